@@ -1,0 +1,133 @@
+"""Argument checks. Every refusal names the argument, its value and what is allowed."""
+
+import math
+import numbers
+import os
+import reprlib
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+INT64_MAX = 2**63 - 1
+
+_T = TypeVar("_T")
+
+
+def refusal(name: str, allowed: str, value: object) -> str:
+    """The one wording of every refused argument."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, int) and value.bit_length() > 256:
+        return f"{name} must be {allowed}, got an integer of {value.bit_length()} bits"
+    shown = reprlib.Repr()
+    shown.maxother = shown.maxstring = 80
+    return f"{name} must be {allowed}, got {' '.join(shown.repr(value).split())}"
+
+
+def real(
+    name: str,
+    value: object,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+) -> float:
+    """A finite float within the given bounds."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+        if (
+            math.isfinite(number)
+            and (above is None or number > above)
+            and (at_least is None or number >= at_least)
+            and (below is None or number < below)
+            and (at_most is None or number <= at_most)
+        ):
+            return number + 0.0  # turns -0.0 into 0.0
+        kind: type[Exception] = ValueError
+    else:
+        kind = TypeError
+    bounds = {"above": above, "at least": at_least, "below": below, "at most": at_most}
+    limits = " and ".join(f"{word} {x:.15g}" for word, x in bounds.items() if x is not None)
+    raise kind(refusal(name, f"a finite number {limits}".rstrip(), value))
+
+
+def probability(name: str, value: object) -> float:
+    return real(name, value, at_least=0, at_most=1)
+
+
+def whole(name: str, value: object, *, at_least: int = 0, at_most: int = INT64_MAX) -> int:
+    """An int within the given bounds; a float such as 1e8 is accepted when it is whole."""
+    allowed = f"a whole number from {at_least} to {at_most}"
+    if not isinstance(value, numbers.Real) or isinstance(value, bool):
+        raise TypeError(refusal(name, allowed, value))
+    number: Any = value.item() if isinstance(value, np.generic) else value
+    if not (at_least <= number <= at_most and number == int(number)):
+        raise ValueError(refusal(name, allowed, value))
+    return int(number)
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(refusal(name, "True or False", value))
+    return bool(value)
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    if isinstance(value, str) and value in options:
+        return str(value)
+    kind = ValueError if isinstance(value, str) else TypeError
+    raise kind(refusal(name, "one of " + ", ".join(map(repr, options)), value))
+
+
+def instance(name: str, value: object, kind: type[_T], allowed: str) -> _T:
+    if not isinstance(value, kind):
+        raise TypeError(refusal(name, allowed, value))
+    return value
+
+
+def numeric_array(name: str, values: ArrayLike) -> NDArray[Any]:
+    """An array of integers or floats, of any shape, in its own dtype."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} must have no masked entries; pass {name}.compressed()")
+    try:
+        array = np.asarray(values)
+        if array.dtype == object and all(isinstance(x, numbers.Real) for x in array.flat):
+            array = array.astype(np.float64)
+    except (ValueError, OverflowError):
+        raise ValueError(refusal(name, "an array of numbers", values)) from None
+    if array.dtype.kind not in "iuf":
+        raise TypeError(refusal(name, "numbers", values))
+    return array
+
+
+def points(name: str, values: ArrayLike) -> Floats:
+    """Where a distribution is evaluated: floats of any shape, infinities included, never NaN."""
+    array = numeric_array(name, values).astype(np.float64, copy=False)
+    if np.isnan(array).any():
+        raise ValueError(refusal(name, "free of NaN", values))
+    return array
+
+
+def probabilities(name: str, values: ArrayLike) -> Floats:
+    array = points(name, values)
+    if ((array < 0) | (array > 1)).any():
+        raise ValueError(refusal(name, "between 0 and 1", values))
+    return array
+
+
+def threads(value: object) -> int:
+    """How many threads to use; None means every core that this process may run on."""
+    if value is not None:
+        return whole("threads", value, at_least=1, at_most=1024)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""Users' own data: fitting tails, and reading, diagnosing and replaying logs."""

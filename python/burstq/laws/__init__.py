@@ -1,0 +1,1 @@
+"""Probability laws: immutable values that can be evaluated and sampled."""

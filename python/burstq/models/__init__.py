@@ -1,0 +1,1 @@
+"""Models: frozen, validated descriptions with no behaviour."""

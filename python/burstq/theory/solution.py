@@ -1,0 +1,60 @@
+"""What can be asked of a model's theory, and which theory belongs to which model."""
+
+from dataclasses import dataclass
+from functools import singledispatch
+
+from burstq._checks import refusal
+from burstq._errors import NoTheoryError
+from burstq.laws.distribution import Distribution
+from burstq.models.model import Model
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The far tail of the waiting time: P(t) ~ t^-exponent * exp(-t / cutoff).
+
+    `cutoff` is inf for a pure power law. `regime` is "stable", "critical" or "overloaded".
+    """
+
+    exponent: float
+    cutoff: float
+    regime: str
+
+
+class Solution:
+    """The theory of one model. Subclasses override what is known; arguments arrive checked."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def waiting_time(self, priority: float | None) -> Distribution:
+        raise self.unknown("the waiting time")
+
+    def queue_length(self, above: float) -> Distribution:
+        raise self.unknown("the queue length")
+
+    def busy_period(self) -> Distribution:
+        raise self.unknown("the busy period")
+
+    def first_passage(self, start: int, above: float) -> Distribution:
+        raise self.unknown("first passage")
+
+    def tail(self) -> Tail:
+        raise self.unknown("the tail of the waiting time")
+
+    def threshold(self) -> float:
+        raise self.unknown("a priority threshold")
+
+    def unknown(self, what: str, why: str = "") -> NoTheoryError:
+        reason = f": {why}" if why else ""
+        return NoTheoryError(
+            f"no theory gives {what} of {self._model!r}{reason}. Measure it with burstq.simulate."
+        )
+
+
+@singledispatch
+def solve(model: object) -> Solution:
+    """Each theory module registers its model here."""
+    if isinstance(model, Model):
+        return Solution(model)
+    raise TypeError(refusal("model", "a burstq model, such as BurstyQueue", model))

@@ -1,0 +1,24 @@
+//! `burstq._core`: each binding converts, calls the core once and wraps the result.
+
+use pyo3::prelude::*;
+
+mod errors;
+mod replay;
+mod tail;
+
+type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    let parts: [(&str, Register); _] = [("replay", replay::register), ("tail", tail::register)];
+    let imported = module.py().import("sys")?.getattr("modules")?;
+    for (name, register) in parts {
+        let full_name = format!("burstq._core.{name}");
+        let part = PyModule::new(module.py(), &full_name)?;
+        register(&part)?;
+        module.add(name, &part)?;
+        imported.set_item(full_name, part)?;
+    }
+    Ok(())
+}

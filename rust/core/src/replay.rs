@@ -1,0 +1,1 @@
+//! Serving the tasks of a log again, in another order.

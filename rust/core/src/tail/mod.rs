@@ -1,0 +1,1 @@
+//! Fitting a power law to the tail of a sample.
