@@ -21,11 +21,11 @@ class CountLaw(Law, CountDistribution):
     """A law on 0, 1, 2, ..."""
 
     @abstractmethod
-    def _sampler(self, seed: Words) -> CountSampler:
-        """The Rust sampler. `seed` serves only laws that draw in Python."""
+    def _sampler(self) -> CountSampler:
+        """The sampler that the Rust engines draw from."""
 
     def _draw(self, count: int, seed: Words) -> Integers:
-        draws, saturated = self._sampler(seed).sample(count, seed)
+        draws, saturated = self._sampler().sample(count, seed)
         warn_if_saturated(saturated, stacklevel=4)
         return draws
 
@@ -120,7 +120,7 @@ class Zeta(CountLaw):
         low, high = self._support()
         return np.minimum(self._sum(low, np.minimum(x, high)) / self._sum(low, high), 1.0)
 
-    def _sampler(self, seed: Words) -> CountSampler:
+    def _sampler(self) -> CountSampler:
         return CountSampler.zeta(self.gamma, self.n_min, self.n_max)
 
 
@@ -154,7 +154,7 @@ class Bernoulli(CountLaw):
     def _sf(self, x: Floats) -> Floats:
         return np.where(x < 1, self.p, 0.0)
 
-    def _sampler(self, seed: Words) -> CountSampler:
+    def _sampler(self) -> CountSampler:
         return CountSampler.bernoulli(self.p)
 
 
@@ -206,7 +206,7 @@ class Poisson(CountLaw):
 
         return gammaincc(np.minimum(x, 1e100) + 1, self._mean)
 
-    def _sampler(self, seed: Words) -> CountSampler:
+    def _sampler(self) -> CountSampler:
         return CountSampler.poisson(self._mean)
 
 
@@ -259,7 +259,7 @@ class Counts(CountLaw):
     def _cdf(self, x: Floats) -> Floats:
         return self._look_up(np.minimum(np.cumsum(self._probabilities()[:-1]), 1.0), x, 1.0)
 
-    def _sampler(self, seed: Words) -> CountSampler:
+    def _sampler(self) -> CountSampler:
         return CountSampler.table(self._probabilities())
 
 
@@ -303,5 +303,5 @@ class Batches(CountLaw):
     def _cdf(self, x: Floats) -> Floats:
         return 1 - self.p + self.p * self.size._cdf(x)
 
-    def _sampler(self, seed: Words) -> CountSampler:
-        return self.size._sampler(seed).thinned(self.p)
+    def _sampler(self) -> CountSampler:
+        return self.size._sampler().thinned(self.p)

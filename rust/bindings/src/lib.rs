@@ -2,7 +2,9 @@
 
 use pyo3::prelude::*;
 
+mod continuous;
 mod errors;
+mod reals;
 mod replay;
 mod tail;
 
@@ -11,7 +13,12 @@ type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    let parts: [(&str, Register); _] = [("replay", replay::register), ("tail", tail::register)];
+    let parts: [(&str, Register); _] = [
+        ("continuous", continuous::register),
+        ("reals", reals::register),
+        ("replay", replay::register),
+        ("tail", tail::register),
+    ];
     let imported = module.py().import("sys")?.getattr("modules")?;
     for (name, register) in parts {
         let full_name = format!("burstq._core.{name}");

@@ -1,0 +1,1 @@
+"""The papers' approximations and asymptotes."""

@@ -1,0 +1,1 @@
+//! Engines in continuous time.

@@ -1,0 +1,1 @@
+//! Samplers of real-valued laws.
