@@ -1,0 +1,47 @@
+"""The look that all figures share, and writing them to files."""
+
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+
+from burstq._checks import instance, refusal
+from burstq._files import PathLike, atomic_write, check_writable
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+PANEL_INCHES = (4.8, 3.6)
+
+
+def prepared(ax: Axes | None) -> Axes:
+    """`ax`, or the axes of a new pyplot figure, with a journal's ticks."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=PANEL_INCHES, layout="constrained").add_subplot()
+    instance("ax", ax, Axes, "Matplotlib axes or None")
+    ax.tick_params(which="both", direction="in", top=True, right=True)
+    return ax
+
+
+def panels(rows: int = 1, columns: int = 1) -> tuple[Figure, list[Axes]]:
+    """A figure that pyplot does not know of, for files and reports."""
+    width, height = PANEL_INCHES
+    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    return figure, [prepared(ax) for ax in figure.subplots(rows, columns, squeeze=False).flat]
+
+
+def check_figure_path(name: str, path: PathLike) -> Path:
+    """Refuse, before long work begins, a path that `save_figure` could not write."""
+    target = check_writable(name, path)
+    formats = sorted(set(FigureCanvasBase.get_supported_filetypes()) - {"pgf", "raw", "rgba"})
+    if target.suffix[1:].lower() not in formats:
+        raise ValueError(refusal(name, f"a file ending in .{', .'.join(formats)}", str(path)))
+    return target
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    with atomic_write(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=200)
