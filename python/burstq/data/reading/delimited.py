@@ -1,0 +1,201 @@
+"""Text in columns: CSV and its relatives, and columns separated by blanks."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import polars as pl
+
+from burstq.data.reading.decoding import LONGEST_LINE
+from burstq.data.reading.layout import (
+    SAMPLE_ROWS,
+    SPREADSHEET_ERROR,
+    TOTAL,
+    Layout,
+    find_layout,
+    layout_by_names,
+    usual_width,
+)
+from burstq.data.reading.request import Request
+
+_QUOTED = r'"(?:[^"]|"")*"'
+_DATE_AND_TIME = r"[0-9]+[-/.][0-9A-Za-z]+[-/.][0-9]+ [0-9]+:[0-9][^ \t]*(?: [AP]M\b)?"
+_RECORD = pl.col("record")
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    """The separator " " is any run of blanks, and a line feed means a single column."""
+
+    separator: str
+    joins_times: bool = False  # between blanks, "2021-03-04 10:00" is one field
+
+    def records(self, text: str, *, last: bool) -> pl.Series:
+        """Lines, joined where a quoted field spans several. A stray quote is a plain character."""
+        block = pl.Series("record", [text])
+        if '"' not in text or self.separator in " \n":
+            return block.str.split("\n").explode().head(-1)
+        cut_short = "" if last else r'| *"(?:[^"]|"")*\z'
+        field = rf"(?: *{_QUOTED} *{cut_short}|[^{self._escaped}\n]*)"
+        pattern = rf"# [^\n]*\n|{field}(?:{self._escaped}{field})*(?:\n|\z)"
+        records = block.str.extract_all(pattern).explode()
+        return records.filter(records != "").str.strip_suffix("\n")
+
+    def fields(self, *, quoted: bool) -> pl.Expr:
+        if self.separator == " ":
+            joined = _DATE_AND_TIME + "|" if self.joins_times else ""
+            return _RECORD.str.extract_all(rf"{_QUOTED}|{joined}[^ \t]+")
+        if not quoted:
+            return _RECORD.str.split(self.separator)
+        pattern = rf"(?: *{_QUOTED} *|[^{self._escaped}]*){self._escaped}"
+        return (_RECORD + self.separator).str.extract_all(pattern)
+
+    def cell(self, field: pl.Expr, *, quoted: bool) -> pl.Expr:
+        if not quoted:
+            return field
+        field = field.str.strip_suffix(self.separator).str.strip_chars()
+        inner = field.str.slice(1).str.head(-1).str.replace_all('""', '"', literal=True)
+        is_quoted = field.str.starts_with('"') & field.str.ends_with('"') & (field != '"')
+        return pl.when(is_quoted).then(inner).otherwise(field)
+
+    def sample(self, text: str) -> list[list[str]]:
+        records = self.records(text, last=True).head(SAMPLE_ROWS).to_frame()
+        cells = self.cell(pl.element(), quoted=True).str.strip_chars()
+        return records.select(self.fields(quoted=True).list.eval(cells)).to_series().to_list()
+
+    @property
+    def _escaped(self) -> str:
+        return rf"\x{{{ord(self.separator):x}}}"
+
+
+def delimited_chunks(first: str, rest: Iterator[str], request: Request) -> Iterator[pl.DataFrame]:
+    dialect, layout = _detect(first, request)
+    request.separator = dialect.separator
+    positions = request.locate(layout.header)
+    width = len(layout.header)
+    short = hashed = 0
+    for records, is_last in _numbered_records(chain([first], rest), dialect, layout.start):
+        quoted = bool(records["record"].str.contains('"', literal=True).any())
+        table = _without_comments(records.with_columns(fields=dialect.fields(quoted=quoted)), width)
+        fields = pl.col("fields")
+        short += table.select((fields.list.len() <= max(positions.values())).sum()).item()
+        hashed += int(table["record"].str.starts_with("#").sum())
+        cells = {
+            role: dialect.cell(fields.list.get(i, null_on_oob=True), quoted=quoted)
+            for role, i in positions.items()
+        }
+        yield table.select("line", fault=_fault(table, dialect, width, is_last), **cells)
+    if short:
+        request.warnings.append(
+            f"Rows with too few fields: {short:,}. Their last cells were taken to be empty."
+        )
+    if hashed:
+        request.notes.append(
+            f"Lines that begin with # but are shaped like rows were read as data: {hashed:,}. "
+            "A comment has a blank after its #."
+        )
+
+
+def _numbered_records(
+    blocks: Iterator[str], dialect: _Dialect, skip: int
+) -> Iterator[tuple[pl.DataFrame, bool]]:
+    line, text = 1, next(blocks)
+    for following in chain(blocks, [None]):
+        last = following is None
+        records = dialect.records(text, last=last or len(text) > LONGEST_LINE)
+        carried = ""
+        if not last:  # the final record may go on in the next block
+            carried, records = records[-1] + "\n", records.head(-1)
+        spans = records.str.count_matches("\n", literal=True).cast(pl.Int64) + 1
+        numbered = pl.DataFrame({"record": records, "line": spans.cum_sum() - spans + line})
+        yield numbered.slice(skip), last
+        line, skip = line + int(spans.sum()), max(skip - len(records), 0)
+        text = carried + (following or "")
+
+
+def _without_comments(table: pl.DataFrame, width: int) -> pl.DataFrame:
+    """A row such as "#123,..." that has the table's shape is data: tickets are numbered so."""
+    blank = _RECORD.str.contains(r'^[\s,;|"\x00\x1a]*$|^```')
+    misshapen = (pl.col("fields").list.len() != width) | (width == 1)
+    comment = _RECORD.str.contains(r"^\s*[#%]+(?:\s|$)") | (
+        _RECORD.str.starts_with("#") & misshapen & ~_RECORD.str.contains("^" + SPREADSHEET_ERROR)
+    )
+    return table.filter(~blank & ~comment)
+
+
+def _fault(table: pl.DataFrame, dialect: _Dialect, width: int, is_last: bool) -> pl.Expr:
+    fault = pl.lit(None, pl.String)
+    fields = pl.col("fields")
+    if table.select((fields.list.len() > width).any()).item():
+        surplus = fields.list.slice(width).list.join("").str.strip_chars(dialect.separator + ' "')
+        reason = pl.format(f"it has {{}} fields, and the table has {width}", fields.list.len())
+        fault = pl.when(surplus != "").then(reason)
+    if is_last:
+        total = (pl.col("line") == pl.col("line").max()) & _RECORD.str.contains(TOTAL)
+        fault = pl.when(total).then(pl.lit("it is a row of totals")).otherwise(fault)
+    return fault
+
+
+def _detect(text: str, request: Request) -> tuple[_Dialect, Layout]:
+    text = text[: text.find("\n", 2**18) + 1 or None]
+    samples = {dialect: dialect.sample(text) for dialect in _candidates(text, request)}
+
+    def merit(dialect: _Dialect) -> tuple[bool, bool, float]:
+        rows = [row for row in samples[dialect] if any(row) and not row[0].startswith("# ")]
+        width = usual_width(rows)
+        regular = sum(len(row) == width for row in rows) / max(len(rows), 1)
+        divides = width > 1 and sum(len(row) > 1 for row in rows) * 2 > len(rows)
+        if dialect.separator in " \n":
+            return True, False, 0.0
+        return divides, divides, regular
+
+    ranked = sorted(samples, key=merit, reverse=True)
+    named = [(d, layout_by_names(samples[d], request.names())) for d in ranked]
+    layouts = [(d, layout) for d, layout in named if layout is not None]
+    layouts = layouts or [(d, find_layout(samples[d], request)) for d in ranked]
+
+    def fits(dialect: _Dialect, layout: Layout) -> bool:
+        rows = samples[dialect][layout.start :]
+        width = usual_width([row[: max(len(layout.header), _reach(row))] for row in rows])
+        if dialect.separator == " ":
+            return width == len(layout.header) or (1 < width < len(layout.header) and not joinable)
+        return width <= len(layout.header)
+
+    joinable = re.search(_DATE_AND_TIME, text) is not None
+    dialect, layout = next((pair for pair in layouts if fits(*pair)), layouts[0])
+    if not any(layout.header) and (headed := _single_headed_column(samples, request)):
+        return _Dialect("\n"), headed
+    if not layout.header:
+        raise ValueError(f"{request.name} has no rows")
+    return dialect, layout
+
+
+def _candidates(text: str, request: Request) -> list[_Dialect]:
+    blanks = [_Dialect(" ", joins_times=True), _Dialect(" ")]
+    if not re.search(_DATE_AND_TIME, text):
+        del blanks[0]
+    if request.separator is not None:
+        return blanks if request.separator == " " else [_Dialect(request.separator)]
+    # In "1,5 2,5" the commas are decimal marks.
+    spaced_decimals = re.search(r"(?m)^ *-?\d+(,\d+)?( +-?\d+(,\d+)?)+ *\n\Z", text[-2000:])
+    marks = "\t;|" + (
+        "" if spaced_decimals or (request.decimal == "," and '"' not in text) else ","
+    )
+    return [*(_Dialect(mark) for mark in marks if mark in text), *blanks, _Dialect("\n")]
+
+
+def _single_headed_column(
+    samples: dict[_Dialect, list[list[str]]], request: Request
+) -> Layout | None:
+    """A heading above lines such as "1,5" or "1,250": these are single numbers."""
+    rows = samples.get(_Dialect("\n"), [])
+    if not rows or any(column not in (None, 0, "0") for column in request.columns.values()):
+        return None
+    layout = find_layout(rows, request)
+    numbers = (re.fullmatch(r"[-+]?[\d.,]*", row[0]) for row in rows[layout.start :])
+    return layout if any(layout.header) and all(numbers) else None
+
+
+def _reach(row: list[str]) -> int:
+    return max((i + 1 for i, cell in enumerate(row) if cell), default=0)
