@@ -7,12 +7,13 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from burstq._checks import INT64_MAX, Floats, Integers, points, probability, real, refusal, whole
 from burstq._core.counts import CountSampler
 from burstq._seeds import Words
 from burstq.laws.distribution import CountDistribution
+from burstq.laws.frozen import Frozen, is_frozen
 from burstq.laws.law import Law
 from burstq.laws.power_sums import power_sum
 
@@ -27,7 +28,7 @@ class CountLaw(Law, CountDistribution):
     def _draw(self, count: int, seed: Words) -> Integers:
         draws, saturated = self._sampler().sample(count, seed)
         warn_if_saturated(saturated, stacklevel=4)
-        return draws
+        return draws.view(np.int64)
 
 
 def warn_if_saturated(draws: int, *, stacklevel: int) -> None:
@@ -39,6 +40,11 @@ def warn_if_saturated(draws: int, *, stacklevel: int) -> None:
 def as_count_law(name: str, law: object) -> CountLaw:
     if isinstance(law, CountLaw):
         return law
+    if is_frozen(law, "rv_discrete"):
+        wrapped = ScipyCounts.wrapping(name, law)
+        low = wrapped._support()[0]
+        if low >= 0 and low.is_integer():
+            return wrapped
     raise TypeError(refusal(name, "a count law, such as Poisson or Zeta", law))
 
 
@@ -47,8 +53,8 @@ class Zeta(CountLaw):
     """The discrete power law, P(n) proportional to n^-gamma for n_min <= n <= n_max.
 
     Without `n_max` there is no cut-off and gamma must exceed 1; with it any gamma will do.
-    Sampling is exact: an alias table for the head and, for the tail, rejection from a continuous
-    power law. Draws past 2^63 - 1 are set to that value, with a warning.
+    Sampling is exact: an alias table for the head and, for the tail, rejection from a
+    staircase of integers. Draws past 2^63 - 1 are set to that value, with a warning.
 
     Examples
     --------
@@ -305,3 +311,21 @@ class Batches(CountLaw):
 
     def _sampler(self) -> CountSampler:
         return self.size._sampler().thinned(self.p)
+
+
+@dataclass(frozen=True, repr=False, init=False)
+class ScipyCounts(Frozen, CountLaw):
+    """A frozen scipy.stats distribution on 0, 1, 2, ..."""
+
+    def _pmf(self, k: Floats) -> Floats:
+        return self._ask("pmf", k)
+
+    def _sampler(self) -> CountSampler:
+        return CountSampler.external(self._draw_counts)
+
+    def _draw_counts(self, count: int, seed: Words) -> NDArray[np.uint64]:
+        draws = self._draw_in_scipy(count, seed)
+        valid = (draws >= 0) & (draws < 2**63) & (draws == np.floor(draws))
+        if not valid.all():
+            raise ValueError(refusal(f"a draw from {self}", "a count", draws[~valid][0]))
+        return draws.astype(np.uint64)

@@ -14,3 +14,8 @@ pub fn to_python(error: Error) -> PyErr {
         },
     }
 }
+
+/// Carries an exception from Python code through the core, for `to_python` to raise again.
+pub fn from_python(error: PyErr) -> Error {
+    Error::Callback(Box::new(error))
+}

@@ -2,8 +2,12 @@
 
 use pyo3::prelude::*;
 
+mod arrays;
 mod continuous;
+mod counts;
+mod engine;
 mod errors;
+mod histogram;
 mod reals;
 mod replay;
 mod tail;
@@ -15,6 +19,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     let parts: [(&str, Register); _] = [
         ("continuous", continuous::register),
+        ("counts", counts::register),
+        ("engine", engine::register),
+        ("histogram", histogram::register),
         ("reals", reals::register),
         ("replay", replay::register),
         ("tail", tail::register),

@@ -1,8 +1,20 @@
 //! The computing core of burstq. It knows no Python.
 
 pub mod continuous;
+pub mod counts;
+pub mod engine;
 pub mod error;
+pub mod heap;
+pub mod histogram;
+pub mod memory;
 pub mod random;
 pub mod reals;
 pub mod replay;
 pub mod tail;
+
+/// Property tests draw the same cases on every run.
+#[cfg(test)]
+fn seeded_cases() -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { rng_seed, failure_persistence: None, ..Default::default() }
+}

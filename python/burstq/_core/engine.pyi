@@ -1,0 +1,6 @@
+from typing import Any, final
+
+@final
+class Engine:
+    def advance(self) -> float | None: ...
+    def finish(self) -> dict[str, Any]: ...

@@ -1,0 +1,115 @@
+//! Counting non-negative integers.
+
+use super::cells::Cells;
+use super::{Histogram, Ladder, Sum, Weight};
+
+/// Smaller values are tallied one by one, and binned at the end.
+const SMALL: usize = 4096;
+const EXACT_IN_FLOAT: u64 = 1 << 53;
+
+/// With `W = f64` each value carries a weight, such as the time for which it held.
+#[derive(Clone)]
+pub struct IntegerCounter<W = u64> {
+    small: Box<[W; SMALL]>,
+    large: Cells<W>,
+    large_sum: Sum,
+    large_range: (f64, f64),
+}
+
+impl<W: Weight> Default for IntegerCounter<W> {
+    fn default() -> Self {
+        Self::new(Ladder::INTEGERS)
+    }
+}
+
+impl IntegerCounter {
+    #[inline(always)]
+    pub fn add(&mut self, value: u64) {
+        self.add_weighted(value, 1);
+    }
+
+    /// Counts `base + offset` for every offset; quickest when they all share a bin.
+    #[inline(always)]
+    pub fn add_offsets(&mut self, base: u128, offsets: &[u64]) {
+        let (low, high, total) =
+            offsets.iter().fold((u64::MAX, 0, 0u64), |(low, high, sum), &x| {
+                (low.min(x), high.max(x), sum.wrapping_add(x))
+            });
+        let (first, last) = (base + u128::from(low), base + u128::from(high));
+        if offsets.len() > 2 && first >= SMALL as u128 && high < u64::MAX / offsets.len() as u64 {
+            let edges = self.large.ladder.edges(first as f64, last as f64);
+            if edges.len() == 2 && edges[0] < first as f64 {
+                let rest = offsets.len() as u64 - 1;
+                self.add_wide(first, rest);
+                self.add_wide(last, 1);
+                1u64.add_product((total - low * rest - high).into(), &mut self.large_sum);
+                return;
+            }
+        }
+        match (u64::try_from(base), u64::try_from(last)) {
+            (Ok(base), Ok(_)) => offsets.iter().for_each(|offset| self.add(base + offset)),
+            _ => offsets.iter().for_each(|&offset| self.add_wide(base + u128::from(offset), 1)),
+        }
+    }
+}
+
+impl<W: Weight> IntegerCounter<W> {
+    pub fn new(ladder: Ladder) -> Self {
+        Self {
+            small: Box::new([W::default(); SMALL]),
+            large: Cells::new(ladder),
+            large_sum: Sum::default(),
+            large_range: (f64::INFINITY, f64::NEG_INFINITY),
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_weighted(&mut self, value: u64, weight: W) {
+        if value < SMALL as u64 {
+            self.small[value as usize] += weight;
+        } else {
+            self.add_large(value, weight);
+        }
+    }
+
+    #[inline(never)]
+    fn add_large(&mut self, value: u64, weight: W) {
+        if value >= EXACT_IN_FLOAT {
+            return self.add_wide(value.into(), weight);
+        }
+        let float = value as i64 as f64;
+        self.large.add(float, weight);
+        self.summarise(value.into(), float, weight);
+    }
+
+    pub fn add_wide(&mut self, value: u128, weight: W) {
+        if value < EXACT_IN_FLOAT.into() {
+            return self.add_weighted(value as u64, weight);
+        }
+        let lost_bits = u128::BITS - value.leading_zeros() - f64::MANTISSA_DIGITS;
+        let truncated = value >> lost_bits << lost_bits;
+        self.large.add_stray(truncated as f64, truncated == value, weight);
+        self.summarise(value, value as f64, weight);
+    }
+
+    #[inline(always)]
+    fn summarise(&mut self, value: u128, float: f64, weight: W) {
+        if weight != W::default() {
+            weight.add_product(value, &mut self.large_sum);
+            let (min, max) = &mut self.large_range;
+            *min = if float < *min { float } else { *min };
+            *max = if float > *max { float } else { *max };
+        }
+    }
+
+    pub fn histogram(&self) -> Histogram<W> {
+        let small = || (0u32..).zip(self.small.iter().copied()).filter(|x| x.1 != W::default());
+        let (mut sum, (mut min, mut max)) = (self.large_sum, self.large_range);
+        for (value, weight) in small() {
+            weight.add_product(value.into(), &mut sum);
+            (min, max) = (min.min(value.into()), max.max(value.into()));
+        }
+        let stand_ins = small().map(|(value, weight)| (f64::from(value), weight));
+        Histogram::new(self.large.ladder, stand_ins.chain(self.large.stand_ins()), sum, (min, max))
+    }
+}
