@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 mod arrays;
 mod continuous;
 mod counts;
+mod discrete;
 mod engine;
 mod errors;
 mod histogram;
@@ -20,6 +21,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let parts: [(&str, Register); _] = [
         ("continuous", continuous::register),
         ("counts", counts::register),
+        ("discrete", discrete::register),
         ("engine", engine::register),
         ("histogram", histogram::register),
         ("reals", reals::register),

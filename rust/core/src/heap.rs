@@ -88,6 +88,23 @@ impl<T: Ranked + Copy> Heap<T> {
         first
     }
 
+    /// As `replace_first`, but quicker when `entry` is likely to stay near the top.
+    #[inline]
+    pub fn demote_first(&mut self, entry: T) {
+        let entries = &mut self.entries[..];
+        let (mut hole, mut child) = (0, 1);
+        while child < entries.len() {
+            let sibling = (child + 1).min(entries.len() - 1);
+            child += usize::from(entries[sibling].before(&entries[child]));
+            if !entries[child].before(&entry) {
+                break;
+            }
+            entries[hole] = entries[child];
+            (hole, child) = (child, 2 * child + 1);
+        }
+        entries[hole] = entry;
+    }
+
     pub fn push_many(&mut self, entries: impl ExactSizeIterator<Item = T>) {
         if entries.len() > self.len() {
             self.entries.extend(entries);

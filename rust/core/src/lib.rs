@@ -1,7 +1,9 @@
 //! The computing core of burstq. It knows no Python.
 
+pub mod backlog;
 pub mod continuous;
 pub mod counts;
+pub mod discrete;
 pub mod engine;
 pub mod error;
 pub mod heap;
@@ -9,7 +11,9 @@ pub mod histogram;
 pub mod memory;
 pub mod random;
 pub mod reals;
+mod records;
 pub mod replay;
+mod sum_tree;
 pub mod tail;
 
 /// Property tests draw the same cases on every run.

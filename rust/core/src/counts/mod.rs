@@ -129,11 +129,14 @@ pub struct CountDraws {
     lanes: Lanes,
     rng: Generator,
     saturated: u64,
+    /// External draws not yet used, and how many to ask for next.
+    spare: Vec<u64>,
+    block: usize,
 }
 
 impl CountDraws {
     pub fn new(law: Arc<CountLaw>, mut rng: Generator) -> Self {
-        Self { law, lanes: Lanes::new(&mut rng), rng, saturated: 0 }
+        Self { law, lanes: Lanes::new(&mut rng), rng, saturated: 0, spare: Vec::new(), block: 256 }
     }
 
     /// How many draws so far were set to `SATURATED`.
@@ -161,9 +164,14 @@ impl CountDraws {
             }),
             Unlisted::Poisson(law) => replace_unlisted(out, || law.sample(rng) as u64),
             Unlisted::External(draw) => {
-                let mut block = vec![0; out.iter().filter(|&&n| n == UNLISTED).count()];
-                draw(&mut block, std::array::from_fn(|_| rng.next_u64()))?;
-                replace_unlisted(out, || block.pop().unwrap_or_default());
+                while self.spare.len() < out.len() {
+                    // Blocks grow, so that short runs stay cheap and long ones seldom call out.
+                    let kept = self.spare.len();
+                    self.spare.resize(kept + self.block, 0);
+                    self.block = (2 * self.block).min(1 << 15);
+                    draw(&mut self.spare[kept..], std::array::from_fn(|_| rng.next_u64()))?;
+                }
+                replace_unlisted(out, || self.spare.pop().unwrap_or_default());
             }
         }
         Ok(())

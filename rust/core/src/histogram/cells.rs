@@ -60,6 +60,12 @@ impl<W: Weight> Cells<W> {
         true
     }
 
+    /// Whether a positive, normal float is an edge.
+    pub fn has_edge_at(&mut self, value: f64) -> bool {
+        self.add(value, W::default());
+        self.cells[((value.to_bits() >> self.shift) - self.base) as usize].edge == value
+    }
+
     /// Counts `value` if `exact`, otherwise a number between it and the next float.
     pub fn add_stray(&mut self, value: f64, exact: bool, weight: W) {
         let edge = self.ladder.edges(value, value)[0];

@@ -14,6 +14,8 @@ pub struct IntegerCounter<W = u64> {
     large: Cells<W>,
     large_sum: Sum,
     large_range: (f64, f64),
+    /// The edges of the bin that `add_offsets` met last.
+    last_bin: (u128, u128),
 }
 
 impl<W: Weight> Default for IntegerCounter<W> {
@@ -28,29 +30,39 @@ impl IntegerCounter {
         self.add_weighted(value, 1);
     }
 
-    /// Counts `base + offset` for every offset; quickest when they all share a bin.
-    #[inline(always)]
-    pub fn add_offsets(&mut self, base: u128, offsets: &[u64]) {
-        let (low, high, total) =
-            offsets.iter().fold((u64::MAX, 0, 0u64), |(low, high, sum), &x| {
-                (low.min(x), high.max(x), sum.wrapping_add(x))
-            });
+    /// Counts `base + offset` for every offset, and returns the smallest of these values.
+    /// Quickest when they all share a bin.
+    pub fn add_offsets(&mut self, base: u128, offsets: &[u32]) -> u128 {
+        let (low, high, total) = range_and_sum(offsets);
         let (first, last) = (base + u128::from(low), base + u128::from(high));
-        if offsets.len() > 2 && first >= SMALL as u128 && high < u64::MAX / offsets.len() as u64 {
-            let edges = self.large.ladder.edges(first as f64, last as f64);
-            if edges.len() == 2 && edges[0] < first as f64 {
+        if offsets.len() > 2 && first >= SMALL as u128 {
+            if !(self.last_bin.0 < first && last < self.last_bin.1) {
+                let edges = self.large.ladder.edges(first as f64, first as f64);
+                self.last_bin = (edges[0] as u128, edges[1] as u128);
+            }
+            if self.last_bin.0 < first && last < self.last_bin.1 {
                 let rest = offsets.len() as u64 - 1;
                 self.add_wide(first, rest);
                 self.add_wide(last, 1);
-                1u64.add_product((total - low * rest - high).into(), &mut self.large_sum);
-                return;
+                let excess = total - u64::from(low) * rest - u64::from(high);
+                1u64.add_product(excess.into(), &mut self.large_sum);
+                return first;
             }
         }
-        match (u64::try_from(base), u64::try_from(last)) {
-            (Ok(base), Ok(_)) => offsets.iter().for_each(|offset| self.add(base + offset)),
-            _ => offsets.iter().for_each(|&offset| self.add_wide(base + u128::from(offset), 1)),
+        if last < SMALL as u128 {
+            offsets.iter().for_each(|&x| self.small[(base as usize + x as usize) % SMALL] += 1);
+        } else {
+            offsets.iter().for_each(|&offset| self.add_wide(base + u128::from(offset), 1));
         }
+        first
     }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn range_and_sum(values: &[u32]) -> (u32, u32, u64) {
+    values.iter().fold((u32::MAX, 0, 0), |(low, high, sum), &value| {
+        (low.min(value), high.max(value), sum + u64::from(value))
+    })
 }
 
 impl<W: Weight> IntegerCounter<W> {
@@ -60,6 +72,7 @@ impl<W: Weight> IntegerCounter<W> {
             large: Cells::new(ladder),
             large_sum: Sum::default(),
             large_range: (f64::INFINITY, f64::NEG_INFINITY),
+            last_bin: (0, 0),
         }
     }
 
@@ -75,20 +88,32 @@ impl<W: Weight> IntegerCounter<W> {
     #[inline(never)]
     fn add_large(&mut self, value: u64, weight: W) {
         if value >= EXACT_IN_FLOAT {
-            return self.add_wide(value.into(), weight);
+            return self.add_huge(value.into(), weight);
         }
         let float = value as i64 as f64;
         self.large.add(float, weight);
         self.summarise(value.into(), float, weight);
     }
 
+    #[inline]
     pub fn add_wide(&mut self, value: u128, weight: W) {
         if value < EXACT_IN_FLOAT.into() {
-            return self.add_weighted(value as u64, weight);
+            self.add_weighted(value as u64, weight);
+        } else {
+            self.add_huge(value, weight);
         }
+    }
+
+    #[cold]
+    fn add_huge(&mut self, value: u128, weight: W) {
         let lost_bits = u128::BITS - value.leading_zeros() - f64::MANTISSA_DIGITS;
         let truncated = value >> lost_bits << lost_bits;
-        self.large.add_stray(truncated as f64, truncated == value, weight);
+        let float = truncated as f64;
+        if truncated == value || !self.large.has_edge_at(float) {
+            self.large.add(float, weight);
+        } else {
+            self.large.add_stray(float, false, weight);
+        }
         self.summarise(value, value as f64, weight);
     }
 

@@ -1,0 +1,122 @@
+"""The result of a simulation."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from burstq._files import PathLike
+from burstq._text import Table
+from burstq.histogram import LogHistogram
+from burstq.models.model import Model
+from burstq.simulation.backlog import Backlog
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Run:
+    """What `simulate` measured after the warm-up, pooled over the replicas.
+
+    Attributes
+    ----------
+    model, seed, n, until, warmup
+        What was asked for. `simulate` repeats the run when given `rng=seed`.
+    waiting_time, queue_length, busy_period
+        Histograms of the executed tasks' waits, of the queue's length, and of the busy periods
+        that ended.
+    censored_busy_periods
+        The lengths so far of the busy periods that the end of a replica cut short.
+    arrived, executed, waiting
+        Numbers of tasks. `arrived` includes those present when the measurement began, and
+        `waiting` are those still there at its end.
+    backlog
+        The waiting tasks by priority.
+    records
+        With `records=True`, a dict of NumPy columns with a row for each executed task.
+
+    Examples
+    --------
+    >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.0), 1000, rng=1, replicas=4)
+    >>> run.arrived == run.executed + run.waiting, run.queue_length.total, len(run.replicas)
+    (True, 4000, 4)
+    """
+
+    # A subclass, declared like this class, may add fields of any type that `pooling` can add up
+    # and `storage` can write. Stored files hold the names of classes and fields.
+    model: Model
+    seed: int
+    n: int | None
+    until: float | None
+    warmup: float
+    waiting_time: LogHistogram
+    queue_length: LogHistogram
+    busy_period: LogHistogram
+    censored_busy_periods: NDArray[Any]
+    arrived: int
+    executed: int
+    waiting: int
+    backlog: Backlog
+    records: dict[str, NDArray[Any]] | None
+    _replicas: tuple["Run", ...] = ()
+
+    @property
+    def replicas(self) -> tuple["Run", ...]:
+        """The independent replicas, each a `Run` of its own."""
+        return self._replicas or (self,)
+
+    def save(self, path: PathLike) -> None:
+        """Write the whole run for `burstq.load`. An earlier file is replaced only on success."""
+        from burstq.simulation.storage import save
+
+        save(self, path)
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        names = (field.name for field in dataclasses.fields(self))
+        return all(_same(getattr(self, name), getattr(other, name)) for name in names)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Run of {self.model!r}: {self._extent()}, seed {self.seed}; "
+            f"{self.executed:,} executed, {self.waiting:,} waiting>"
+        )
+
+    def _repr_html_(self) -> str:
+        return self._summary()._repr_html_()
+
+    def _extent(self) -> str:
+        length = f"until={self.until:g}" if self.n is None else f"n={self.n:,}"
+        warmup = f", warmup={self.warmup:,}" if self.warmup else ""
+        return length + warmup + (f", {len(self._replicas)} replicas" if self._replicas else "")
+
+    def _task_counts(self) -> dict[str, int]:
+        return {"arrived": self.arrived, "executed": self.executed, "waiting": self.waiting}
+
+    def _histograms(self) -> dict[str, LogHistogram]:
+        values = {f.name: getattr(self, f.name) for f in dataclasses.fields(self)}
+        return {k: x for k, x in values.items() if isinstance(x, LogHistogram) and k[0] != "_"}
+
+    def _summary(self) -> Table:
+        rows = []
+        for name, histogram in self._histograms().items():
+            if histogram.total:
+                levels = histogram.quantile([0.5, 0.9, 0.99, 1]).tolist()
+                levels = [int(x) if histogram.discrete and x < 1e15 else x for x in levels]
+                rows.append([name.replace("_", " "), histogram.mean(), *levels])
+        counts = ", ".join(f"{count:,} {name}" for name, count in self._task_counts().items())
+        return Table(
+            ["", "mean", "median", "p90", "p99", "largest"],
+            rows,
+            title=f"{self.model!r}: {self._extent()}, seed {self.seed}",
+            notes=[f"Tasks: {counts}."],
+        )
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return np.array_equal(a, b, equal_nan=a.dtype.kind == "f")
+    return type(a) is type(b) and bool(a == b)

@@ -1,0 +1,83 @@
+"""The one entry to every simulation."""
+
+from contextlib import closing
+
+from burstq import _checks
+from burstq._memory import check_fits
+from burstq._progress import ProgressBar
+from burstq._seeds import RngLike, resolve_seed
+from burstq.models.model import Model
+from burstq.simulation.driver import Replica, drive
+from burstq.simulation.plan import Plan, Request, plan_for
+from burstq.simulation.pooling import pool
+from burstq.simulation.run import Run
+
+_BYTES_PER_REPLICA = 16_000
+
+
+def simulate(
+    model: Model,
+    n: float | None = None,
+    *,
+    until: float | None = None,
+    rng: RngLike = None,
+    replicas: int = 1,
+    warmup: float = 0,
+    records: bool = False,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **options: object,
+) -> Run:
+    """Run a model, exactly, and measure its waits, queue lengths and busy periods.
+
+    One seed gives one result whatever `threads`, `records` and `progress` are, within one
+    version and platform.
+
+    Parameters
+    ----------
+    n
+        Steps (discrete time) or arrivals (continuous time) to measure in each replica.
+    until
+        In place of `n`, the time for which to run a model in continuous time.
+    rng
+        A seed or a NumPy generator; by default a fresh seed. The run keeps it as `seed`.
+    replicas
+        Independent runs to pool. Error bars need several.
+    warmup
+        What to run, unmeasured, before the measurement, in the unit of `n` or `until`.
+    records
+        Also keep a row for every executed task.
+    threads
+        How many replicas run at once; by default one per core.
+    progress
+        Whether to show a bar; by default long runs do, in a terminal or notebook.
+
+    Examples
+    --------
+    >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.0), 1e6, rng=1)
+    >>> round(run.waiting_time.sf(0), 2)
+    0.11
+    """
+    replicas = checked_replicas(replicas)
+    request = Request(n, until, warmup, options, _checks.flag("records", records), replicas)
+    plan: Plan = plan_for(model, request)
+    threads, bar = _checks.threads(threads), ProgressBar("Simulating", progress)
+    seed = resolve_seed(rng)
+    runs = {}
+    work = [Replica(plan, seed, index) for index in range(replicas)]
+    with bar, closing(drive(work, threads, bar.update)) as results:
+        for index, result in results:
+            if isinstance(result, BaseException):
+                raise result
+            runs[index] = result
+    return pool([runs[index] for index in range(replicas)])
+
+
+def checked_replicas(replicas: object, models: int = 1) -> int:
+    count = _checks.whole("replicas", replicas, at_least=1)
+    check_fits(
+        _BYTES_PER_REPLICA * count * models,
+        f"keeping {count * models:,} replicas",
+        "Use fewer and longer ones",
+    )
+    return count

@@ -1,0 +1,156 @@
+"""Runs as files: a ZIP archive of one JSON document and NumPy arrays. No code is stored."""
+
+import dataclasses
+import json
+import math
+import zipfile
+from fractions import Fraction
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from burstq._core import __version__
+from burstq._files import PathLike, as_path, atomic_write
+from burstq._memory import check_fits
+from burstq._values import Value, from_data, to_data
+from burstq.histogram import LogHistogram
+from burstq.simulation.backlog import Backlog
+from burstq.simulation.pooling import pool
+from burstq.simulation.run import Run
+
+FORMAT = "burstq run"
+VERSION = 1
+
+_DOCUMENT = "run.json"
+# Shorter arrays are written into the document, which keeps runs with many replicas quick.
+_INLINE = 512
+
+
+def save(run: Run, path: PathLike) -> None:
+    arrays: list[NDArray[Any]] = []
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": __version__,
+        "model": to_data(run.model),
+        "replicas": [_encode(replica, arrays) for replica in run.replicas],
+    }
+    with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
+        text = json.dumps(document, allow_nan=False, separators=(",", ":"))
+        archive.writestr(zipfile.ZipInfo(_DOCUMENT), text, zipfile.ZIP_DEFLATED)
+        for number, array in enumerate(arrays):
+            with archive.open(f"{number}.npy", "w", force_zip64=True) as member:
+                npy.write_array(member, array, version=(1, 0), allow_pickle=False)
+
+
+def load(path: PathLike) -> Run:
+    """Read a run that `Run.save` wrote, with this or any earlier version of burstq.
+
+    Examples
+    --------
+    >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=2.5), 1000, rng=1)
+    >>> run.save("run.bq")
+    >>> bq.load("run.bq") == run
+    True
+    """
+    with as_path("path", path).open("rb") as file:
+        try:
+            return _read(file)
+        except (MemoryError, _TooNew):
+            raise
+        except Exception as error:
+            # Damage surfaces as a dozen kinds of error from zipfile, zlib, json and NumPy.
+            reason = f"{type(error).__name__}: {error}"
+            raise ValueError(f"{path} is not a burstq run, or is damaged ({reason})") from error
+
+
+class _TooNew(ValueError):
+    pass
+
+
+def _read(file: BinaryIO) -> Run:
+    with zipfile.ZipFile(file) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        size += 10 * archive.getinfo(_DOCUMENT).file_size
+        check_fits(size, f"reading {file.name}", "Free some, or use a larger machine")
+        document = json.loads(archive.read(_DOCUMENT))
+        if document["format"] != FORMAT:
+            raise ValueError(f"its format is {document['format']!r}")
+        if document["version"] > VERSION:
+            raise _TooNew(
+                f"{file.name} has format version {document['version']}, and this burstq reads "
+                f"up to version {VERSION}: upgrade burstq"
+            )
+        model = from_data(document["model"])
+        return pool([_decode(data, archive, model=model) for data in document["replicas"]])
+
+
+def _storable_classes() -> dict[str, Any]:
+    classes: list[type] = [LogHistogram, Backlog, Run]
+    for known in classes:
+        classes.extend(known.__subclasses__())
+    return {known.__name__: known for known in classes if known.__module__.startswith("burstq")}
+
+
+def _encode(value: Any, arrays: list[NDArray[Any]]) -> Any:
+    """Numbers, text, None and lists stand for themselves; anything else is a tagged object."""
+    if isinstance(value, Value):
+        return {"value": to_data(value)}
+    if dataclasses.is_dataclass(value):
+        names = (f.name for f in dataclasses.fields(value) if f.name not in ("model", "_replicas"))
+        fields = {name: _encode(getattr(value, name), arrays) for name in names}
+        return {"class": type(value).__name__, "fields": fields}
+    if isinstance(value, np.ndarray):
+        if value.dtype == object or (
+            value.shape <= (_INLINE,) and value.ndim == 1 and np.isfinite(value).all()
+        ):
+            return {"array": value.tolist(), "dtype": value.dtype.name}
+        arrays.append(value)
+        return {"member": f"{len(arrays) - 1}.npy"}
+    if isinstance(value, dict):
+        return {"dict": [[_encode(key, arrays), _encode(x, arrays)] for key, x in value.items()]}
+    if isinstance(value, tuple):
+        return [_encode(x, arrays) for x in value]
+    if isinstance(value, Fraction):
+        return {"fraction": [value.numerator, value.denominator]}
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"float": str(value)}
+    return value
+
+
+def _decode(data: Any, archive: zipfile.ZipFile, **more_fields: object) -> Any:
+    match data:
+        case {"value": value}:
+            return from_data(value)
+        case {"class": name, "fields": fields}:
+            decoded = {key: _decode(x, archive) for key, x in fields.items()}
+            return _storable_classes()[name](**decoded, **more_fields)
+        case {"array": values, "dtype": dtype}:
+            return np.array(values, dtype=dtype)
+        case {"member": name}:
+            return _read_array(archive, name)
+        case {"dict": pairs}:
+            return {_decode(key, archive): _decode(x, archive) for key, x in pairs}
+        case {"fraction": [numerator, denominator]}:
+            return Fraction(numerator, denominator)
+        case {"float": text}:
+            return float(text)
+        case dict():
+            raise ValueError(f"unknown entry {list(data)}")
+        case list():
+            return tuple(_decode(x, archive) for x in data)
+    return data
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    with archive.open(name) as member:
+        # NumPy allocates what the header claims, and ZIP checks its sum only at the member's end.
+        npy.read_magic(member)
+        shape, _, dtype = npy.read_array_header_1_0(member)
+        if math.prod(shape) * dtype.itemsize != archive.getinfo(name).file_size - member.tell():
+            raise ValueError(f"{name} has the wrong length")
+    with archive.open(name) as member:
+        array: NDArray[Any] = npy.read_array(member, allow_pickle=False)
+        return array

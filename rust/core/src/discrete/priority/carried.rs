@@ -1,0 +1,191 @@
+//! The tasks that outlast their block.
+//!
+//! Each block leaves a pile that is already sorted, and a large batch reveals its tasks in order
+//! too. So the binary heap holds one entry per pile, not per task, and stays in cache.
+
+use super::keys::Keys;
+use crate::backlog::Backlog;
+use crate::discrete::source::{LazyBatch, RANK_SCALE, Source};
+use crate::error::Result;
+use crate::heap::{Heap, Ranked};
+use crate::memory::{Memory, QUEUE_ADVICE};
+
+#[derive(Clone, Copy)]
+pub struct Task {
+    pub rank: u64,
+    pub arrival: u64,
+}
+
+enum Pile {
+    /// The best task last.
+    Listed(Vec<Task>),
+    Lazy(LazyBatch),
+}
+
+/// The best task of a pile.
+#[derive(Clone, Copy)]
+pub struct Head {
+    pub key: u128,
+    pub arrival: u64,
+    pile: usize,
+}
+
+impl Ranked for Head {
+    #[inline(always)]
+    fn before(&self, other: &Self) -> bool {
+        self.key < other.key + u128::from(self.arrival < other.arrival)
+    }
+}
+
+pub struct Carried {
+    keys: Keys,
+    heads: Heap<Head>,
+    piles: Vec<Pile>,
+    spent_piles: Vec<usize>,
+    /// Listed tasks and lazy batches.
+    pub entries: usize,
+    /// Tasks of a larger rank are counted into the backlog and not kept.
+    pub floor: u64,
+}
+
+impl Carried {
+    pub fn new(keys: Keys) -> Self {
+        let heads = Heap::default();
+        Self { keys, heads, piles: vec![], spent_piles: vec![], entries: 0, floor: u64::MAX }
+    }
+
+    #[inline(always)]
+    pub fn best(&self) -> Option<&Head> {
+        self.heads.peek()
+    }
+
+    /// `tasks` are sorted, the best first.
+    pub fn add_listed(&mut self, tasks: &[Task], memory: &mut Memory) -> Result<()> {
+        let Some(best) = tasks.first() else { return Ok(()) };
+        let mut pile = Vec::new();
+        memory.reserve(&mut pile, tasks.len(), QUEUE_ADVICE)?;
+        pile.extend(tasks.iter().rev());
+        self.entries += tasks.len();
+        self.add(
+            self.keys.listed(best.rank, best.arrival),
+            best.arrival,
+            Pile::Listed(pile),
+            memory,
+        )
+    }
+
+    pub fn add_lazy(
+        &mut self,
+        batch: LazyBatch,
+        arrival: u64,
+        backlog: &mut Backlog,
+        memory: &mut Memory,
+    ) -> Result<()> {
+        let key = self.keys.lazy(batch.best_rank, arrival);
+        if self.keys.rank(key, arrival) > self.floor {
+            report_batch(batch, backlog);
+            return Ok(());
+        }
+        self.entries += 1;
+        self.add(key, arrival, Pile::Lazy(batch), memory)
+    }
+
+    fn add(&mut self, key: u128, arrival: u64, tasks: Pile, memory: &mut Memory) -> Result<()> {
+        self.heads.reserve_with(|heads| memory.reserve(heads, 1, QUEUE_ADVICE))?;
+        memory.reserve(&mut self.piles, 1, QUEUE_ADVICE)?;
+        let pile = self.spent_piles.pop().unwrap_or(self.piles.len());
+        match self.piles.get_mut(pile) {
+            Some(spent) => *spent = tasks,
+            None => self.piles.push(tasks),
+        }
+        self.heads.push(Head { key, arrival, pile });
+        Ok(())
+    }
+
+    /// Removes the task that `best` showed as `head`.
+    #[inline]
+    pub fn remove_best(&mut self, head: Head, source: &mut impl Source, backlog: &mut Backlog) {
+        let next = match &mut self.piles[head.pile] {
+            Pile::Listed(tasks) => {
+                tasks.pop();
+                self.entries -= 1;
+                tasks.last().map(|task| (self.keys.listed(task.rank, task.arrival), task.arrival))
+            }
+            Pile::Lazy(batch) => {
+                batch.left -= 1;
+                let mut next = None;
+                if batch.left > 0 {
+                    source.reveal(batch);
+                    let key = self.keys.lazy(batch.best_rank, head.arrival);
+                    if self.keys.rank(key, head.arrival) <= self.floor {
+                        next = Some((key, head.arrival));
+                    } else {
+                        report_batch(*batch, backlog);
+                    }
+                }
+                self.entries -= usize::from(next.is_none());
+                next
+            }
+        };
+        if let Some((key, arrival)) = next {
+            self.heads.demote_first(Head { key, arrival, pile: head.pile });
+        } else {
+            self.heads.pop();
+            self.spend(head.pile);
+        }
+    }
+
+    fn spend(&mut self, pile: usize) {
+        self.piles[pile] = Pile::Listed(Vec::new());
+        self.spent_piles.push(pile);
+    }
+
+    /// The rank of every `stride`-th entry.
+    pub fn sample_ranks(&self, stride: usize) -> Vec<u64> {
+        let (mut sample, mut skip) = (Vec::new(), 0);
+        for head in self.heads.as_slice() {
+            let lazy = [Task { rank: self.keys.rank(head.key, head.arrival), arrival: 0 }];
+            let tasks =
+                if let Pile::Listed(tasks) = &self.piles[head.pile] { tasks } else { &lazy[..] };
+            sample.extend(tasks.iter().skip(skip).step_by(stride).map(|task| task.rank));
+            skip = (skip + stride - tasks.len() % stride) % stride;
+        }
+        sample
+    }
+
+    /// Moves the tasks beyond `floor`, or all if there is none, into the backlog.
+    pub fn drop_beyond(&mut self, floor: Option<u64>, backlog: &mut Backlog) {
+        let dropped = |rank| floor.is_none_or(|floor| rank > floor);
+        let mut heads = std::mem::take(&mut self.heads).into_vec();
+        heads.retain(|head| {
+            let whole_pile = dropped(self.keys.rank(head.key, head.arrival));
+            match &mut self.piles[head.pile] {
+                Pile::Listed(tasks) => {
+                    let count = tasks.partition_point(|task| dropped(task.rank));
+                    tasks
+                        .drain(..count)
+                        .for_each(|task| backlog.add(task.rank as f64 / RANK_SCALE));
+                    // A copy: shrinking in place would leave the allocator with slivers.
+                    *tasks = tasks.to_vec();
+                    self.entries -= count;
+                }
+                Pile::Lazy(batch) if whole_pile => {
+                    report_batch(*batch, backlog);
+                    self.entries -= 1;
+                }
+                Pile::Lazy(_) => {}
+            }
+            if whole_pile {
+                self.spend(head.pile);
+            }
+            !whole_pile
+        });
+        self.heads = Heap::from_vec(heads);
+        self.floor = floor.unwrap_or(0);
+    }
+}
+
+fn report_batch(batch: LazyBatch, backlog: &mut Backlog) {
+    backlog.add(batch.best_rank);
+    backlog.add_beyond(batch.best_rank, (batch.left - 1).into());
+}

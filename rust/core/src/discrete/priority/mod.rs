@@ -1,0 +1,143 @@
+//! The highest priority first, with optional aging.
+//!
+//! Serving the best waiting task in each slot seats the tasks exactly as this does: take them in
+//! order of their keys, and give each the first free slot that is not before its arrival. No task
+//! is ever delayed by a worse one, so the two agree by induction. Done this way, a block needs one
+//! radix sort and a bitmap, and only the tasks that outlast it ever meet a heap.
+
+mod carried;
+mod free_slots;
+mod keys;
+mod newcomers;
+
+use super::block::Block;
+use super::source::{RANK_SCALE, Source};
+use super::{Line, Served, Settings, Tools};
+use crate::backlog::Backlog;
+use crate::error::Result;
+use carried::{Carried, Task};
+use free_slots::FreeSlots;
+use keys::Keys;
+use newcomers::{Newcomers, Ticket};
+
+pub struct ByPriority {
+    keys: Keys,
+    newcomers: Newcomers,
+    carried: Carried,
+    unseated: Vec<Task>,
+    /// In the long run, ranks up to this one are served.
+    reach: u64,
+    reserve: usize,
+    /// The number of carried entries at which to raise the floor.
+    crowded: usize,
+    /// Newcomers that fell beyond the present floor.
+    dropped: u128,
+}
+
+impl ByPriority {
+    pub fn new(settings: &Settings, aging: f64) -> Self {
+        let (keys, reserve) = (Keys::new(aging, settings.end()), settings.tuning.reserve);
+        // With aging every task gets its turn, so none can be dropped.
+        let has_floor = settings.served_share < 1.0 && keys.per_step == 0;
+        Self {
+            keys,
+            newcomers: Newcomers::new(),
+            carried: Carried::new(keys),
+            unseated: Vec::new(),
+            reach: (settings.served_share * RANK_SCALE) as u64,
+            reserve,
+            crowded: if has_floor { reserve.saturating_mul(2) } else { usize::MAX },
+            dropped: 0,
+        }
+    }
+
+    /// Keeps about `reserve` entries beyond the server's reach, and drops the worse ones.
+    fn raise_floor(&mut self, backlog: &mut Backlog) {
+        let stride = self.reserve.div_ceil(4096);
+        let mut beyond = self.carried.sample_ranks(stride);
+        beyond.retain(|&rank| rank >= self.reach);
+        if beyond.len() > self.reserve / stride {
+            let floor = *beyond.select_nth_unstable(self.reserve / stride - 1).1;
+            self.report_dropped(backlog);
+            self.carried.drop_beyond(Some(floor), backlog);
+        }
+        self.crowded = self.carried.entries + self.carried.entries.max(self.reserve) / 2;
+    }
+
+    fn report_dropped(&mut self, backlog: &mut Backlog) {
+        let floor = self.carried.floor as f64 / RANK_SCALE;
+        backlog.add_beyond(floor, std::mem::take(&mut self.dropped));
+    }
+}
+
+impl<S: Source> Line<S> for ByPriority {
+    fn serve(&mut self, block: &Block, tools: &mut Tools<S>) -> Result<Served> {
+        if self.carried.entries >= self.crowded {
+            self.raise_floor(&mut tools.backlog);
+        }
+        if block.large_batch > 0 {
+            let batch = tools.source.lazy_batch(block.large_batch);
+            self.carried.add_lazy(batch, block.start, &mut tools.backlog, &mut tools.memory)?;
+        }
+        tools.source.ranks(&mut self.newcomers.ranks[..block.task_count]);
+        let served = seat(self, block, tools);
+        self.dropped += (block.task_count - self.newcomers.sorted().len()) as u128;
+        self.carried.add_listed(&self.unseated, &mut tools.memory)?;
+        Ok(served)
+    }
+
+    fn report(&mut self, _waiting: u128, backlog: &mut Backlog) {
+        self.report_dropped(backlog);
+        self.carried.drop_beyond(None, backlog);
+    }
+}
+
+/// Merges newcomers and carried tasks, best first, until every slot is taken.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+fn seat<S: Source>(line: &mut ByPriority, block: &Block, tools: &mut Tools<S>) -> Served {
+    let ByPriority { keys, newcomers, carried, unseated, .. } = line;
+    newcomers.sort(block, *keys, carried.floor);
+    let (tasks, ranks, tickets) = (block.tasks(), &newcomers.ranks[..], newcomers.sorted());
+    let task = |ticket: Ticket| Task {
+        rank: ranks[ticket.index()],
+        arrival: block.time(tasks[ticket.index()].step),
+    };
+    let (arrivals, seated_ranks) = (&mut tools.seating.arrivals[..], &mut tools.seating.ranks[..]);
+    let (mut free, mut next) = (FreeSlots::new(block.slot_count), 0);
+    unseated.clear();
+    while !free.is_empty() {
+        let head = carried.best().copied();
+        let head_key = head.map_or(u128::MAX, |head| head.key);
+        let surely_before = newcomers.surely_before(head_key);
+        while let Some(&ticket) = tickets.get(next) {
+            if ticket >= surely_before {
+                let Task { rank, arrival } = task(ticket);
+                if keys.listed(rank, arrival) >= head_key {
+                    break;
+                }
+            }
+            next += 1;
+            let arrival = tasks[ticket.index()];
+            if let Some(slot) = free.take_from(arrival.first_slot.into()) {
+                arrivals[slot] = block.time(arrival.step);
+                if let Some(rank) = seated_ranks.get_mut(slot) {
+                    *rank = ranks[ticket.index()];
+                }
+            } else {
+                unseated.push(task(ticket));
+                if free.is_empty() {
+                    break;
+                }
+            }
+        }
+        let Some(head) = head else { break };
+        let Some(slot) = free.take_from(0) else { break };
+        arrivals[slot] = head.arrival;
+        if let Some(rank) = seated_ranks.get_mut(slot) {
+            *rank = keys.rank(head.key, head.arrival);
+        }
+        carried.remove_best(head, &mut tools.source, &mut tools.backlog);
+    }
+    unseated.extend(tickets[next..].iter().map(|&ticket| task(ticket)));
+    if free.is_empty() { Served::All } else { Served::ReserveTooSmall }
+}

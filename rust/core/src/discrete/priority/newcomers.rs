@@ -1,0 +1,137 @@
+//! Putting a block's own tasks in the order of their keys.
+
+use super::keys::Keys;
+use crate::discrete::block::{Block, TASK_ROOM};
+
+const INDEX_BITS: u32 = 13;
+const DIGIT_BITS: u32 = 9;
+const COARSE_BITS: u32 = 2 * DIGIT_BITS;
+const DIGITS: usize = 1 << DIGIT_BITS;
+/// A power of two, so that masking an index shows the compiler that it is within bounds.
+const ROOM: usize = 1 << INDEX_BITS;
+const _: () = assert!(TASK_ROOM <= ROOM);
+
+/// The leading bits of a task's key, above its index in the block.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd, Eq, Ord)]
+pub struct Ticket(u32);
+
+impl Ticket {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize % ROOM
+    }
+
+    #[inline(always)]
+    fn digit(self, place: u32) -> usize {
+        (self.0 >> (INDEX_BITS + place * DIGIT_BITS)) as usize % DIGITS
+    }
+}
+
+pub struct Newcomers {
+    pub ranks: Vec<u64>,
+    tickets: Box<[Ticket; ROOM]>,
+    scratch: Box<[Ticket; ROOM]>,
+    count: usize,
+    /// A key's leading bits are `(key - base) >> shift`.
+    base: u128,
+    shift: u32,
+}
+
+impl Newcomers {
+    pub fn new() -> Self {
+        let room = || Box::new([Ticket::default(); ROOM]);
+        let ranks = vec![0; TASK_ROOM];
+        Self { ranks, tickets: room(), scratch: room(), count: 0, base: 0, shift: 0 }
+    }
+
+    /// The tasks that `sort` kept, best first.
+    #[inline(always)]
+    pub fn sorted(&self) -> &[Ticket] {
+        &self.tickets[..self.count]
+    }
+
+    /// Tickets below this one certainly have smaller keys than `key`.
+    #[inline(always)]
+    pub fn surely_before(&self, key: u128) -> Ticket {
+        let coarse = (key.saturating_sub(self.base) >> self.shift).min(1 << COARSE_BITS);
+        Ticket((coarse as u32) << INDEX_BITS)
+    }
+
+    /// Sorts the tasks whose `ranks` do not exceed `floor`. Equal keys stay in order of arrival.
+    #[inline(always)]
+    pub fn sort(&mut self, block: &Block, keys: Keys, floor: u64) {
+        let (tasks, ranks) = (block.tasks(), &self.ranks[..block.task_count]);
+        let key = |index: usize| keys.listed(ranks[index], block.time(tasks[index].step));
+        self.base = keys.listed(0, block.start);
+        let widest = keys.listed(u64::MAX, block.steps as u64 - 1);
+        self.shift = u128::BITS - widest.leading_zeros() - COARSE_BITS;
+
+        let ticket = |coarse: u32, index: usize| Ticket(coarse << INDEX_BITS | index as u32);
+        let plain = |index: usize, rank: u64| ticket((rank >> (64 - COARSE_BITS)) as u32, index);
+        self.count = tasks.len();
+        if keys.per_step > 0 {
+            for (index, slot) in self.tickets[..tasks.len()].iter_mut().enumerate() {
+                *slot = ticket(((key(index) - self.base) >> self.shift) as u32, index);
+            }
+        } else if floor == u64::MAX {
+            for (index, (slot, &rank)) in self.tickets.iter_mut().zip(ranks).enumerate() {
+                *slot = plain(index, rank);
+            }
+        } else {
+            let mut kept = 0;
+            for (index, &rank) in ranks.iter().enumerate() {
+                self.tickets[kept % ROOM] = plain(index, rank);
+                kept += usize::from(rank <= floor);
+            }
+            self.count = kept;
+        }
+
+        if self.count < 128 {
+            self.tickets[..self.count].sort_unstable();
+        } else {
+            radix_sort(&mut self.tickets, &mut self.scratch, self.count);
+        }
+        settle_ties(&mut self.tickets[..self.count], key);
+    }
+}
+
+#[inline(always)]
+fn radix_sort(tickets: &mut [Ticket; ROOM], scratch: &mut [Ticket; ROOM], count: usize) {
+    let (mut low, mut high) = ([0u32; DIGITS], [0u32; DIGITS]);
+    for ticket in &tickets[..count] {
+        low[ticket.digit(0)] += 1;
+        high[ticket.digit(1)] += 1;
+    }
+    let (mut low_start, mut high_start) = (0, 0);
+    for (low, high) in low.iter_mut().zip(&mut high) {
+        low_start += std::mem::replace(low, low_start);
+        high_start += std::mem::replace(high, high_start);
+    }
+    scatter(&tickets[..count], scratch, &mut low, 0);
+    scatter(&scratch[..count], tickets, &mut high, 1);
+}
+
+#[inline(always)]
+fn scatter(from: &[Ticket], to: &mut [Ticket; ROOM], starts: &mut [u32; DIGITS], place: u32) {
+    for &ticket in from {
+        let start = &mut starts[ticket.digit(place)];
+        to[*start as usize % ROOM] = ticket;
+        *start += 1;
+    }
+}
+
+/// Orders by whole keys the few neighbours whose leading bits agree.
+#[inline(always)]
+fn settle_ties(tickets: &mut [Ticket], key: impl Fn(usize) -> u128) {
+    let tied = |a: Ticket, b: Ticket| (a.0 ^ b.0) >> INDEX_BITS == 0;
+    for next in 1..tickets.len() {
+        let mut place = next;
+        while place > 0
+            && tied(tickets[place - 1], tickets[place])
+            && key(tickets[place].index()) < key(tickets[place - 1].index())
+        {
+            tickets.swap(place - 1, place);
+            place -= 1;
+        }
+    }
+}
