@@ -1,0 +1,208 @@
+"""Generating functions L(y) of the count laws, carried as 1 - L at v = 1 - y."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import singledispatch
+
+import numpy as np
+from scipy import special
+
+from burstq._checks import Floats
+from burstq._errors import NoTheoryError
+from burstq.laws.counts import Batches, CountLaw, Poisson, Zeta
+from burstq.laws.power_sums import power_sum
+from burstq.theory.discrete.polylog import (
+    LARGEST_REAL_PART,
+    Complexes,
+    PowerTail,
+    horner,
+    log1p,
+    terms_needed,
+)
+
+_LONGEST_TABLE = 2**16
+_STEEPEST = 200
+
+
+class GeneratingFunction(ABC):
+    mean: float
+    #: E[k (k - 1)].
+    pairs: float
+    #: The largest batch size at which the law has a feature, such as a peak or an edge.
+    grain: float
+    #: The exponent of a power-law tail, which cuts the plane along y > 1; otherwise inf.
+    gamma = math.inf
+
+    @property
+    def reach(self) -> float:
+        """The largest y - 1 at which the function may be evaluated."""
+        return math.expm1(LARGEST_REAL_PART) if math.isfinite(self.gamma) else 1e30
+
+    @abstractmethod
+    def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
+        """1 - L(y) and L'(y), for y = 1 - v in the upper half-plane."""
+
+
+class _Poisson(GeneratingFunction):
+    def __init__(self, mean: float) -> None:
+        self.mean, self.pairs, self.grain = mean, mean**2, mean + 1
+
+    def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
+        return -np.expm1(-self.mean * v), self.mean * np.exp(-self.mean * v)
+
+
+class _Thinned(GeneratingFunction):
+    def __init__(self, p: float, size: GeneratingFunction) -> None:
+        self._p, self._size = p, size
+        self.mean, self.pairs = p * size.mean, p * size.pairs
+        self.grain, self.gamma = size.grain, size.gamma
+
+    def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
+        gap, slope = self._size(v)
+        return self._p * gap, self._p * slope
+
+
+class _Bounded(GeneratingFunction):
+    """A law with a largest value. Near y = 1 it is summed as a series in its moments."""
+
+    ORDERS = 32
+
+    def __init__(self, largest: float, moments: Floats) -> None:
+        """`moments[i]` is the mean of (k / largest)^i."""
+        self.grain, self.mean = largest, largest * float(moments[1])
+        self._moments = moments[1:] / special.factorial(np.arange(self.ORDERS - 1))
+
+    def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
+        w = _log(v)
+        near = np.abs(w) * self.grain <= 3
+        gap, slope = np.empty_like(v), np.empty_like(v)
+        z = self.grain * w[near]
+        series = self._moments[: terms_needed(z, 2.0)]
+        gap[near] = -z * horner(series / np.arange(1, len(series) + 1), z)
+        slope[near] = self.grain * horner(series, z) / (1 - v[near])
+        if not near.all():
+            gap[~near], slope[~near] = self._far(v[~near], w[~near])
+        return gap, slope
+
+    @abstractmethod
+    def _far(self, v: Complexes, w: Complexes) -> tuple[Complexes, Complexes]: ...
+
+
+class Table(_Bounded):
+    def __init__(self, pmf: Floats, first: float = 0.0) -> None:
+        """`pmf[i]` is the probability of first + i."""
+        k = first + np.arange(len(pmf))
+        largest = max(float(k[-1]), 1.0)
+        super().__init__(largest, (k / largest) ** np.arange(self.ORDERS)[:, None] @ pmf)
+        self.pairs = float(k * (k - 1) @ pmf)
+        self._first = first
+        self._above = np.cumsum(pmf[:0:-1])[::-1]
+        self._slopes = (k * pmf)[0 if first else 1 :]
+
+    def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
+        return self._polynomials(v) if self.grain <= 32 and not self._first else super().__call__(v)
+
+    def _polynomials(self, v: Complexes) -> tuple[Complexes, Complexes]:
+        return v * horner(self._above, 1 - v), horner(self._slopes, 1 - v)
+
+    def _far(self, v: Complexes, w: Complexes) -> tuple[Complexes, Complexes]:
+        gap, slope = self._polynomials(v)
+        if not self._first:
+            return gap, slope
+        lead = np.exp((self._first - 1) * w)
+        return (1 - v) * lead * gap - np.expm1(self._first * w), lead * slope
+
+
+class _Zeta(GeneratingFunction):
+    def __init__(self, law: Zeta) -> None:
+        self.gamma, self.grain, self.mean = law.gamma, law.n_min, law.mean()
+        self.pairs = law.var() + self.mean * (self.mean - 1)
+        self._sum = PowerTail(law.gamma, law.n_min)
+        self._weighted = PowerTail(law.gamma - 1, law.n_min)
+        self._total = float(power_sum(law.gamma, law.n_min, np.inf, law.n_min)[0])
+
+    def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
+        w = _log(v)
+        weighted = self._weighted(w) + self._weighted.constant
+        slope = weighted * (self.grain / self._total) / (1 - v)
+        origin = w.real < -8  # where the constant would swamp the sum
+        if origin.any():
+            k = self.grain + np.arange(8)
+            terms = k * (k / self.grain) ** -self.gamma / self._total
+            slope[origin] = np.exp((self.grain - 1) * w[origin]) * horner(terms, 1 - v[origin])
+        return self._sum(w) * (-1 / self._total), slope
+
+
+class _TruncatedZeta(_Bounded):
+    def __init__(self, law: Zeta) -> None:
+        gamma, (first, last) = law.gamma, law._support()
+        mode = law._mode()
+        total = float(power_sum(gamma, first, last, mode)[0])
+        # Each sum is scaled at its largest term, so that none overflows.
+        peaks = [first if i < gamma else last for i in range(self.ORDERS)]
+        moments = [
+            float(power_sum(gamma - i, first, last, peak)[0])
+            * ((peak / last) ** i * (peak / mode) ** -gamma / total)
+            for i, peak in enumerate(peaks)
+        ]
+        super().__init__(last, np.array(moments))
+        self.pairs = law.var() + self.mean * (self.mean - 1)
+        self._ends = [
+            (sign * (k / mode) ** -gamma / total, k, PowerTail(gamma, k), PowerTail(gamma - 1, k))
+            for sign, k in ((1, first), (-1, last + 1))
+        ]
+        # The constants sum to the whole law, except where a pole was taken out of them.
+        self._offset = 0.0
+        if abs(gamma - 1) < 0.25:
+            self._offset = 1 - sum(weight * tail.constant for weight, _, tail, _ in self._ends)
+        self._head = Table(law.pmf(first + np.arange(8)), first)
+
+    def _far(self, v: Complexes, w: Complexes) -> tuple[Complexes, Complexes]:
+        gap, slope = np.full_like(v, self._offset), np.zeros_like(v)
+        for weight, k, tail, weighted in self._ends:
+            gap -= weight * tail(w)
+            slope += weight * k * (weighted(w) + weighted.constant)
+        slope /= 1 - v
+        origin = w.real < -8
+        if origin.any():
+            slope[origin] = self._head._far(v[origin], w[origin])[1]
+        return gap, slope
+
+
+def _log(v: Complexes) -> Complexes:
+    """log(1 - v), on the upper side of the cuts."""
+    w = log1p(-v)
+    w.imag = np.abs(w.imag)
+    return w
+
+
+@singledispatch
+def generating_function(law: CountLaw) -> GeneratingFunction:
+    """Any law is a table, if nothing but a short one is left above the smallest float."""
+    first, last = law._support()
+    if last - first >= _LONGEST_TABLE and law.sf(first + _LONGEST_TABLE - 1) > 0:
+        raise NoTheoryError(
+            f"the generating function of {law!r} is not known, and its values are too many to "
+            "tabulate. Measure the model with burstq.simulate."
+        )
+    first = first if first > 32 else 0.0
+    pmf = law.pmf(np.arange(first, min(last + 1, first + _LONGEST_TABLE)))
+    return Table(np.trim_zeros(pmf, "b"), first)
+
+
+@generating_function.register
+def _(law: Poisson) -> GeneratingFunction:
+    return _Poisson(law.mean())
+
+
+@generating_function.register
+def _(law: Batches) -> GeneratingFunction:
+    return _Thinned(law.p, generating_function(law.size)) if law.p else Table(np.ones(1))
+
+
+@generating_function.register
+def _(law: Zeta) -> GeneratingFunction:
+    first, last = law._support()
+    if last - first < 128 or abs(law.gamma) > _STEEPEST:
+        return generating_function.dispatch(CountLaw)(law)
+    return _Zeta(law) if law.n_max is None else _TruncatedZeta(law)

@@ -1,0 +1,146 @@
+"""Coefficients of a generating function, each with an estimate of its error.
+
+The coefficient of s^t is a Fourier sum over `period` points of a circle |s| = e^tilt, with the
+period 6 to 12 times t, so that one set of points serves an octave of t.
+
+- Far from t = 0 the coefficients are smooth, and a soft window around the real axis keeps a few
+  hundred points at any t. Further windows sit on the echoes of a nearly periodic law.
+- A circle just inside the first singularity turns an exponential tail into a slow one.
+- Where that circle crosses the cut of a power law, the sum lacks exactly the integral of Im W
+  along the cut under the weight 1 / (1 + e^((w - tilt) period)). Nothing cancels in it.
+
+Coefficients of negative powers must vanish, so their computed size measures rounding, aliasing
+and the window's leak.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from burstq._checks import Floats
+from burstq.theory.discrete.polylog import Complexes
+from burstq.theory.discrete.quadrature import from_zero, panels
+from burstq.theory.discrete.transforms import Transform
+
+#: The circle keeps this many times 1 / period from a singularity: aliasing is e^-MARGIN.
+MARGIN = 32.0
+_WINDOW = 280
+#: A circle this many times 1 / period out adds less than the smallest float.
+OUT_OF_SIGHT = 12 * 800.0
+_SHORTEST = 64
+
+
+class Estimate(NamedTuple):
+    """Values, and their errors from rounding, from the window and from the transform's integral."""
+
+    value: Floats
+    rounding: Floats
+    window: Floats
+    integral: Floats
+
+
+def period_for(t: Floats) -> Floats:
+    return np.maximum(2.0 ** np.ceil(np.log2(6 * np.maximum(t, 1))), _SHORTEST)
+
+
+class Contour:
+    """A transform's values on one circle, and along the cut inside it."""
+
+    def __init__(
+        self, transform: Transform, period: float, tilt: float, widening: int, refinement: int
+    ) -> None:
+        self._period, self._tilt = period, tilt
+        self._k, self._windows = nodes(transform, period, widening)
+        if transform.has_cut and tilt * period >= OUT_OF_SIGHT - 2 * MARGIN:
+            self._k, self._windows = self._k[:0], self._windows[:, :0]
+        cut = transform.has_cut and tilt * period > 1 - MARGIN
+        self._cut, self._cut_weights = self._along_cut(transform) if cut else np.empty((2, 0))
+        circle = tilt + 2j * np.pi * (self._k + 0.5) / period
+        self._w = np.concatenate([circle, self._cut])
+        self._values, self._scale = transform.evaluate(self._w, refinement)
+
+    def _along_cut(self, transform: Transform) -> tuple[Floats, Floats]:
+        """In units of 1 / period, panels that grow away from 0 and from the circle."""
+        period, gamma = self._period, transform.walk.arrivals.gamma
+        circle = self._tilt * period
+        end = circle + MARGIN - 0.5 if self._k.size else min(circle, 12 * (50 + 3 * gamma))
+        start = min(end / 2, 2.0)
+        ratio = 1 + 1 / math.sqrt(max(gamma / 8, 1))
+        edges = np.concatenate(
+            [
+                start * ratio ** np.arange(math.ceil(math.log(end / start, ratio))),
+                circle - 2.0 ** np.arange(2, 10),
+                circle + np.array([0, 4, 8, 16]),
+                [end],
+            ]
+        )
+        edges = np.unique(edges.clip(start, end)) / period
+        w, weights = np.concatenate([from_zero(edges[0], gamma - 2), panels(edges)], axis=1)
+        return w, weights * special.expit(circle - w * period) / np.pi
+
+    def coefficients(self, t: Floats, *, cumulative: bool) -> Estimate:
+        """P(X > t) if `cumulative`, otherwise P(X = t)."""
+        count = len(self._k)
+        series = self._values
+        size = np.abs(series[0])
+        if cumulative or (t.min() > 0 and self._scale == 0 and size.min() > 0.5):
+            series = series - math.exp(-self._scale)
+        if cumulative:
+            series, size = series / np.expm1(self._w), size / np.abs(np.expm1(self._w))
+        circle = series[:, :count] * (2 / self._period)
+        cut = series[:, count:].imag * self._cut_weights
+        kept = circle * self._windows[0]
+        band = circle[0] * (self._windows[0] - self._windows[1])
+
+        probes = -np.floor(self._period * np.array([0.085, 0.101, 0.127, 0.149, 0.163]))
+        ghosts = (self._phases(probes) @ kept[0]).real
+        ghosts += np.exp(np.outer(-probes, self._cut - self._tilt)) @ cut[0]
+        floor = 4e-16 * np.linalg.norm(size[:count] * self._windows[0] / self._period)
+        noise = 3 * np.abs(ghosts).max() + floor
+
+        factor = np.exp(self._scale - self._tilt * t)
+        sums = self._sums(np.vstack([kept, band]), t) * factor
+        values = sums[:-1].real
+        if self._cut.size:
+            values = values + cut @ np.exp(self._scale - np.outer(self._cut, t))
+        # The coarse rule has half the nodes, and about half the digits.
+        rough = np.abs(values[0] - values[-1])
+        integral = rough * np.fmin(np.sqrt(rough / np.abs(values[0])), 1)
+        return Estimate(values[0], noise * factor, 8 * np.abs(sums[-1]), integral)
+
+    def _sums(self, rows: Complexes, t: Floats) -> Complexes:
+        if len(t) * len(self._k) > 8 * self._period:
+            spectrum = np.zeros((len(rows), int(self._period)), dtype=complex)
+            spectrum[:, self._k.astype(np.intp)] = rows
+            shift = np.exp(-1j * np.pi * t / self._period)
+            return np.fft.fft(spectrum)[:, t.astype(np.intp)] * shift
+        chunks = np.array_split(t, 1 + len(t) * len(self._k) // 2**18)
+        return np.concatenate([rows @ self._phases(chunk).T for chunk in chunks], axis=1)
+
+    def _phases(self, t: Floats) -> Complexes:
+        if self._period < 2**60:  # reduced exactly, since integers wrap at a power of two
+            turns = np.outer(t.astype(np.int64), (2 * self._k + 1).astype(np.int64))
+            return np.exp(-1j * np.pi / self._period * (turns & int(2 * self._period) - 1))
+        return np.exp(-1j * np.pi * np.outer(t / self._period, 2 * self._k + 1))
+
+
+def nodes(transform: Transform, period: float, widening: int) -> tuple[Floats, Floats]:
+    """Indices of the points on the upper half circle, and two windows, the second narrower."""
+    width = _WINDOW * 2**widening
+    if period <= 4 * width:
+        return np.arange(period / 2), np.ones((2, int(period / 2)))
+    angles, decay = transform.echoes
+    centres = np.unique(np.round(angles[decay * period < 12 * 40] * period / (2 * np.pi)))
+    if (1 + 4 * len(centres)) * width > period / 2:
+        return np.arange(period / 2), np.ones((2, int(period / 2)))
+    centres = np.append(0.0, centres)
+    k = np.unique(centres[:, None] + np.arange(-width, width))
+    k = k[(k >= 0) & (k < period / 2)]
+    shut = np.ones((2, len(k)))
+    for centre in centres:
+        near = slice(*np.searchsorted(k, [centre - width, centre + width]))
+        distance = np.abs(k[near] + 0.5 - centre) * (12.2 / width)
+        shut[:, near] *= special.erfc(np.array([[6.3], [5.3]]) - distance) / 2
+    return k, 1 - shut

@@ -1,0 +1,209 @@
+"""Theory of `DiscreteQueue` with at most one task executed in a step."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from burstq._checks import probability
+from burstq.laws.distribution import Distribution
+from burstq.models.discrete import DiscreteQueue
+from burstq.theory.discrete import transforms
+from burstq.theory.discrete.generating import GeneratingFunction, generating_function
+from burstq.theory.discrete.laws import Certain, Defective, Inverted
+from burstq.theory.discrete.walk import CRITICAL_WITHIN, Walk
+from burstq.theory.solution import Solution, Tail, solve
+
+
+class DiscreteSolution(Solution):
+    _model: DiscreteQueue
+
+    def waiting_time(self, priority: float | None) -> Distribution:
+        model, what = self._model, "the waiting time"
+        if priority is not None:
+            priority = probability("priority", priority)
+        walk = self._waiting_walk(what)
+        name = f"waiting time of {model!r}"
+        if self._is_frozen:
+            return Certain(name, model.initial_tasks if model.discipline == "fifo" else 0)
+        if self._never_waits:
+            return Certain(name, 0)
+        mean = _mean_length(walk) / self._arrivals.mean
+        if model.discipline == "fifo":
+            return Inverted(name, transforms.FifoWait(walk), mean)
+        if model.discipline == "lifo":
+            mean = mean if walk.drift >= 0 else _mean_overloaded_lifo_wait(walk)
+            return Inverted(name, transforms.LifoWait(walk), mean)
+        if priority is None:
+            if walk.drift < 0:
+                walk = self._walk(walk.mu / self._arrivals.mean, what)
+            return Inverted(name, transforms.PriorityWait(walk), mean)
+        name = f"waiting time at priority {priority} of {model!r}"
+        walk = self._walk(1 - priority, what)
+        if walk.drift <= 0:
+            why = f"only priorities above {self.threshold():.15g} have a stationary wait"
+            raise self.unknown(f"{what} at priority {priority}", why)
+        if walk.mu == 1 and priority == 1:
+            return Certain(name, 0)
+        return Inverted(name, transforms.WaitAtPriority(walk), _mean_wait_at(walk))
+
+    def queue_length(self, above: float) -> Distribution:
+        model, what = self._model, "the queue length"
+        share = 1 - probability("above", above)
+        name = f"queue length{f' above {above}' if above else ''} of {model!r}"
+        if above and model.aging:
+            raise self.unknown(f"{what} above a priority", "aging changes the order")
+        # Where priorities are ignored, the queued ones are independent and uniform.
+        counted, share = (1.0, share) if model.discipline == "priority" else (share, 1.0)
+        walk = self._walk(share, what)
+        if above == 1:
+            return Certain(name, 0)
+        if self._is_frozen or not (walk.mu or self._arrivals.mean):
+            if above and model.initial_tasks and (model.discipline != "priority" or not walk.mu):
+                raise self.unknown(what, "it depends on the priorities of the initial tasks")
+            return Certain(name, 0 if above else model.initial_tasks)
+        if walk.drift <= 0:
+            why = "tasks arrive at least as fast as they are executed, so it grows without bound"
+            raise self.unknown(what, why)
+        if self._never_queues:
+            return Certain(name, 0)
+        return Inverted(name, transforms.QueueLength(walk, counted), counted * _mean_length(walk))
+
+    def first_passage(self, start: int, above: float) -> Distribution:
+        model, what = self._model, "first passage"
+        share = 1 - probability("above", above)
+        if above and (model.discipline != "priority" or model.aging):
+            raise self.unknown(f"{what} above a priority", "lower priorities are executed too")
+        walk = self._walk(share, what)
+        name = f"first passage from {start}{f' above {above}' if above else ''} of {model!r}"
+        if not walk.mu or (share == 1 and not model.arrivals.pmf(0)):
+            return Certain(name, math.inf)
+        if walk.mu == 1 and not share * self._arrivals.mean:
+            return Certain(name, start)
+        mean = start / walk.drift if walk.drift > 0 else math.inf
+        law = Inverted(name, transforms.Passage(walk, start), mean, start)
+        if walk.drift >= 0:
+            return law
+        mass = math.exp(start * math.log1p(-self._never(walk, what)))
+        return Defective(name, law, mass) if mass else Certain(name, math.inf)
+
+    def busy_period(self) -> Distribution:
+        model, what = self._model, "the busy period"
+        walk = self._walk(1.0, what)
+        name = f"busy period of {model!r}"
+        if self._never_queues:
+            raise self.unknown(what, "no task is ever left in the queue at the end of a step")
+        empty, single = model.arrivals.pmf([0, 1])
+        if not (walk.mu and empty):
+            return Certain(name, math.inf)
+        begins = model.arrivals.sf(1) + (1 - walk.mu) * single
+        self._never(walk, what)
+        transform = transforms.BusyPeriod(walk, empty, begins)
+        left = max(self._arrivals.mean - walk.mu * model.arrivals.sf(0), begins)
+        mean = 1 + left / (begins * walk.drift) if walk.drift > 0 else math.inf
+        law = Inverted(name, transform, mean, 2)
+        return law if walk.drift >= 0 else Defective(name, law, transform.mass)
+
+    def tail(self) -> Tail:
+        what = "the tail of the waiting time"
+        walk, discipline = self._waiting_walk(what), self._model.discipline
+        if self._is_frozen or self._never_waits:
+            raise self.unknown(what, "every task waits equally long")
+        gamma = self._arrivals.gamma
+        regime = "stable" if walk.drift > 0 else "overloaded" if walk.drift else "critical"
+        if walk.drift > 0 and walk.heavy:
+            return Tail(gamma - 1, math.inf, regime)
+        if not walk.drift or (walk.drift < 0 and discipline == "priority"):
+            return Tail((2 * gamma - 3) / (gamma - 1) if gamma < 3 else 1.5, math.inf, regime)
+        if discipline == "fifo":
+            return Tail(0.0, 1 / transforms.FifoWait(walk).edge, regime)
+        if walk.mu < 1 and walk.drift < 0 and not self._model.arrivals.pmf(0):
+            raise self.unknown(what, "the queue never shrinks")
+        return Tail(2.5 if discipline == "priority" else 1.5, 1 / walk.edge, regime)
+
+    def threshold(self) -> float:
+        model = self._model
+        arrive, leave = model.arrivals.mean(), model.services.mean()
+        if math.isinf(arrive) and math.isinf(leave):
+            raise self.unknown("a priority threshold", "both means are infinite")
+        if arrive <= leave * (1 + CRITICAL_WITHIN):
+            return 0.0
+        if model.discipline != "priority" or model.aging:
+            raise self.unknown("a priority threshold", "tasks are not ranked by priority alone")
+        return 1 - leave / arrive
+
+    @cached_property
+    def _arrivals(self) -> GeneratingFunction:
+        return generating_function(self._model.arrivals)
+
+    def _walk(self, share: float, what: str) -> Walk:
+        model = self._model
+        if model.services.sf(1):
+            raise self.unknown(what, "more than one task may be executed in a step")
+        if math.isinf(model.arrivals.mean()):
+            raise self.unknown(what, "the mean number of arrivals is infinite; give an n_max")
+        return Walk(self._arrivals, model.services.sf(0), share)
+
+    def _waiting_walk(self, what: str) -> Walk:
+        """The walk of the whole queue, if waits have a stationary law that is known."""
+        model, walk = self._model, self._walk(1.0, what)
+        if not self._arrivals.mean:
+            raise self.unknown(what, "no task arrives")
+        if not walk.mu:
+            raise self.unknown(what, "no task is executed")
+        if model.aging or model.discipline == "random":
+            raise self.unknown(what, "it is known for priority without aging, fifo and lifo")
+        if self._is_frozen:
+            if model.discipline == "priority" and model.initial_tasks:
+                raise self.unknown(what, "it is FixedQueue with p=1, which has no stationary state")
+        elif model.discipline == "fifo" and walk.drift <= 0:
+            raise self.unknown(what, "at a load of 1 or more, fifo waits grow without bound")
+        return walk
+
+    def _never(self, walk: Walk, what: str) -> float:
+        if walk.never > 1 - 1e-8:
+            raise self.unknown(what, "its chance of ever ending, below 1e-8, is lost in rounding")
+        return walk.never
+
+    @property
+    def _is_frozen(self) -> bool:
+        """Whether exactly one task arrives and one leaves in every step."""
+        return bool(self._model.arrivals.pmf(1) == self._model.services.pmf(1) == 1)
+
+    @property
+    def _never_queues(self) -> bool:
+        arrivals = self._model.arrivals
+        return not arrivals.sf(0) or not (arrivals.sf(1) or self._model.services.pmf(0))
+
+    @property
+    def _never_waits(self) -> bool:
+        model = self._model
+        always_overtaken = not (model.arrivals.pmf(0) or model.services.pmf(0))
+        return self._never_queues or (model.discipline == "lifo" and always_overtaken)
+
+
+def _mean_length(walk: Walk) -> float:
+    if walk.drift <= 0:
+        return math.inf
+    arrivals, u = walk.arrivals, walk.share
+    return (2 * (1 - walk.mu) * arrivals.mean * u + arrivals.pairs * u**2) / (2 * walk.drift)
+
+
+def _mean_wait_at(walk: Walk) -> float:
+    """Little's law for a thin slice of priorities: the derivative of the mean length, over n."""
+    if not walk.share:
+        return (1 - walk.mu) / walk.mu
+    own = 1 - walk.mu + walk.share * walk.arrivals.pairs / walk.arrivals.mean
+    return (own + _mean_length(walk)) / walk.drift
+
+
+def _mean_overloaded_lifo_wait(walk: Walk) -> float:
+    """W'(1), where W = (1 - (1 - mu) drop - F / s) / (mu drop) and F(1) is below 1."""
+    drop, mu = walk.never, walk.mu
+    gap, slope = (float(x.real[0]) for x in walk.batch(np.array([drop + 0j])))
+    served = 1 - (1 - mu) * drop
+    rise = served * (1 - gap) / (1 - (1 - mu) * (1 - gap) - served * slope)
+    return rise * (1 / drop - slope / gap + (1 - mu) / served)
+
+
+solve.register(DiscreteQueue, DiscreteSolution)

@@ -1,0 +1,196 @@
+"""Generating functions W(s) of waits, queue lengths and passage times, at s = e^w."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from burstq._checks import Floats
+from burstq.theory.discrete.polylog import Complexes, log1p
+from burstq.theory.discrete.quadrature import graded
+from burstq.theory.discrete.walk import Walk, last_where
+
+
+class Transform(ABC):
+    """W(s) of a proper law on 0, 1, 2, ..., for s in the upper half-plane."""
+
+    def __init__(self, walk: Walk) -> None:
+        self.walk = walk
+
+    @abstractmethod
+    def __call__(self, w: Complexes) -> Complexes: ...
+
+    def evaluate(self, w: Complexes, refinement: int) -> tuple[Complexes, float]:
+        """W over e^scale, and the scale. If W is an integral, a second row is a rougher value."""
+        return self(w)[None], 0.0
+
+    @property
+    def edge(self) -> float:
+        """W is analytic, but for a cut along w > 0, up to this real part of w."""
+        return self.walk.edge
+
+    def tilt(self, t: float) -> float:
+        """The w, up to `edge`, under which the law is centred nearest to t."""
+        return self.edge
+
+    @property
+    def has_cut(self) -> bool:
+        return self.walk.heavy and self.walk.drift > 0
+
+    @property
+    def echoes(self) -> tuple[Floats, Floats]:
+        return self.walk.echoes
+
+
+class WaitAtPriority(Transform):
+    def __call__(self, w: Complexes) -> Complexes:
+        walk = self.walk
+        drop = walk.passage(w)
+        gap, slope = walk.batch(drop)
+        return walk.drift * (drop / -np.expm1(w)) * slope / (walk.arrivals.mean * (1 - gap))
+
+
+class PriorityWait(Transform):
+    """The mean of `WaitAtPriority` over the executed priorities; `walk` is that of the lowest."""
+
+    def __call__(self, w: Complexes) -> Complexes:
+        return np.asarray(self.evaluate(w, 0)[0][0])
+
+    def evaluate(self, w: Complexes, refinement: int) -> tuple[Complexes, float]:
+        walk, step = self.walk, 0.4 / 2**refinement
+        end = walk.share * walk.passage(w)
+        # The path in v may replace the priorities only if no pole can lie between the two.
+        span = walk.arrivals.mean * np.abs(end).max()
+        empty = 1 - walk.arrivals(np.ones(1, dtype=complex))[0].real[0]
+        direct = span < 0.5 or (w.real.max() < 0 and (empty > 0.5 or span < 0.9))
+        low = math.log(np.nanmax(walk.arrivals.mean * np.abs(end / np.expm1(w)), initial=1.0))
+        high = -math.log(min(np.abs(w.imag[w.imag > 0]).min(initial=1.0), 1.0))
+        if direct:
+            rule = graded(step, 1.5 + low, 1.0)
+        else:
+            rule = graded(step, 1.5, 1.0 + high)
+        chunks = np.array_split(np.arange(w.size), 1 + w.size * rule[0].size // 2**13)
+        parts = [
+            self._along_path(w[i, None], end[i, None], *rule[:2])
+            if direct
+            else self._over_priorities(w[i, None], rule[0])
+            for i in chunks
+        ]
+        return 1 - rule[2] @ np.concatenate(parts).T, 0.0
+
+    def _along_path(self, w: Complexes, end: Complexes, x: Floats, rest: Floats) -> Complexes:
+        """With v = share (1 - F) as the variable, F and the share are explicit."""
+        walk, mu, n = self.walk, self.walk.mu, self.walk.arrivals.mean
+        # Bent into the disc, where large batches are damped and do not oscillate.
+        bend = np.abs(end.imag) * (0.8 if walk.arrivals.grain > 16 else 0.0)
+        v, speed = x * (end + bend * rest), end + bend * (rest - x)
+        gap, slope = walk.batch(v, 1.0)
+        s, d = np.exp(w), -np.expm1(w)
+        missing = d + s * gap
+        below = mu + (1 - mu) * missing
+        stretch = v / missing
+        wait = (mu - n * stretch * below) * (missing / d) * slope / (n * below * (1 - gap))
+        return (1 - wait) * (below - mu * s * stretch * slope) * (speed / missing) / walk.share
+
+    def _over_priorities(self, w: Complexes, x: Floats) -> Complexes:
+        walk, n = self.walk, self.walk.arrivals.mean
+        shares = walk.share * x
+        drop = walk.passage(w, shares)
+        gap, slope = walk.batch(drop, shares)
+        return 1 - (walk.mu - n * shares) * (drop / -np.expm1(w)) * slope / (n * (1 - gap))
+
+
+class LifoWait(Transform):
+    def __call__(self, w: Complexes) -> Complexes:
+        walk = self.walk
+        drop = walk.passage(w)
+        executed = min(walk.arrivals.mean, walk.mu)
+        return walk.batch(drop)[0] / drop * (1 - (1 - walk.mu) * drop) / executed
+
+
+class Passage(Transform):
+    """The time to fall by `start`, given that the walk does."""
+
+    def __init__(self, walk: Walk, start: int) -> None:
+        super().__init__(walk)
+        self._start = float(start)
+
+    def __call__(self, w: Complexes) -> Complexes:
+        return np.exp(self._logarithm(w))
+
+    def _logarithm(self, w: Complexes) -> Complexes:
+        never = self.walk.never
+        return self._start * log1p((never - self.walk.passage(w)) / (1 - never))
+
+    def evaluate(self, w: Complexes, refinement: int) -> tuple[Complexes, float]:
+        logarithm = self._logarithm(w)
+        scale = max(float(logarithm.real.max()), 0.0)
+        return np.exp(logarithm - scale)[None], scale
+
+    def tilt(self, t: float) -> float:
+        walk = self.walk
+        if self._start == 1 or not self.edge:
+            return self.edge
+
+        def early(excess: Floats) -> object:
+            return t * walk.exponent(walk.never - excess + 0j)[1].real > self._start
+
+        excess = last_where(early, walk.never - walk.turning_point)
+        return max(float(walk.exponent(np.array([walk.never - excess + 0j]))[0].real[0]), 0.0)
+
+
+class BusyPeriod(Transform):
+    """The time between empty ends of step, given that it exceeds 1 and is finite."""
+
+    def __init__(self, walk: Walk, empty: float, begins: float) -> None:
+        """`empty` is P(no arrival) and `begins` is P(an empty queue is not so a step later)."""
+        super().__init__(walk)
+        self._empty, self._begins = empty, begins
+        lost = walk.mu * empty * walk.never / (1 - walk.never)
+        #: The probability that a busy period ends.
+        self.mass = 1 - lost / begins
+
+    def __call__(self, w: Complexes) -> Complexes:
+        walk = self.walk
+        drop, s = walk.passage(w), np.exp(w)
+        pending = walk.mu * self._empty * s * drop / (1 - drop)
+        return (s - (np.expm1(w) + pending) / self._begins) / self.mass
+
+
+class QueueLength(Transform):
+    """The stationary walk, of which each task is counted with probability `counted`."""
+
+    def __init__(self, walk: Walk, counted: float = 1.0) -> None:
+        super().__init__(walk)
+        self._counted = counted
+
+    def __call__(self, w: Complexes) -> Complexes:
+        drop = -self._counted * np.expm1(w)
+        return self._stationary(drop, self.walk.batch(drop)[0] / drop)
+
+    def _stationary(self, drop: Complexes, ratio: Complexes) -> Complexes:
+        mu = self.walk.mu
+        return self.walk.drift / (mu - ratio * (1 - (1 - mu) * drop))
+
+    @cached_property
+    def edge(self) -> float:
+        return math.log1p(-self.walk.pole / self._counted)
+
+    @property
+    def echoes(self) -> tuple[Floats, Floats]:
+        return np.empty(0), np.empty(0)
+
+
+class FifoWait(QueueLength):
+    def __call__(self, w: Complexes) -> Complexes:
+        mu, d = self.walk.mu, -np.expm1(w)
+        below = mu + (1 - mu) * d
+        drop = d / below
+        ratio = self.walk.batch(drop)[0] / drop
+        return self._stationary(drop, ratio) * ratio / self.walk.arrivals.mean * mu / below
+
+    @cached_property
+    def edge(self) -> float:
+        mu, excess = self.walk.mu, -self.walk.pole
+        return math.log1p(mu * excess / (1 + (1 - mu) * excess))
