@@ -1,0 +1,138 @@
+"""Averages over a law, many at once, each to a relative tolerance."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from burstq._checks import Floats, Integers
+from burstq._errors import NoTheoryError
+from burstq.laws.reals import AtomicLaw, RealLaw
+from burstq.theory.continuous.panels import EPS, NODES, Piecewise, spread
+from burstq.theory.continuous.survival import atoms_of
+
+Integrand = Callable[[Integers, Floats], Floats]
+
+
+def _clenshaw_curtis(nodes: Floats) -> Floats:
+    integrals = np.zeros(len(nodes))
+    integrals[::2] = 2 / (1 - np.arange(0, len(nodes), 2) ** 2)
+    return np.linalg.solve(chebyshev.chebvander(nodes, len(nodes) - 1).T, integrals)
+
+
+_FINE, _COARSE = _clenshaw_curtis(NODES), _clenshaw_curtis(NODES[::2])
+_INNER_NODES = NODES * (1 - 1e-12)
+
+
+def landmarks(law: RealLaw) -> Floats:
+    """Points that split a law's mass, out to where 10^-16 of it is left on each side."""
+    tails = 10.0 ** -np.array([1.0, 2, 4, 6, 9, 12, 16])
+    marks = np.append(law.quantile(np.concatenate([tails, [0.5], 1 - tails])), law._support())
+    return np.unique(marks[np.abs(marks) < 1e150])
+
+
+def expectation(
+    law: RealLaw, integrand: Integrand, low: Floats, high: Floats, marks: Floats
+) -> Floats:
+    """E[integrand(i, X); low[i] <= X <= high[i]] for each i. The integrand is not negative.
+
+    `marks` are the law's landmarks; an infinite bound stops at the outermost.
+    """
+    totals = np.zeros(len(low))
+    if isinstance(law, AtomicLaw):
+        values, weights = atoms_of(law)
+        for part in np.array_split(np.arange(len(low)), len(low) * len(values) // 2**17 + 1):
+            row, atom = np.nonzero((low[part, None] <= values) & (values <= high[part, None]))
+            totals += np.bincount(
+                part[row], weights[atom] * integrand(part[row], values[atom]), len(low)
+            )
+        return totals
+    low = np.maximum(np.where(np.isinf(low), marks[0], low), law._support()[0])
+    high = np.minimum(np.where(np.isinf(high), marks[-1], high), law._support()[1])
+    for part in np.array_split(np.arange(len(low)), len(low) // 256 + 1):
+        edges = np.column_stack(
+            [low[part], np.clip(marks, low[part, None], high[part, None]), high[part]]
+        )
+        row, panel = np.nonzero((np.diff(edges) > 0) & (low < high)[part, None])
+        totals += _adapt(
+            law, integrand, part[row], edges[row, panel], edges[row, panel + 1], len(low)
+        )
+    return totals
+
+
+def _adapt(
+    law: RealLaw, integrand: Integrand, owner: Integers, left: Floats, right: Floats, count: int
+) -> Floats:
+    value, error = _panels(law, integrand, owner, left, right)
+    for _ in range(1200):
+        totals = np.bincount(owner, value, count).astype(np.float64)
+        grain = 64 * EPS * np.maximum(np.abs(left), np.abs(right)) + 1e-290
+        split = (error > 1e-10 * totals[owner] + 1e-300) & (right - left > grain)
+        split &= np.bincount(owner, minlength=count)[owner] < 2000
+        if not split.any():
+            break
+        middle = left[split] / 2 + right[split] / 2
+        halves = (
+            np.tile(owner[split], 2),
+            np.append(left[split], middle),
+            np.append(middle, right[split]),
+        )
+        new: Any = (*halves, *_panels(law, integrand, *halves))
+        old: Any = (owner, left, right, value, error)
+        owner, left, right, value, error = (
+            np.append(a[~split], b) for a, b in zip(old, new, strict=True)
+        )
+    if not (np.bincount(owner, error, count) <= 1e-5 * totals + 1e-280).all():
+        raise NoTheoryError(
+            f"an average over {law!r} cannot be computed to a relative error of 1e-05 at the points asked for"
+        )
+    return totals
+
+
+def _panels(
+    law: RealLaw, integrand: Integrand, owner: Integers, left: Floats, right: Floats
+) -> tuple[Floats, Floats]:
+    """Each panel's exact mass times the integrand's mean on it, which survives a singular pdf."""
+    if not owner.size:
+        return np.empty(0), np.empty(0)
+    x = spread(left, right, _INNER_NODES)
+    values = integrand(np.repeat(owner, x.shape[1]), x.ravel()).reshape(x.shape)
+    before = law.cdf(left)
+    mass = np.abs(np.where(before < 0.5, law.cdf(right) - before, law.sf(left) - law.sf(right)))
+    density = np.minimum(law.pdf(x) * (right - left)[:, None] / 2, 1e100) + 1e-305
+    seen = density @ _FINE
+    fine = (density / seen[:, None] * values) @ _FINE
+    coarse = (density / (density[:, ::2] @ _COARSE)[:, None] * values)[:, ::2] @ _COARSE
+    # Where the density is smooth its own integral is the better mass: a difference cancels.
+    mass = np.where(np.abs(seen - density[:, ::2] @ _COARSE) < 1e-12 * seen, seen, mass)
+    misplaced = np.minimum(np.abs(seen - mass), mass) * np.ptp(values, axis=1)
+    return mass * fine, mass * np.abs(fine - coarse) + misplaced
+
+
+def integral_from(
+    function: Callable[[Floats], Floats], start: float, scale: float, end: float = np.inf
+) -> float:
+    """The integral of a function, not negative, from `start` to `end`; inf if it diverges.
+
+    An unending tail is followed until it is negligible, or has become a power law.
+    """
+    total, edges = 0.0, np.array([0.0, scale])
+    while edges[-1] < 1e140:
+        stretch = np.unique(np.minimum(start + edges, end))
+        fit = Piecewise.fit(function, stretch, tolerance=1e-9, narrowest=1e-10 * scale)
+        total += float(fit.masses().sum())
+        if stretch[-1] == end:
+            return total
+        x = edges[-1] * np.array([1 / 16, 1 / 4, 1])
+        areas = x * function(start + x)
+        if np.isinf(end) and areas.max() <= 1e-13 * total:
+            return total
+        if np.isinf(end) and edges[-1] > 1e10 * scale and areas.all():
+            before, after = -np.diff(np.log(areas)) / np.log(4)
+            if abs(before - after) < 1e-8:
+                return total + float(areas[-1] / after) if after > 1e-7 else np.inf
+        edges = edges[-1] * 2.0 ** np.arange(7)
+    if areas[-1] >= areas[0]:
+        return np.inf
+    raise NoTheoryError("the mean converges too slowly to be computed")

@@ -1,0 +1,108 @@
+"""The number of tasks in the system, those in service included, averaged over time."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import factorial
+
+from burstq._checks import Floats
+from burstq.laws.counts import Poisson
+from burstq.laws.distribution import CountDistribution
+from burstq.theory.continuous.inversion import Inversion
+from burstq.theory.continuous.jets import Jet, head
+from burstq.theory.continuous.results import DENSITY_LIMIT, Estimated, Result
+from burstq.theory.continuous.stretched import invert
+from burstq.theory.continuous.takacs import decay, slack
+from burstq.theory.continuous.transforms import Transforms
+
+
+class GeometricLength(Result, CountDistribution):
+    """P(N > n) = load * ratio^n."""
+
+    def __init__(self, name: str, load: float, ratio: float) -> None:
+        self._name, self._load, self._ratio = name, load, ratio
+
+    def mean(self) -> float:
+        """The mean."""
+        return self._load / (1 - self._ratio)
+
+    def _sf(self, x: Floats) -> Floats:
+        return self._load * self._ratio**x
+
+    def _pmf(self, k: Floats) -> Floats:
+        return np.where(k == 0, 1 - self._load, self._sf(np.maximum(k - 1, 0)) * (1 - self._ratio))
+
+
+class ErlangLength(Result, CountDistribution):
+    """M/M/c: Poisson's law up to the number of servers, and a geometric law from there."""
+
+    def __init__(self, name: str, offered: float, servers: int) -> None:
+        self._name, self._servers, self._load = name, servers, offered / servers
+        self._poisson = Poisson(offered)
+        full = self._poisson.pmf(servers) / (1 - self._load)
+        self._norm = float(self._poisson.cdf(servers - 1) + full)
+        self.all_busy = float(full / self._norm)
+        """Erlang's C."""
+
+    def mean(self) -> float:
+        """The mean."""
+        return self._poisson.mean() + self.all_busy * self._load / (1 - self._load)
+
+    def _pmf(self, k: Floats) -> Floats:
+        queued = np.maximum(k - self._servers, 0)
+        return np.asarray(self._poisson.pmf(k - queued) * self._load**queued / self._norm)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return np.where(x < self._servers, self._poisson.cdf(x) / self._norm, 1 - self._sf(x))
+
+    def _sf(self, x: Floats) -> Floats:
+        last = self._servers - 1
+        between = self._poisson.sf(np.minimum(x, last)) - self._poisson.sf(last)
+        return np.minimum(
+            between / self._norm + self.all_busy * self._load ** np.maximum(x - last, 0), 1.0
+        )
+
+
+class PollaczekLength(Estimated, CountDistribution):
+    """M/G/1: E[y^N] = (1 - load) B(s) / (1 - load L[sf](s)), at s = load (1 - y)."""
+
+    def __init__(self, name: str, service: Transforms, load: float) -> None:
+        self._name, self._service, self._load = name, service, load
+        rate = math.log1p(decay(service, 0.0, load)[0] / load)
+        most = min(service.most_terms, 2**12)
+        self._sf_inversion = Inversion(self._sf_series, rate, most, service.expands, whole=True)
+        self._pmf_inversion = Inversion(self._pmf_series, rate, most, service.expands, whole=True)
+
+    def mean(self) -> float:
+        """The mean; inf if it diverges."""
+        return self._load + self._load**2 * self._service.moment(2) / (2 * (1 - self._load))
+
+    def _argument(self, u: Any) -> Any:
+        s = -self._load * np.expm1(-head(u))
+        if not isinstance(u, Jet):
+            return s
+        series = np.outer(1 / factorial(np.arange(len(u.rows))), -self._load * np.exp(-head(u)))
+        return (-u).into(series).starting_at(s)
+
+    def _sf_series(self, u: Any) -> Any:
+        s = self._argument(u)
+        at = self._service(s)
+        wait = self._load * at.stop_loss / slack(self._load, s, at)
+        return self._load * (at.sf + (1 - s * at.sf) * wait)
+
+    def _pmf_series(self, u: Any) -> Any:
+        s = self._argument(u)
+        at = self._service(s)
+        # Less P(N = 0), which would swamp the rest under a light load.
+        return (1 - self._load) * (self._load - s) * at.sf / slack(self._load, s, at)
+
+    def _estimate_sf(self, x: Floats) -> tuple[Floats, Floats]:
+        known = np.where(x == 0, self._load, 0.0)
+        return invert(self._sf_inversion, self._service, x, known, x > 0, None)
+
+    def _pmf(self, k: Floats) -> Floats:
+        known = np.where(k == 0, 1 - self._load, 0.0)
+        return self._checked(
+            k, *invert(self._pmf_inversion, self._service, k, known, k > 0, None), DENSITY_LIMIT
+        )

@@ -1,0 +1,94 @@
+"""The kinds of distribution that continuous-time theory returns."""
+
+import copy
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from burstq._checks import Floats
+from burstq._errors import NoTheoryError
+from burstq.laws.distribution import Distribution, RealDistribution
+
+PROBABILITY_LIMIT = 1e-5
+DENSITY_LIMIT = 1e-4
+
+
+class Result(Distribution):
+    _name: str
+
+    def __repr__(self) -> str:
+        return f"<{self._name}>"
+
+
+class Estimated(Result):
+    """A distribution whose values come with relative errors, and are refused if these are large."""
+
+    _limit = PROBABILITY_LIMIT
+
+    @abstractmethod
+    def _estimate_sf(self, x: Floats) -> tuple[Floats, Floats]: ...
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.minimum(self._checked(x, *self._estimate_sf(x), self._limit), 1.0)
+
+    def _checked(self, x: Floats, values: Floats, errors: Floats, limit: float) -> Floats:
+        if not (good := errors <= limit).all():
+            raise NoTheoryError(
+                f"the {self._name} cannot be computed to a relative error of {limit:g} at "
+                f"x = {x[~good].min():.6g}: that is too deep in its tail, or too close to a jump"
+            )
+        return np.maximum(values, 0.0)
+
+    def _search(self, q: Floats) -> Floats:
+        # The search overshoots, so only its answer has to be accurate.
+        lenient = copy.copy(self)
+        lenient._limit = math.inf
+        found = Distribution._search(lenient, q)
+        self.sf(found)
+        return found
+
+
+class MeanOnly(Result, RealDistribution):
+    def __init__(self, name: str, mean: float, why: str) -> None:
+        self._name, self._mean, self._why = name, mean, why
+
+    def __repr__(self) -> str:
+        return f"<{self._name}: only its mean, {self._mean:.6g}, is known>"
+
+    def mean(self) -> float:
+        """The mean; inf if it diverges."""
+        return self._mean
+
+    def _refuse(self, x: Floats) -> Any:
+        raise NoTheoryError(
+            f"theory gives only the mean() of the {self._name}: {self._why}. "
+            "Measure the rest with burstq.simulate."
+        )
+
+    _sf = _pdf = _quantile = _refuse
+
+
+class ExponentialMixture(Result, RealDistribution):
+    """P(X > x) = the sum of weights * exp(-rates x). What is left of the mass lies at 0."""
+
+    def __init__(self, name: str, weights: Floats, rates: Floats) -> None:
+        self._name, self._weights, self._rates = name, weights, rates
+
+    def mean(self) -> float:
+        """The mean, zero waits included."""
+        return float((self._weights / self._rates).sum())
+
+    def _mixed(self, x: Floats, weights: Floats) -> Floats:
+        parts = np.array_split(np.maximum(x, 0), len(x) * len(weights) // 2**18 + 1)
+        with np.errstate(over="ignore"):
+            return np.concatenate(
+                [np.exp(-np.outer(part, self._rates)) @ weights for part in parts]
+            )
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.where(x < 0, 1.0, np.minimum(self._mixed(x, self._weights), 1.0))
+
+    def _pdf(self, x: Floats) -> Floats:
+        return np.where(x < 0, 0.0, self._mixed(x, self._weights * self._rates))

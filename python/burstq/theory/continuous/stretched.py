@@ -1,0 +1,83 @@
+"""What M/G/1 waits and busy periods share: work that is stretched by the arrivals during it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from burstq._checks import Floats
+from burstq.theory.continuous.inversion import Inversion
+from burstq.theory.continuous.results import Estimated
+from burstq.theory.continuous.takacs import decay
+from burstq.theory.continuous.transforms import Transforms
+
+# Below this many mean services, the leading term of each curve is the whole of it.
+INSTANT = 1e-10
+
+
+class Stretched(Estimated):
+    """Computes in mean services, each of which lasts `unit` of the user's time."""
+
+    def __init__(
+        self, name: str, service: Transforms, unit: float, overtaking: float, ahead: float
+    ) -> None:
+        self._name, self._service, self._unit = name, service, unit
+        self._overtakes = overtaking > 0
+        self._rate, self._leftmost, _ = decay(service, overtaking, ahead)
+        self._highest_frequency = np.inf
+
+    def _inversion(self, transform: Any, smoothness: int) -> Inversion:
+        """`smoothness` counts the integrations between the busy period's atoms and the curve."""
+        ripple = partial(self._ripple, smoothness) if self._overtakes else None
+        service = self._service
+        return Inversion(transform, self._rate, service.most_terms, service.expands, ripple=ripple)
+
+    def _ripple(self, smoothness: int, x: float) -> tuple[float, float]:
+        """Nearly equal services end busy periods near multiples of their length."""
+        frequencies, damping = self._service.resonances
+        sizes = (
+            3 * np.exp(-x * damping) * ((self._rate + 1 / max(x, 1)) / frequencies) ** smoothness
+        )
+        sizes[frequencies > self._highest_frequency] = 0
+        if not sizes.any():
+            return 0.0, 0.0
+        return float(frequencies[(sizes > sizes.max() / 2).argmax()]), float(sizes.max())
+
+    def _scaled(self, x: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.clip(x / self._unit, 0, 1e300)
+
+    def _invert(
+        self,
+        inversion: Inversion,
+        x: Floats,
+        known: Floats,
+        where: Any,
+        floor: Floats | None = None,
+    ) -> tuple[Floats, Floats]:
+        """`known`, with the inverse added `where` it is not negligible; and the relative error."""
+        return invert(inversion, self._service, x, known, where, floor)
+
+    def _density_floor(self, x: Floats) -> Floats:
+        """A density can vanish in a gap, so its error is judged against the sf as well."""
+        return self._estimate_sf(x)[0] * np.minimum(1e-2 / (self._scaled(x) + 1), 1)
+
+
+def invert(
+    inversion: Inversion,
+    service: Transforms,
+    x: Floats,
+    known: Floats,
+    where: Any,
+    floor: Floats | None,
+) -> tuple[Floats, Floats]:
+    shape = service.shape
+    floor = np.zeros(len(x)) if floor is None else floor
+    values, errors = known.copy(), np.zeros(len(x))
+    lost = (x > (1e250 if shape.light else min(shape.end / 64, 1e250))) & (inversion.rate * x < 745)
+    values[lost], errors[lost] = 0, np.inf
+    where = where & ~lost
+    values[where], errors[where] = inversion(x[where], known[where], floor[where])
+    if shape.noise:
+        errors += 100 * shape.noise / np.maximum(np.maximum(values, floor), 1e-300)
+    return values, errors

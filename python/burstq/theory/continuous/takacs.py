@@ -1,0 +1,91 @@
+"""Takács's equation for work that arrives at the rate `load`, with a mean service of 1.
+
+With U the transform of the busy period and z = s + load (1 - U(s)), it reads
+s = z (1 - load L[sf](z)).
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from burstq.theory.continuous.jets import Jet, head
+from burstq.theory.continuous.transforms import Transformed, Transforms
+
+
+def slack(load: Any, z: Any, at: Transformed) -> Any:
+    """1 - load L[sf](z), which keeps its digits when z and 1 - load are both small."""
+    direct = 1 - load * at.sf
+    near = 1 - load + load * head(z) * head(at.stop_loss)
+    value = np.where(np.abs(head(z)) < 1, near, head(direct))
+    return direct.starting_at(value) if isinstance(direct, Jet) else value
+
+
+def _slope(load: Any, z: Any, at: Transformed) -> Any:
+    """ds/dz."""
+    return slack(load, z, at) + load * z * at.x_sf
+
+
+def solve_takacs(
+    service: Transforms, load: Any, s: Any, leftmost: float
+) -> tuple[Any, Transformed]:
+    """z and the transforms there; NaN where it is not found. The root lies right of `leftmost`."""
+    if not np.any(load):
+        return s, service(s)
+    z = _newton(service, np.broadcast_to(load, head(s).shape), head(s), leftmost)
+    if not isinstance(s, Jet):
+        return z, service(z)
+    expansion = service.around(z, len(s.rows) - 1)
+    series = (s * 0).starting_at(z)
+    for _ in range((len(s.rows) - 1).bit_length()):  # each step doubles the number of right terms
+        at = expansion(series)
+        step = (series * slack(load, series, at) - s) / _slope(load, series, at)
+        series = (series - step).starting_at(z)
+    return series, expansion(series)
+
+
+def _newton(service: Transforms, load: Any, s: Any, leftmost: float) -> Any:
+    # Right of the branch point ds/dz has a positive real part, so the root there is the only one.
+    z = s + load
+    linear = (np.abs(s) < (1 - load) ** 2) & (s.real > 0)
+    z[linear] = s[linear] / (1 - load[linear])
+    bound = np.where(s.real > 0, s.real, leftmost)
+    pending = np.arange(len(s))
+    for _ in range(600):
+        old, rate = z[pending], load[pending]
+        at = service(old)
+        step = (old * slack(rate, old, at) - s[pending]) / _slope(rate, old, at)
+        new = old - step
+        new.real = np.maximum(new.real, bound[pending] + (old.real - bound[pending]) / 16)
+        z[pending] = new
+        pending = pending[
+            np.abs(step) > 1e-9 * np.minimum(np.abs(new - leftmost), 1) + 1e-15 * np.abs(new)
+        ]
+        if not pending.size:
+            return z
+    z[pending] = np.nan
+    return z
+
+
+def decay(service: Transforms, overtaking: float, ahead: float) -> tuple[float, float, bool]:
+    """How a wait behind the load `ahead`, stretched by the load `overtaking`, falls off.
+
+    Returns its exponential rate, the z at that singularity, and whether it is a branch point.
+    """
+    branch = _negative_root(service, lambda z: _slope(overtaking, z, service.real(z)))
+    pole = _negative_root(service, lambda z: slack(ahead, z, service.real(z)))
+    z = max(branch, pole)
+    return float(-z * slack(overtaking, z, service.real(z))), z, branch > pole
+
+
+def _negative_root(service: Transforms, rising: Callable[[float], float]) -> float:
+    """The root of a rising function, or the leftmost argument of the transforms if it has none."""
+    if not service.leftmost or rising(0.0) <= 0:
+        return 0.0
+    right, left = 0.0, service.leftmost / 1024
+    while rising(left) > 0:
+        if left == service.leftmost:
+            return left
+        right, left = left, max(2 * left, service.leftmost)
+    return float(brentq(rising, left, right, xtol=1e-300, rtol=1e-14, maxiter=500))
