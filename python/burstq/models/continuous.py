@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from burstq._checks import choice, flag, points, real, refusal, whole
 from burstq._values import Value
-from burstq.laws.counts import CountLaw
+from burstq.laws.counts import CountLaw, as_count_law
+from burstq.laws.frozen import is_frozen
 from burstq.laws.reals import RealLaw, as_real_law
 from burstq.models.model import Model
 
@@ -49,8 +50,8 @@ class ContinuousQueue(Model):
     """The G/G/c queue: tasks arrive one by one, wait, and are executed by one of `servers`.
 
     A task's wait lasts until its service first starts. Among equals, the earlier arrival goes
-    first. Deadlines follow Blanchard & Hongler, "Modeling human activity in the spirit of
-    Barabási's queueing systems", Phys. Rev. E 75, 026102 (2007).
+    first. Deadlines follow Blanchard & Hongler, "Human activity modeling and Barabasi's queueing
+    systems" (2007).
 
     Parameters
     ----------
@@ -164,7 +165,7 @@ class AgingPopulation(Model):
     """Tasks whose priorities grow with age, and which are executed independently of each other.
 
     A task's priority a follows da/dt = aging(a), and it is executed at the rate hazard(a).
-    From Blanchard & Hongler, Phys. Rev. E 75, 026102 (2007), section 2.
+    From Blanchard & Hongler, "Human activity modeling and Barabasi's queueing systems" (2007).
 
     Parameters
     ----------
@@ -212,7 +213,9 @@ def _interarrival(value: object) -> RealLaw:
 
 
 def _priority(value: object) -> RealLaw | CountLaw:
-    return value if isinstance(value, CountLaw) else as_real_law("priority", value)
+    if isinstance(value, CountLaw) or is_frozen(value, "rv_discrete"):
+        return as_count_law("priority", value)
+    return as_real_law("priority", value)
 
 
 def _rate_function(name: str, value: object, lowest: float, domain: str) -> Callable[[Any], Any]:

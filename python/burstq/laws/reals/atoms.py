@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq._checks import Floats, points, real, refusal
-from burstq._core import reals
+from burstq._core.reals import RealSampler
 from burstq.laws.reals.base import RealLaw, power
 
 
@@ -60,8 +60,8 @@ class AtomicLaw(RealLaw):
         atoms = self._atoms()
         return atoms[(np.arange(1, len(atoms) + 1) / len(atoms)).searchsorted(q)]
 
-    def _sampler(self) -> reals.RealSampler:
-        return reals.RealSampler.empirical(self._atoms())
+    def _sampler(self) -> RealSampler:
+        return RealSampler.empirical(self._atoms())
 
 
 @dataclass(frozen=True, repr=False)

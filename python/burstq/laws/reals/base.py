@@ -1,7 +1,5 @@
 """What the laws of real numbers have in common."""
 
-from __future__ import annotations
-
 import math
 import sys
 import warnings
@@ -12,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats, refusal
-from burstq._core import reals
+from burstq._checks import Floats
+from burstq._core.reals import RealSampler
 from burstq._seeds import Words
 from burstq.laws.distribution import RealDistribution
 from burstq.laws.law import Law
@@ -36,7 +34,7 @@ class RealLaw(Law, RealDistribution):
         """E[X^order]; inf if it diverges."""
 
     @abstractmethod
-    def _sampler(self) -> reals.RealSampler:
+    def _sampler(self) -> RealSampler:
         """The sampler that the Rust engines draw from."""
 
     def _draw(self, count: int, seed: Words) -> Floats:
@@ -57,13 +55,6 @@ class RealLaw(Law, RealDistribution):
         # The formulas reach their limits through inf and log(0).
         with np.errstate(over="ignore", divide="ignore"):
             return RealDistribution._evaluate(function, x, left=left, right=right)
-
-
-def as_real_law(name: str, law: object) -> RealLaw:
-    if isinstance(law, RealLaw):
-        return law
-    allowed = "a real law, such as Exponential(rate), Deterministic(value) or one of scipy.stats"
-    raise TypeError(refusal(name, allowed, law))
 
 
 def exp(x: float) -> float:

@@ -1,7 +1,5 @@
 """The continuous power law."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import KW_ONLY, dataclass
 
@@ -9,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq._checks import Floats, real
-from burstq._core import reals
+from burstq._core.reals import RealSampler
 from burstq.laws.reals.base import RealLaw, exp
 
 
@@ -128,8 +126,8 @@ class Pareto(RealLaw):
         spread = np.average((offsets - np.average(offsets, weights=weights)) ** 2, weights=weights)
         return float(spread) * self._heavy_end() * self._heavy_end()
 
-    def _sampler(self) -> reals.RealSampler:
-        return reals.RealSampler.pareto(self.alpha, self.x_min, self.x_max)
+    def _sampler(self) -> RealSampler:
+        return RealSampler.pareto(self.alpha, self.x_min, self.x_max)
 
 
 def _log_ratio(high: ArrayLike, low: ArrayLike) -> Floats:

@@ -1,14 +1,12 @@
 """The textbook laws with a density."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from burstq._checks import Floats, real, refusal
-from burstq._core import reals
+from burstq._core.reals import RealSampler
 from burstq.laws.reals.base import RealLaw, exp, power
 
 
@@ -46,8 +44,8 @@ class Exponential(RealLaw):
     def _search(self, q: Floats) -> Floats:
         return -np.log1p(-q) / self.rate
 
-    def _sampler(self) -> reals.RealSampler:
-        return reals.RealSampler.exponential(self.rate)
+    def _sampler(self) -> RealSampler:
+        return RealSampler.exponential(self.rate)
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,8 +95,8 @@ class Uniform(RealLaw):
     def _search(self, q: Floats) -> Floats:
         return np.minimum(self.low + q * (self.high - self.low), self.high)
 
-    def _sampler(self) -> reals.RealSampler:
-        return reals.RealSampler.uniform(self.low, self.high)
+    def _sampler(self) -> RealSampler:
+        return RealSampler.uniform(self.low, self.high)
 
 
 @dataclass(frozen=True, repr=False)
@@ -157,8 +155,8 @@ class Gamma(RealLaw):
 
         return gammaincinv(self.shape, q) / self.rate
 
-    def _sampler(self) -> reals.RealSampler:
-        return reals.RealSampler.gamma(self.shape, self.rate)
+    def _sampler(self) -> RealSampler:
+        return RealSampler.gamma(self.shape, self.rate)
 
 
 @dataclass(frozen=True, repr=False)
@@ -208,8 +206,8 @@ class Lognormal(RealLaw):
 
         return np.exp(self.mu + self.sigma * ndtri(q))
 
-    def _sampler(self) -> reals.RealSampler:
-        return reals.RealSampler.lognormal(self.mu, self.sigma)
+    def _sampler(self) -> RealSampler:
+        return RealSampler.lognormal(self.mu, self.sigma)
 
 
 @dataclass(frozen=True, repr=False)
@@ -268,5 +266,5 @@ class Weibull(RealLaw):
     def _search(self, q: Floats) -> Floats:
         return self.scale * (-np.log1p(-q)) ** (1 / self.shape)
 
-    def _sampler(self) -> reals.RealSampler:
-        return reals.RealSampler.weibull(self.shape, self.scale)
+    def _sampler(self) -> RealSampler:
+        return RealSampler.weibull(self.shape, self.scale)

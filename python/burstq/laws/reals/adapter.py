@@ -1,0 +1,68 @@
+"""Accepting a user's law: one of burstq's, or a frozen scipy.stats distribution."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from burstq._checks import Floats, refusal
+from burstq._core.reals import RealSampler
+from burstq._seeds import Words
+from burstq.laws.frozen import Frozen, is_frozen
+from burstq.laws.reals.base import RealLaw
+
+
+def as_real_law(name: str, law: object) -> RealLaw:
+    if isinstance(law, RealLaw):
+        return law
+    if is_frozen(law, "rv_continuous"):
+        return ScipyReals.wrapping(name, law)
+    allowed = (
+        "a real law, such as Exponential(rate), Deterministic(value), Empirical(values) "
+        "or a frozen continuous scipy.stats distribution"
+    )
+    raise TypeError(refusal(name, allowed, law))
+
+
+@dataclass(frozen=True, repr=False, init=False)
+class ScipyReals(Frozen, RealLaw):
+    """A frozen continuous scipy.stats distribution."""
+
+    def mean(self) -> float:
+        return self._statistic("mean")
+
+    def var(self) -> float:
+        return self._statistic("var")
+
+    def _statistic(self, method: str) -> float:
+        with np.errstate(all="ignore"):
+            value = float(getattr(self._law, method)())
+        return math.inf if math.isnan(value) else value
+
+    def _moment(self, order: int) -> float:
+        # SciPy integrates for higher moments, and then can give a number where there is none.
+        mean = self.mean()
+        if order == 1 or math.isinf(mean):
+            return mean if order % 2 else math.inf
+        second = self.var() + mean * mean
+        if order == 2 or math.isinf(second):
+            return second
+        with np.errstate(all="ignore"):
+            shape = self._law.stats("s" if order == 3 else "k")
+            return float(self._law.moment(order)) if np.isfinite(shape) else math.inf
+
+    def _pdf(self, x: Floats) -> Floats:
+        return self._ask("pdf", x)
+
+    def _sampler(self) -> RealSampler:
+        return RealSampler.external(self._draw_reals)
+
+    def _draw_reals(self, count: int, seed: Words) -> Floats:
+        with np.errstate(over="ignore"):
+            draws = np.ascontiguousarray(self._draw_in_scipy(count, seed), dtype=np.float64)
+        low, high = self._support()
+        valid = ~np.isnan(draws) & (draws >= 0 if low >= 0 else True)
+        if not valid.all():
+            allowed = f"a number from {low} to {high}"
+            raise ValueError(refusal(f"a draw from {self}", allowed, draws[~valid][0]))
+        return draws
