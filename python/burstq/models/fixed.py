@@ -48,7 +48,8 @@ class BakSneppen(Model):
 
     Each step redraws the lowest of `size` Uniform(0, 1) fitnesses and k - 1 other random ones.
     Lifetimes play the part of waits, and avalanches below `threshold` that of busy periods.
-    The default threshold is the critical one, 1/k.
+    The default threshold is the critical one, 1/k. An avalanche lasts from one step that leaves no
+    fitness below it to the next such step; a run's `queue_length` counts the fitnesses below it.
 
     Examples
     --------

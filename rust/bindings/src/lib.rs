@@ -8,6 +8,8 @@ mod counts;
 mod discrete;
 mod engine;
 mod errors;
+mod fixed;
+mod heap;
 mod histogram;
 mod reals;
 mod replay;
@@ -23,6 +25,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         ("counts", counts::register),
         ("discrete", discrete::register),
         ("engine", engine::register),
+        ("fixed", fixed::register),
+        ("heap", heap::register),
         ("histogram", histogram::register),
         ("reals", reals::register),
         ("replay", replay::register),

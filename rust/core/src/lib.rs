@@ -6,6 +6,7 @@ pub mod counts;
 pub mod discrete;
 pub mod engine;
 pub mod error;
+pub mod fixed;
 pub mod heap;
 pub mod histogram;
 pub mod memory;

@@ -1,0 +1,65 @@
+"""The priority queue. Rust implements it, and calls back here to have arguments checked."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from burstq._checks import Floats, choice, numeric_array, points, refusal, whole
+from burstq._core.heap import PriorityQueue
+from burstq._memory import check_fits
+
+__all__ = ["PriorityQueue"]
+
+_EXACT = "a number other than NaN that a float holds exactly"
+
+
+def order(value: object) -> str:
+    return choice("order", value, ("max", "min"))
+
+
+def priority(value: object) -> float:
+    if not isinstance(value, numbers.Real):
+        raise TypeError(refusal("priority", _EXACT, value))
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.nan
+    if math.isnan(number) or (isinstance(value, numbers.Integral) and number != int(value)):
+        raise ValueError(refusal("priority", _EXACT, value))
+    return number
+
+
+def columns(priorities: ArrayLike, items: Any) -> tuple[Floats, NDArray[Any] | list[Any]]:
+    """Contiguous priorities, and as many items: int64, float64 or a list."""
+    given = numeric_array("priorities", priorities)
+    if given.ndim != 1:
+        raise ValueError(refusal("priorities", "one-dimensional", priorities))
+    floats = np.require(points("priorities", given), np.float64, ["C", "A"])
+    if not (isinstance(priorities, np.ndarray) and priorities.dtype.kind == "f"):
+        # Two integers that round to one float would silently tie.
+        large = np.flatnonzero(np.abs(floats) >= 2.0**53)
+        for value in np.asarray(priorities, dtype=object)[large] if large.size else ():
+            priority(value)
+    if not isinstance(items, Iterable):
+        raise TypeError(refusal("items", "a sequence or an array", items))
+    if type(items) is np.ndarray and items.ndim == 1 and items.dtype.kind in "iuf":
+        dtype = np.float64 if items.dtype.kind == "f" else np.int64
+        lossless = np.can_cast(items.dtype, dtype)
+        items = np.require(items, dtype, ["C", "A"]) if lossless else items.tolist()
+    else:
+        items = list(itertools.islice(items, len(floats) + 1))
+    if len(items) != len(floats):
+        amount = "more" if len(items) > len(floats) else len(items)
+        raise ValueError(f"items must be as many as priorities, {len(floats)}, got {amount}")
+    return floats, items
+
+
+def count(k: object, queue: PriorityQueue) -> int:
+    wanted = whole("k", k)
+    check_fits(48 * min(wanted, len(queue)), f"pop_many({wanted})", "Pop fewer at a time")
+    return wanted
