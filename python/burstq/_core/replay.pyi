@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from burstq._checks import Floats
+from burstq._core.engine import Engine
+from burstq._seeds import Words
+
+def replay(
+    arrival: Floats, keys: Floats | None, times: Floats, servers: int | None, seed: Words
+) -> Engine: ...
+def overtaking(
+    arrival: Floats, rank: NDArray[np.uint32], instants: Floats, executed_rank: NDArray[np.uint32]
+) -> Engine: ...

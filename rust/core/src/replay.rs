@@ -1,1 +1,0 @@
-//! Serving the tasks of a log again, in another order.
