@@ -55,3 +55,21 @@ def spoken(seconds: float | None, *, steps: bool = False) -> str:
 
 def rounded(number: float) -> str:
     return f"{number:,.0f}" if 100 <= number < 1e12 else f"{number:.3g}"
+
+
+def exactly(seconds: float, *, steps: bool = False) -> str:
+    """A length that the user may have typed, such as "1000 s", without rounding."""
+    if steps:
+        return f"{seconds:.15g} step{'s' * (seconds != 1)}"
+    for unit in ("d", "h", "min"):
+        if seconds % SECONDS[unit] == 0:
+            count = seconds / SECONDS[unit]
+            return f"{count:.15g} {'day' + 's' * (count > 1) if unit == 'd' else unit}"
+    return f"{seconds:.12g} s"
+
+
+def percent(share: float) -> str:
+    """Never rounded to none or all."""
+    if 0 < share < 0.005 or 0.995 <= share < 1:
+        return "under 1%" if share < 0.5 else "over 99%"
+    return f"{share:.0%}"

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
+import numpy as np
 import polars as pl
 
-from burstq.data.reading.request import Request, option, shown
+from burstq.data.reading.request import Request, option
 
 # One column under each convention that is still possible. Unreadable cells are null.
 Readings: TypeAlias = dict[str, pl.Series]
@@ -60,7 +61,7 @@ class Convention:
 
         def first(rows: pl.Series) -> str:
             i = rows.arg_true()[0]
-            return f"{shown(text[i])} ({self._request.place} {lines[i]})"
+            return self._request.quoted(text[i], lines[i])
 
         readable = pl.DataFrame(readings).select(pl.any_horizontal(pl.all().is_not_null()))
         missed = {rival: readable.to_series() & x.is_null() for rival, x in readings.items()}
@@ -102,7 +103,7 @@ class Numbers:
     def read(self, cells: pl.Series, lines: pl.Series) -> Readings:
         """Whole numbers stay integers, so that nanosecond timestamps keep every digit."""
         if cells.dtype == pl.Duration:
-            cells = cells.dt.total_seconds(fractional=True)
+            cells = pl.Series(cells.to_numpy() / np.timedelta64(1, "s"))
         if cells.dtype.is_float():
             return dict.fromkeys(".,", _finite(cells))
         if not cells.dtype.is_integer():

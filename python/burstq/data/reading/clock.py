@@ -54,7 +54,7 @@ class Clock:
     def read_end(self, end: object) -> pl.Series:
         """The user's `end`, read as one more cell."""
         cells = present(pl.Series([str(end)]))
-        readings = self.read("end", cells, pl.Series(["of end="]))
+        readings = self.read("end", cells, pl.Series([None]))
         value = readings.get(self.convention() if self.dated else ".")
         if value is None or not value.count():
             kind = "a date" if self.dated else "a number"

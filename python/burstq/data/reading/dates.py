@@ -7,7 +7,7 @@ import polars as pl
 
 from burstq._checks import choice, instance, refusal
 from burstq.data.reading.cells import Convention, Readings
-from burstq.data.reading.request import Request, option, shown
+from burstq.data.reading.request import Request, option
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -134,7 +134,7 @@ class Dates:
         for kind in {True, False} - set(self._examples):
             if (rows := (zoned == kind) & nanos.is_not_null()).any():
                 i = rows.arg_true()[0]
-                self._examples[kind] = f"{shown(cells[i])} ({self._request.place} {lines[i]})"
+                self._examples[kind] = self._request.quoted(cells[i], lines[i])
         if self._timezone is None:
             return nanos
         local = nanos.cast(pl.Datetime("ns")).dt.replace_time_zone(

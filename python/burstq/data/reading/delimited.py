@@ -75,12 +75,14 @@ def delimited_chunks(first: str, rest: Iterator[str], request: Request) -> Itera
     positions = request.locate(layout.header)
     width = len(layout.header)
     short = hashed = 0
+    swallowing: list[int] = []
     for records, is_last in _numbered_records(chain([first], rest), dialect, layout.start):
         quoted = bool(records["record"].str.contains('"', literal=True).any())
         table = _without_comments(records.with_columns(fields=dialect.fields(quoted=quoted)), width)
         fields = pl.col("fields")
         short += table.select((fields.list.len() <= max(positions.values())).sum()).item()
         hashed += int(table["record"].str.starts_with("#").sum())
+        swallowing += _swallowing_lines(table, dialect, width) if quoted else []
         cells = {
             role: dialect.cell(fields.list.get(i, null_on_oob=True), quoted=quoted)
             for role, i in positions.items()
@@ -89,6 +91,11 @@ def delimited_chunks(first: str, rest: Iterator[str], request: Request) -> Itera
     if short:
         request.warnings.append(
             f"Rows with too few fields: {short:,}. Their last cells were taken to be empty."
+        )
+    if swallowing:
+        request.warnings.append(
+            f"A quoted field from line {swallowing[0]} on holds lines that look like rows. "
+            "If its quotes are stray, those rows were lost."
         )
     if hashed:
         request.notes.append(
@@ -122,6 +129,13 @@ def _without_comments(table: pl.DataFrame, width: int) -> pl.DataFrame:
         _RECORD.str.starts_with("#") & misshapen & ~_RECORD.str.contains("^" + SPREADSHEET_ERROR)
     )
     return table.filter(~blank & ~comment)
+
+
+def _swallowing_lines(table: pl.DataFrame, dialect: _Dialect, width: int) -> list[int]:
+    """Where two stray quotes may have made one field of several rows."""
+    like_row = pl.element().str.count_matches(dialect.separator, literal=True) == width - 1
+    spanning = table.filter(_RECORD.str.contains("\n", literal=True))
+    return spanning.filter(_RECORD.str.split("\n").list.eval(like_row).list.all())["line"].to_list()
 
 
 def _fault(table: pl.DataFrame, dialect: _Dialect, width: int, is_last: bool) -> pl.Expr:

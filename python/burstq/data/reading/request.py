@@ -55,6 +55,10 @@ class Request:
         """The columns that are asked for by name."""
         return [c for c in self.columns.values() if isinstance(c, str) and position(c) is None]
 
+    def quoted(self, cell: object, line: int | None) -> str:
+        """A cell and where it stands. One without a line was given as an option."""
+        return f"{shown(cell)} ({'as given' if line is None else f'{self.place} {line}'})"
+
     def locate(self, header: Sequence[str], *, digits_are_names: bool = False) -> dict[str, int]:
         """Each role's position in `header`, whose entries are empty where columns have no name."""
         return {

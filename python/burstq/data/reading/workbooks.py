@@ -1,6 +1,11 @@
 """Excel and OpenDocument workbooks."""
 
+import io
+import re
+import zipfile
+import zlib
 from collections.abc import Iterator
+from xml.etree import ElementTree
 
 import polars as pl
 
@@ -8,6 +13,8 @@ from burstq._checks import refusal
 from burstq._extras import require_extra
 from burstq.data.reading.layout import SAMPLE_ROWS, TOTAL, find_layout, layout_by_names
 from burstq.data.reading.request import Request, listed, option, position
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, NotImplementedError)
 
 
 def workbook_chunks(content: bytes, request: Request) -> Iterator[pl.DataFrame]:
@@ -31,11 +38,12 @@ def workbook_chunks(content: bytes, request: Request) -> Iterator[pl.DataFrame]:
         layout = find_layout(samples[name], request)
         positions = request.locate(layout.header)
         text = texts[name].slice(layout.start)
-        typed = book.load_sheet(
+        sheet = book.load_sheet(
             name, header_row=None, skip_rows=layout.start, schema_sample_rows=None
-        ).to_polars()
-    except fastexcel.FastExcelError as error:
-        reason = str(error).splitlines()[0]
+        )
+        typed, errors = sheet.to_polars(), _error_cells(content, name)
+    except (fastexcel.FastExcelError, *_DAMAGE) as error:
+        reason = str(error).partition("\n")[0]
         raise ValueError(f"{request.name} is not a workbook that can be read: {reason}") from None
     if others:
         request.warnings.append(
@@ -47,12 +55,34 @@ def workbook_chunks(content: bytes, request: Request) -> Iterator[pl.DataFrame]:
     cells = {}
     for role, i in positions.items():
         exact, written = typed.to_series(i), text.to_series(i)
+        column = sheet.available_columns()[i].absolute_index
+        failed = [row - layout.start for row, at in errors if at == column]
+        written = written.clone().scatter([r for r in failed if 0 <= r < len(written)], "#ERROR")
         is_whole = exact.dtype.is_numeric() and exact.count() == (written != "").sum()
         cells[role] = exact if is_whole else written
     table = text.select(record=pl.concat_str(pl.all(), separator=" ").str.strip_chars(), **cells)
     table = table.with_row_index("line", offset=layout.start + 1).filter(pl.col("record") != "")
     total = (pl.col("line") == pl.col("line").max()) & pl.col("record").str.contains(TOTAL)
     yield table.select("line", *cells, fault=pl.when(total).then(pl.lit("it is a row of totals")))
+
+
+def _error_cells(content: bytes, sheet: str) -> list[tuple[int, int]]:
+    """The row and column of each #REF! and the like in an xlsx file. fastexcel reads them as empty."""
+    if not content.startswith(b"PK"):
+        return []
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if "xl/workbook.xml" not in archive.namelist():
+        return []
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.attrib["Target"] for link in links}
+    ids = {x.get("name"): v for x in sheets for key, v in x.items() if key.endswith("}id")}
+    xml = archive.read("xl/" + targets[ids[sheet]].removeprefix("/xl/"))
+    cells = re.findall(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*\br="([A-Z]+)([0-9]+)"', xml)
+    return [
+        (int(row) - 1, sum((letter - 64) * 26**i for i, letter in enumerate(letters[::-1])) - 1)
+        for letters, row in cells
+    ]
 
 
 def _sheets_to_try(names: list[str], request: Request) -> list[str]:

@@ -117,7 +117,8 @@ impl Replay {
         match &self.capacity {
             Capacity::Instants(instants) => instants[self.turns_taken],
             Capacity::Servers { .. } => {
-                let free = self.free_servers.peek().map_or(self.clock, |x| from_ordered_bits(x.key));
+                let free =
+                    self.free_servers.peek().map_or(self.clock, |x| from_ordered_bits(x.key));
                 let nobody_waits = self.arrived == self.turns_taken;
                 free.max(if nobody_waits { self.arrival[self.arrived] } else { self.clock })
             }

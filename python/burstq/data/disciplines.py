@@ -1,0 +1,84 @@
+"""Each discipline of `replay` as a key for every task: the smallest key goes first."""
+
+import datetime
+from collections.abc import Mapping
+
+import numpy as np
+
+from burstq._checks import Floats, real, refusal
+from burstq.data.durations import duration
+from burstq.data.log import NO_PRIORITY, Log
+from burstq.data.reading.request import fold, listed, option
+
+DISCIPLINES = ("fifo", "lifo", "random", "priority", "aging", "edf", "sjf")
+
+
+def keys_of(
+    log: Log, discipline: str, aging: object, due: Floats | None, service: Floats | None
+) -> Floats | None:
+    """None stands for random order."""
+    if aging is not None and discipline not in ("priority", "aging"):
+        raise ValueError(refusal("aging", f"None under discipline={discipline!r}", aging))
+    if discipline == "random":
+        return None
+    if discipline in ("fifo", "lifo"):
+        return log.arrival if discipline == "fifo" else -log.arrival
+    if discipline == "sjf":
+        if service is None:
+            raise ValueError(f"'sjf' needs service times: read the log with {option('service')}")
+        return service
+    if discipline == "edf":
+        if due is None:
+            raise ValueError(f"'edf' needs deadlines: pass {option('deadline', '3d')}, for example")
+        return np.where(np.isnan(due), np.inf, due)
+    if aging is None and discipline == "aging":
+        raise ValueError(f"'aging' needs a rate: {option('aging', '30d')} is one level in 30 days")
+    return _priority_keys(log, discipline, _aging_rate(aging))
+
+
+def _aging_rate(aging: object) -> float:
+    if isinstance(aging, str | datetime.timedelta | np.timedelta64):
+        aging = 1 / duration("aging", aging)
+    return 0.0 if aging is None else real("aging", aging, at_least=0, at_most=1e100)
+
+
+def _priority_keys(log: Log, discipline: str, rate: float) -> Floats:
+    if log.priority is None:
+        raise ValueError(f"{discipline!r} needs priorities: read the log with {option('priority')}")
+    if not log._ranked:
+        raise ValueError(
+            f"{discipline!r} needs to know which of {listed(log.levels[::-1])} goes first: "
+            f"read the log with {option('priority_order')}, highest first"
+        )
+    unknown = np.isnan(log.priority)
+    lowest = 0.0 if log.levels or unknown.all() else np.nanmin(log.priority)
+    priority = np.where(unknown, min(lowest - 1, np.nextafter(lowest, -1e308)), log.priority)
+    # All tasks age alike, so their order by priority + rate * age never changes.
+    keys: Floats = rate * (log.arrival - log.arrival[0]) - priority
+    return keys
+
+
+def deadlines_of(log: Log, deadline: object) -> Floats | None:
+    """When each task is due; NaN where it never is."""
+    if deadline is None:
+        return log.deadline
+    if not isinstance(deadline, Mapping):
+        return log.arrival + duration("deadline", deadline)
+    if log.priority is None:
+        raise ValueError(refusal("deadline", "one length for a log without priorities", deadline))
+    allowed = np.full(len(log), np.nan)
+    for name, length in deadline.items():
+        members = (
+            np.isnan(log.priority) if name == NO_PRIORITY else log.priority == _level(log, name)
+        )
+        allowed[members] = duration(f"deadline[{name!r}]", length)
+    return log.arrival + allowed
+
+
+def _level(log: Log, name: object) -> float:
+    words = [fold(level) for level in log.levels]
+    try:
+        return words.index(fold(str(name))) if words else float(str(name))
+    except ValueError:
+        allowed = f"one of {listed(log.levels[::-1])}" if words else "a number"
+        raise ValueError(refusal("each priority in deadline", allowed, name)) from None

@@ -1,0 +1,230 @@
+"""What another discipline would have done with the same tasks and the same capacity."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from burstq import _checks
+from burstq._checks import Floats, refusal
+from burstq._core import replay as core
+from burstq._progress import ProgressBar
+from burstq._seeds import RngLike, resolve_seed, seed_words
+from burstq._text import Table
+from burstq.data.disciplines import DISCIPLINES, deadlines_of, keys_of
+from burstq.data.log import Log, as_log
+from burstq.data.results import Result, run_to_end
+from burstq.data.waits import Waits, waits_of
+
+_SAME_INSTANTS = (
+    "This assumes that tasks would have arrived, and been completed, at the same instants whoever "
+    "was chosen: every task takes the same effort, and none waits for anything but its turn."
+)
+_SAME_SERVICE = (
+    "This assumes that each task would have arrived at the same instant and taken the same service "
+    "time, uninterrupted, at {servers} always at work while a task waits."
+)
+
+
+def replay(
+    log: Log,
+    discipline: str,
+    *,
+    aging: float | str | None = None,
+    deadline: object = None,
+    servers: int | None = None,
+    rng: RngLike = None,
+    progress: bool | None = None,
+) -> "Replay":
+    """Serve the tasks of a log again under another discipline.
+
+    The arrivals are kept. So are the instants of completion, at each of which the discipline now
+    chooses among the tasks that wait; or, if the log has service times, those are kept. Among
+    equals the earlier arrival goes first, and tasks that arrived together keep their real order.
+    So a log replayed under the discipline that made it, unless that is "random", keeps its waits.
+
+    Parameters
+    ----------
+    discipline
+        "fifo", "lifo", "random", "priority", "aging", "edf" (the earliest deadline first) or,
+        with service times, "sjf" (the shortest first).
+    aging
+        Under "aging" or "priority", a task ranks by priority + aging * age in seconds. A length
+        of time, such as "30d", is how long it takes to gain 1, or one level.
+    deadline
+        Under "edf", the time allowed from arrival, such as "3d", or a dict with one for each
+        priority. By default the log's own deadlines. Under any discipline, `late` counts misses.
+    servers
+        With service times, how many tasks can be served at once. By default, the most that were.
+    rng
+        A seed or a NumPy generator, for "random" and for service times that open tasks lack.
+
+    Examples
+    --------
+    >>> log = bq.read_log({"in": [0, 1, 2], "out": [5, 3, 4]}, arrival="in", departure="out")
+    >>> log.wait, bq.replay(log, "fifo").log.wait
+    (array([5., 2., 2.]), array([3., 3., 3.]))
+    """
+    log, discipline = as_log(log), _checks.choice("discipline", discipline, DISCIPLINES)
+    bar, seed = ProgressBar("Replaying", progress), resolve_seed(rng)
+    due = deadlines_of(log, deadline)
+    if log.service is not None:
+        times, servers, assumption = _service_times(log, log.service, servers, seed)
+    elif log.departure is None:
+        raise ValueError("a replay needs a log with departures or service times, and this has none")
+    elif servers is not None:
+        raise ValueError(refusal("servers", "None for a log without service times", servers))
+    else:
+        times, assumption = np.sort(log.departure[~log.open]), _SAME_INSTANTS
+    keys = keys_of(log, discipline, aging, due, None if servers is None else times)
+    engine = core.replay(log.arrival, keys, times, servers, seed_words(seed))
+    del keys
+    with bar:
+        departure = run_to_end(engine, bar.update)["executed"]
+    if servers is None:
+        replayed_log = replace(log, departure=departure)
+    else:
+        replayed_log = _served(log, departure + times, times)
+    observed, observed_by_priority = waits_of(log)
+    replayed, replayed_by_priority = waits_of(replayed_log)
+    assert replayed is not None
+    return Replay(
+        discipline=discipline,
+        assumption=assumption,
+        observed=observed,
+        replayed=replayed,
+        observed_by_priority=observed_by_priority,
+        replayed_by_priority=replayed_by_priority,
+        observed_late=_late(log, due),
+        replayed_late=_late(replayed_log, due),
+        servers=servers,
+        seed=seed,
+        notes=log.notes,
+        log=replayed_log,
+    )
+
+
+def _service_times(
+    log: Log, service: Floats, servers: int | None, seed: int
+) -> tuple[Floats, int, str]:
+    unknown = np.isnan(service)
+    if unknown.all():
+        raise ValueError("a replay needs at least one service time, and the log's are all empty")
+    count = (
+        _most_in_service(log) if servers is None else _checks.whole("servers", servers, at_least=1)
+    )
+    assumption = _SAME_SERVICE.format(servers="1 server" if count == 1 else f"{count:,} servers")
+    if unknown.any():
+        service = service.copy()
+        service[unknown] = np.random.default_rng(seed).choice(service[~unknown], unknown.sum())
+        assumption += f" Service times drawn from the others, for open tasks: {unknown.sum():,}."
+    return service, count, assumption
+
+
+def _most_in_service(log: Log) -> int:
+    start = log._executed()
+    if start is None or log.departure is None:
+        return 1
+    done = ~log.open
+    starts, ends = np.sort(start[done]), np.sort(log.departure[done])
+    # A start is a difference, so it may be rounded to just before the end that allowed it.
+    ended = np.searchsorted(ends, starts + 8 * np.spacing(np.abs(ends)), side="right")
+    return int((np.arange(1, len(starts) + 1) - ended).max(initial=1))
+
+
+def _served(log: Log, departure: Floats, service: Floats) -> Log:
+    if log.departure is None:
+        return replace(log, departure=departure, service=service, end=float(departure.max()))
+    # Summed in another order, the last service may end a few roundings after the log does.
+    slack = np.sqrt(len(log)) * 4 * np.spacing(abs(log.end))
+    departure[departure > log.end + slack] = np.nan
+    return replace(log, departure=np.minimum(departure, log.end), service=service)
+
+
+def _late(log: Log, due: Floats | None) -> int | None:
+    if due is None or log.departure is None:
+        return None
+    return int(np.count_nonzero(np.where(log.open, log.end, log.departure) > due))
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Replay(Result):
+    """What `replay` returns. Print it to see the waits beside the real ones.
+
+    Attributes
+    ----------
+    log
+        The log as it would have been, task for task: see `log.wait` and `log.departure`.
+    observed, replayed, observed_by_priority, replayed_by_priority
+        Summaries of the waits; nothing is observed if the log has no departures.
+    observed_late, replayed_late
+        How many tasks missed their deadlines, if there are any.
+    assumption
+        What the result rests on, in words.
+    """
+
+    discipline: str
+    assumption: str
+    observed: Waits | None
+    replayed: Waits
+    observed_by_priority: dict[str, Waits]
+    replayed_by_priority: dict[str, Waits]
+    observed_late: int | None
+    replayed_late: int | None
+    servers: int | None
+    seed: int
+    notes: tuple[str, ...]
+    log: Log = field(repr=False)
+
+    def __str__(self) -> str:
+        return str(replay_table([self]))
+
+    def _repr_html_(self) -> str:
+        return replay_table([self])._repr_html_()
+
+    def __repr__(self) -> str:
+        median = self.log._spoken(self.replayed.executed_median)
+        real = self.observed and f" (really {self.log._spoken(self.observed.executed_median)})"
+        return (
+            f"<Replay under {self.discipline}: median wait {median}{real or ''}, "
+            f"{self.replayed.open:,} of {len(self.log):,} tasks left open>"
+        )
+
+
+def replay_table(replays: Sequence[Replay]) -> Table:
+    """Replays of one log, each beneath what really happened."""
+    first = replays[0]
+    cases: list[tuple[str, Waits | None, Mapping[str, Waits], int | None]] = [
+        ("observed", first.observed, first.observed_by_priority, first.observed_late),
+        *((x.discipline, x.replayed, x.replayed_by_priority, x.replayed_late) for x in replays),
+    ]
+    rows: list[list[Any]] = []
+    for group in (None, *first.replayed_by_priority):
+        label = "all" if group is None else group
+        for name, overall, by_priority, _ in cases:
+            if (waits := overall if group is None else by_priority.get(group)) is not None:
+                done = (waits.executed_median, waits.executed_p90, waits.executed_p99)
+                ages = (waits.open_median_age, waits.open_max_age)
+                say = first.log._spoken
+                rows.append(
+                    [label, name, waits.executed, *map(say, done), waits.open, *map(say, ages)]
+                )
+                label = ""
+    header = (
+        "priority",
+        "order",
+        "executed",
+        "median",
+        "p90",
+        "p99",
+        "open",
+        "median age",
+        "oldest",
+    )
+    notes = ["Median, p90 and p99 are waits of executed tasks; ages are those of tasks left open."]
+    if late := [f"{name} {count:,}" for name, _, _, count in cases if count is not None]:
+        notes.append(f"Tasks past their deadline: {', '.join(late)}.")
+    if any(x.discipline == "random" for x in replays) or "drawn" in first.assumption:
+        notes.append(f"Seed: {first.seed}.")
+    return Table(header, rows, "", [*notes, first.assumption, *first.notes])

@@ -1,0 +1,117 @@
+"""The waits of a log, of which those of open tasks are known only in part."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from burstq._checks import Floats
+from burstq.data.log import Log, priority_groups
+from burstq.data.results import Result
+
+LEVELS = (0.5, 0.9, 0.99)
+
+_CURVE_POINTS = 400
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waits(Result):
+    """Waits in seconds. A quantile is the smallest wait that its share of tasks do not exceed.
+
+    Attributes
+    ----------
+    executed, open
+        How many tasks are done, and how many still wait.
+    median, p90, p99
+        Of all tasks, by Kaplan and Meier (J. Am. Stat. Assoc. 53, 457, 1958): an open task's wait
+        is known to exceed its age. None where too many are open to tell.
+    executed_median, executed_p90, executed_p99, executed_mean
+        Of the tasks that are done, which flatters a queue that leaves many open.
+    open_median_age, open_max_age
+        How long the open tasks have waited so far.
+    times, sf
+        The Kaplan-Meier P(wait > time), at up to 400 times.
+    """
+
+    executed: int
+    open: int
+    median: float | None
+    p90: float | None
+    p99: float | None
+    executed_median: float | None
+    executed_p90: float | None
+    executed_p99: float | None
+    executed_mean: float | None
+    open_median_age: float | None
+    open_max_age: float | None
+    times: Floats = field(repr=False, compare=False)
+    sf: Floats = field(repr=False, compare=False)
+
+
+def waits_of(log: Log) -> tuple[Waits | None, dict[str, Waits]]:
+    """Overall and by priority."""
+    wait = log.wait
+    if wait is None:
+        return None, {}
+    is_open = log.open
+    wait[is_open] = log.end - log.arrival[is_open]
+
+    def summary(members: NDArray[np.bool_] | bool) -> Waits:
+        return _summarise(np.sort(wait[members & ~is_open]), np.sort(wait[members & is_open]))
+
+    return summary(True), {label: summary(x) for label, x in priority_groups(log).items()}
+
+
+def _summarise(done: Floats, ages: Floats) -> Waits:
+    times, sf = _kaplan_meier(done, ages)
+    reached = np.searchsorted(-sf, np.array(LEVELS) - 1 - _ROUNDING)
+    median, p90, p99 = (float(times[i]) if i < len(times) else None for i in reached)
+    if len(ages) and (not len(times) or ages[-1] > times[-1]):
+        times, sf = np.append(times, ages[-1]), np.append(sf, sf[-1] if len(sf) else 1.0)
+    shown = thinned(times)
+    return Waits(
+        executed=len(done),
+        open=len(ages),
+        median=median,
+        p90=p90,
+        p99=p99,
+        executed_median=quantile(done, 0.5),
+        executed_p90=quantile(done, 0.9),
+        executed_p99=quantile(done, 0.99),
+        executed_mean=float(done.mean()) if len(done) else None,
+        open_median_age=quantile(ages, 0.5),
+        open_max_age=quantile(ages, 1.0),
+        times=times[shown],
+        sf=sf[shown],
+    )
+
+
+def _kaplan_meier(done: Floats, ages: Floats) -> tuple[Floats, Floats]:
+    """S(t) = the product, over waits up to t, of 1 - ended / at risk."""
+    firsts = run_starts(done)
+    times = done[firsts]
+    at_risk = len(done) + len(ages) - firsts - np.searchsorted(ages, times)
+    return times, np.cumprod(1 - np.diff(firsts, append=len(done)) / at_risk)
+
+
+def quantile(ordered: NDArray[np.number], level: float) -> float | None:
+    return float(ordered[int(np.ceil(level * len(ordered) - 1e-7)) - 1]) if len(ordered) else None
+
+
+def run_starts(ordered: NDArray[np.number]) -> NDArray[np.intp]:
+    """Where each distinct value of a sorted array first appears."""
+    is_new = np.ones(len(ordered), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return np.flatnonzero(is_new)
+
+
+def thinned(ordered: Floats) -> NDArray[np.intp]:
+    """Enough positions in a sorted array to draw it on logarithmic axes."""
+    if len(ordered) <= _CURVE_POINTS or ordered[-1] <= 0:
+        return np.arange(len(ordered))[-_CURVE_POINTS:]
+    smallest = ordered[np.searchsorted(ordered, 0, side="right")]
+    grid = np.geomspace(smallest, ordered[-1], _CURVE_POINTS // 2 - 1)
+    by_value = np.searchsorted(ordered, np.append(0, grid), side="right") - 1
+    by_rank = len(ordered) - np.geomspace(1, len(ordered), _CURVE_POINTS // 2).astype(np.intp)
+    return np.unique(np.maximum(np.append(by_value, by_rank), 0))

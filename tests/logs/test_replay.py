@@ -1,0 +1,175 @@
+import pickle
+import signal
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import chisquare
+from twin import replay as twin
+
+import burstq as bq
+from burstq._core import replay as core
+from burstq.data.results import run_to_end
+
+COLUMNS = {"arrival": "arrival", "departure": "departure", "priority": "priority"}
+
+small = st.integers(0, 6)
+tasks = st.lists(st.tuples(small, st.none() | small, small, small, small), min_size=1, max_size=14)
+
+
+def table_of(rows):
+    arrival, wait, priority, allowed, service = np.array(rows, dtype=float).T
+    times = {"arrival": arrival, "departure": arrival + wait, "due": arrival + allowed}
+    return times | {"priority": priority, "service": service}
+
+
+def rank_under(discipline, log):
+    return {
+        "fifo": lambda i, now: now - log.arrival[i],
+        "lifo": lambda i, now: log.arrival[i] - now,
+        "priority": lambda i, now: log.priority[i],
+        "aging": lambda i, now: log.priority[i] + 0.5 * (now - log.arrival[i]),
+        "edf": lambda i, now: now - log.deadline[i],
+        "sjf": lambda i, now: -log.service[i],
+    }[discipline]
+
+
+@given(tasks, st.sampled_from(["fifo", "lifo", "priority", "aging", "edf"]))
+def test_kept_instants_agree_with_the_twin(rows, discipline):
+    log = bq.read_log(table_of(rows), **COLUMNS, deadline="due")
+    found = bq.replay(log, discipline, aging=0.5 if discipline == "aging" else None)
+    expected = twin.at_instants(log.arrival, log.departure[~log.open], rank_under(discipline, log))
+    assert_array_equal(found.log.departure, np.array(expected, dtype=float))
+
+
+@given(
+    tasks, st.sampled_from(["fifo", "lifo", "priority", "aging", "edf", "sjf"]), st.integers(1, 3)
+)
+def test_kept_service_times_agree_with_the_twin(rows, discipline, servers):
+    columns = {"arrival": "arrival", "priority": "priority", "service": "service"}
+    log = bq.read_log(table_of(rows), **columns, deadline="due")
+    found = bq.replay(
+        log, discipline, servers=servers, aging=0.5 if discipline == "aging" else None
+    )
+    started = twin.at_servers(log.arrival, log.service, servers, rank_under(discipline, log))
+    assert_array_equal(found.log.wait, started - log.arrival)
+    assert found.observed is None
+
+
+@pytest.mark.parametrize(
+    ("discipline", "aging"), [("priority", 0), ("priority", 0.01), ("fifo", 0), ("lifo", 0)]
+)
+@pytest.mark.parametrize(
+    ("arrivals", "services"),
+    [
+        (bq.Batches(0.3, bq.Zeta(2.5)), bq.Bernoulli(0.8)),
+        (bq.Batches(0.5, bq.Zeta(2.1)), bq.Bernoulli(0.5)),
+        (bq.Poisson(2.9), bq.Poisson(3)),
+    ],
+    ids=["stable", "overloaded", "several a step"],
+)
+def test_the_original_discipline_gives_the_original_waits(arrivals, services, discipline, aging):
+    model = bq.DiscreteQueue(arrivals, services, discipline=discipline, aging=aging)
+    records = bq.simulate(model, 20_000, records=True, rng=1).records
+    log = bq.read_log(records, **COLUMNS)
+    found = bq.replay(log, discipline, aging=aging or None)
+    assert_array_equal(found.log.wait, log.wait)
+    assert_array_equal(np.sort(found.log.wait), np.sort(records["wait"]))
+    assert found.replayed == found.observed
+    other = bq.replay(log, "lifo" if discipline == "fifo" else "fifo").log.wait
+    assert other.sum() == log.wait.sum()
+    assert other.max() != log.wait.max()
+
+
+def test_servers_are_counted_and_fifo_follows_lindley():
+    rng = np.random.default_rng(1)
+    arrival, service = np.cumsum(rng.exponential(1, 2000)), rng.exponential(2.7, 2000)
+    free, start = np.zeros(3), []
+    for came, work in zip(arrival, service, strict=True):
+        start.append(max(came, free.min()))
+        free[free.argmin()] = start[-1] + work
+    table = {"in": arrival, "out": start + service, "work": service}
+    found = bq.replay(bq.read_log(table, arrival="in", departure="out", service="work"), "fifo")
+    assert found.servers == 3
+    assert "3 servers" in str(found)
+    assert_allclose(found.log.wait, start - arrival, rtol=0, atol=1e-11)
+
+
+def test_open_tasks_borrow_service_times():
+    table = {"in": [0, 1, 2], "out": [4, None, 8], "work": [4, None, 4]}
+    found = bq.replay(bq.read_log(table, arrival="in", departure="out", service="work"), "fifo")
+    assert_array_equal(found.log.departure, [4, 8, np.nan])
+    assert "for open tasks: 1" in found.assumption
+
+
+def test_random_order_is_uniform():
+    """False-alarm rate: 0.1%."""
+    arrival = np.repeat(np.arange(3000) * 10, 3)
+    log = bq.read_log(np.c_[arrival, arrival + np.tile([1, 2, 3], 3000)], arrival=0, departure=1)
+    wait = bq.replay(log, "random", rng=1).log.wait
+    orders = Counter(map(tuple, wait.reshape(-1, 3)))
+    assert len(orders) == 6
+    assert chisquare(list(orders.values())).pvalue > 0.001
+    assert_array_equal(bq.replay(log, "random", rng=1).log.wait, wait)
+    assert (bq.replay(log, "random", rng=2).log.wait != wait).any()
+
+
+def tickets(**options):
+    table = {
+        "arrival": [0, 1, 2, 3],
+        "departure": [10, 20, 30, None],
+        "priority": ["low", "", "low", "high"],
+    }
+    return bq.read_log(table, **COLUMNS, unit="d", **options)
+
+
+def test_words_deadlines_and_what_is_left():
+    log, day = tickets(priority_order=["high", "low"]), 86400
+
+    def days(discipline, **options):
+        return bq.replay(log, discipline, **options).log.departure / day
+
+    assert_array_equal(days("priority"), [20, np.nan, 30, 10])
+    assert_array_equal(days("aging", aging="2.5d"), [10, np.nan, 30, 20])
+    assert_array_equal(days("edf", deadline={"High": "1d", "(none)": "1d"}), [30, 10, np.nan, 20])
+    found = pickle.loads(pickle.dumps(bq.replay(log, "lifo", deadline="15d")))
+    assert (found.observed_late, found.replayed_late) == (3, 3)
+    assert found.replayed_by_priority["low"].open_max_age == 30 * day
+    assert found.observed_by_priority["high"].open_max_age == 27 * day
+    assert found.assumption in str(found)
+
+
+@pytest.mark.parametrize(
+    ("discipline", "options", "message"),
+    [
+        ("FIFO", {}, "discipline must be one of"),
+        ("priority", {}, "priority_order="),
+        ("aging", {}, "needs a rate"),
+        ("aging", {"aging": -1}, "aging must be"),
+        ("fifo", {"aging": 1}, "aging must be None"),
+        ("edf", {}, "needs deadlines"),
+        ("edf", {"deadline": "3 moons"}, "deadline must be"),
+        ("edf", {"deadline": {"urgent": 1}}, "one of 'high', 'low'"),
+        ("sjf", {}, "needs service times"),
+        ("fifo", {"servers": 2}, "servers must be None"),
+    ],
+)
+def test_refusals(discipline, options, message):
+    with pytest.raises(ValueError, match=message):
+        bq.replay(tickets(), discipline, **options)
+
+
+def test_arrivals_alone_cannot_be_replayed():
+    with pytest.raises(ValueError, match="departures or service times"):
+        bq.replay(bq.read_log([1, 2], arrival=0), "fifo")
+
+
+def test_ctrl_c_stops_a_replay_midway():
+    times = np.zeros(3_000_000)
+    engine = core.replay(times, times, times, None, (1, 2, 3, 4))
+    with pytest.raises(KeyboardInterrupt):
+        run_to_end(engine, lambda _: signal.raise_signal(signal.SIGINT))
+    assert engine.advance() < 1
