@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import singledispatch
 
 import numpy as np
@@ -42,6 +43,13 @@ class GeneratingFunction(ABC):
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         """1 - L(y) and L'(y), for y = 1 - v in the upper half-plane."""
 
+    def split(self, size: float) -> "Parts | None":
+        """The law's batches up to this size and those above it, if it is bounded and has both."""
+        return None
+
+
+Parts = tuple[GeneratingFunction, GeneratingFunction]
+
 
 class _Poisson(GeneratingFunction):
     def __init__(self, mean: float) -> None:
@@ -60,6 +68,10 @@ class _Thinned(GeneratingFunction):
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         gap, slope = self._size(v)
         return self._p * gap, self._p * slope
+
+    def split(self, size: float) -> Parts | None:
+        parts = self._size.split(size)
+        return parts and (_Thinned(self._p, parts[0]), _Thinned(self._p, parts[1]))
 
 
 class _Bounded(GeneratingFunction):
@@ -95,12 +107,22 @@ class Table(_Bounded):
         largest = max(float(k[-1]), 1.0)
         super().__init__(largest, (k / largest) ** np.arange(self.ORDERS)[:, None] @ pmf)
         self.pairs = float(k * (k - 1) @ pmf)
-        self._first = first
+        self._first, self._pmf = first, pmf
         self._above = np.cumsum(pmf[:0:-1])[::-1]
         self._slopes = (k * pmf)[0 if first else 1 :]
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         return self._polynomials(v) if self.grain <= 32 and not self._first else super().__call__(v)
+
+    def split(self, size: float) -> Parts | None:
+        count = max(int(size + 1 - self._first), 0)
+        small, large = self._pmf[:count], self._pmf[count:]
+        if not (small.any() and large.any()):
+            return None
+        return (
+            _Thinned(small.sum(), Table(small / small.sum(), self._first)),
+            _Thinned(large.sum(), Table(large / large.sum(), self._first + count)),
+        )
 
     def _polynomials(self, v: Complexes) -> tuple[Complexes, Complexes]:
         return v * horner(self._above, 1 - v), horner(self._slopes, 1 - v)
@@ -155,7 +177,16 @@ class _TruncatedZeta(_Bounded):
         self._offset = 0.0
         if abs(gamma - 1) < 0.25:
             self._offset = 1 - sum(weight * tail.constant for weight, _, tail, _ in self._ends)
-        self._head = Table(law.pmf(first + np.arange(8)), first)
+        self._law, self._head = law, Table(law.pmf(first + np.arange(8)), first)
+
+    def split(self, size: float) -> Parts | None:
+        law = self._law
+        if not law.n_min <= size < min(self.grain, 2**52):
+            return None
+        return (
+            _Thinned(law.cdf(size), generating_function(replace(law, n_max=int(size)))),
+            _Thinned(law.sf(size), generating_function(replace(law, n_min=int(size) + 1))),
+        )
 
     def _far(self, v: Complexes, w: Complexes) -> tuple[Complexes, Complexes]:
         gap, slope = np.full_like(v, self._offset), np.zeros_like(v)

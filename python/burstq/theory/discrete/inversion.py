@@ -30,6 +30,11 @@ _WINDOW = 280
 #: A circle this many times 1 / period out adds less than the smallest float.
 OUT_OF_SIGHT = 12 * 800.0
 _SHORTEST = 64
+_MOST_NODES = 2**18
+
+
+class TooLargeError(Exception):
+    """The sum has more terms than are worth waiting for."""
 
 
 class Estimate(NamedTuple):
@@ -52,7 +57,7 @@ class Contour:
         self, transform: Transform, period: float, tilt: float, widening: int, refinement: int
     ) -> None:
         self._period, self._tilt = period, tilt
-        self._k, self._windows = nodes(transform, period, widening)
+        self._k, self._windows = _nodes(transform, period, widening, refinement)
         if transform.has_cut and tilt * period >= OUT_OF_SIGHT - 2 * MARGIN:
             self._k, self._windows = self._k[:0], self._windows[:, :0]
         cut = transform.has_cut and tilt * period > 1 - MARGIN
@@ -126,21 +131,31 @@ class Contour:
         return np.exp(-1j * np.pi * np.outer(t / self._period, 2 * self._k + 1))
 
 
-def nodes(transform: Transform, period: float, widening: int) -> tuple[Floats, Floats]:
+def _nodes(
+    transform: Transform, period: float, widening: int, refinement: int
+) -> tuple[Floats, Floats]:
     """Indices of the points on the upper half circle, and two windows, the second narrower."""
     width = _WINDOW * 2**widening
     if period <= 4 * width:
+        if period / 2 * 2**refinement > _MOST_NODES:
+            raise TooLargeError
         return np.arange(period / 2), np.ones((2, int(period / 2)))
     angles, decay = transform.echoes
-    centres = np.unique(np.round(angles[decay * period < 12 * 40] * period / (2 * np.pi)))
-    if (1 + 4 * len(centres)) * width > period / 2:
-        return np.arange(period / 2), np.ones((2, int(period / 2)))
+    centres = np.sort(np.round(angles[decay * period < 12 * 40] * period / (2 * np.pi)))
+    # Echoes this close together show at the window's rim, which then calls for widening.
+    if centres.size and np.diff(centres, prepend=0).max() < width / 7:
+        centres = centres[:0]
     centres = np.append(0.0, centres)
-    k = np.unique(centres[:, None] + np.arange(-width, width))
-    k = k[(k >= 0) & (k < period / 2)]
-    shut = np.ones((2, len(k)))
-    for centre in centres:
-        near = slice(*np.searchsorted(k, [centre - width, centre + width]))
-        distance = np.abs(k[near] + 0.5 - centre) * (12.2 / width)
-        shut[:, near] *= special.erfc(np.array([[6.3], [5.3]]) - distance) / 2
-    return k, 1 - shut
+    apart = np.diff(centres) > 2 * width
+    lows, highs = centres[np.append(True, apart)], centres[np.append(apart, True)]
+    if highs[-1] > period / 2 - width:  # the window meets its mirror image
+        highs[-1] = period / 2
+    if np.sum(highs - lows + width) * 2**refinement > _MOST_NODES:
+        raise TooLargeError
+    indices, windows = [], []
+    for low, high in zip(lows, highs, strict=True):
+        k = np.arange(max(low - width, 0), min(high + width, period / 2))
+        distance = np.maximum(low - k - 0.5, k + 0.5 - high) * (12.2 / width)
+        indices.append(k)
+        windows.append(special.erfc(distance - np.array([[6.3], [5.3]])) / 2)
+    return np.concatenate(indices), np.concatenate(windows, axis=1)

@@ -117,8 +117,6 @@ class DiscreteSolution(Solution):
             return Tail((2 * gamma - 3) / (gamma - 1) if gamma < 3 else 1.5, math.inf, regime)
         if discipline == "fifo":
             return Tail(0.0, 1 / transforms.FifoWait(walk).edge, regime)
-        if walk.mu < 1 and walk.drift < 0 and not self._model.arrivals.pmf(0):
-            raise self.unknown(what, "the queue never shrinks")
         return Tail(2.5 if discipline == "priority" else 1.5, 1 / walk.edge, regime)
 
     def threshold(self) -> float:
@@ -178,7 +176,7 @@ class DiscreteSolution(Solution):
     @property
     def _never_waits(self) -> bool:
         model = self._model
-        always_overtaken = not (model.arrivals.pmf(0) or model.services.pmf(0))
+        always_overtaken = not model.arrivals.pmf(0)  # so executed at once or never
         return self._never_queues or (model.discipline == "lifo" and always_overtaken)
 
 

@@ -1,8 +1,9 @@
 """Generating functions W(s) of waits, queue lengths and passage times, at s = e^w."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -29,6 +30,16 @@ class Transform(ABC):
     def edge(self) -> float:
         """W is analytic, but for a cut along w > 0, up to this real part of w."""
         return self.walk.edge
+
+    def on(self, walk: Walk) -> Self:
+        """The same question about another walk."""
+        other = copy.copy(self)
+        other.walk = walk
+        return other
+
+    def batch_behind(self, t: float) -> float:
+        """The size of a batch that alone brings about the value t."""
+        return t * self.walk.drift / self.walk.share
 
     def tilt(self, t: float) -> float:
         """The w, up to `edge`, under which the law is centred nearest to t."""
@@ -128,6 +139,9 @@ class Passage(Transform):
         scale = max(float(logarithm.real.max()), 0.0)
         return np.exp(logarithm - scale)[None], scale
 
+    def batch_behind(self, t: float) -> float:
+        return super().batch_behind(t) - self._start / self.walk.share
+
     def tilt(self, t: float) -> float:
         walk = self.walk
         if self._start == 1 or not self.edge:
@@ -169,11 +183,14 @@ class QueueLength(Transform):
         drop = -self._counted * np.expm1(w)
         return self._stationary(drop, self.walk.batch(drop)[0] / drop)
 
+    def batch_behind(self, t: float) -> float:
+        return t / (self.walk.share * self._counted)
+
     def _stationary(self, drop: Complexes, ratio: Complexes) -> Complexes:
         mu = self.walk.mu
         return self.walk.drift / (mu - ratio * (1 - (1 - mu) * drop))
 
-    @cached_property
+    @property
     def edge(self) -> float:
         return math.log1p(-self.walk.pole / self._counted)
 
@@ -190,7 +207,10 @@ class FifoWait(QueueLength):
         ratio = self.walk.batch(drop)[0] / drop
         return self._stationary(drop, ratio) * ratio / self.walk.arrivals.mean * mu / below
 
-    @cached_property
+    def batch_behind(self, t: float) -> float:
+        return t * self.walk.mu
+
+    @property
     def edge(self) -> float:
         mu, excess = self.walk.mu, -self.walk.pole
         return math.log1p(mu * excess / (1 + (1 - mu) * excess))

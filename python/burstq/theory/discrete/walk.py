@@ -27,6 +27,7 @@ class Walk:
         self.drift = drift if abs(drift) > CRITICAL_WITHIN * mu else 0.0
         self.heavy = bool(np.isfinite(arrivals.gamma) and share)
 
+    @np.errstate(all="ignore")
     def batch(self, drop: Complexes, share: Any = None) -> tuple[Complexes, Complexes]:
         """1 - L and L' where the walk's variable is 1 - drop."""
         v = drop * (self.share if share is None else share)
@@ -35,6 +36,7 @@ class Walk:
         gap, slope = self.arrivals(v.ravel())
         return gap.reshape(v.shape), slope.reshape(v.shape)
 
+    @np.errstate(all="ignore")
     def exponent(self, drop: Complexes) -> tuple[Complexes, Complexes]:
         """w = log(z / phi(z)), at which F is z, and dw / dlog z."""
         gap, slope = self.batch(drop)

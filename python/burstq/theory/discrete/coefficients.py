@@ -1,0 +1,144 @@
+"""The choice of contours: the cheapest first, and others for the values left inaccurate."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from burstq._checks import Floats
+from burstq.theory.discrete.inversion import (
+    MARGIN,
+    OUT_OF_SIGHT,
+    Contour,
+    TooLargeError,
+    period_for,
+)
+from burstq.theory.discrete.rare import separate
+from burstq.theory.discrete.transforms import Transform
+
+#: The relative accuracy of every value above UNDERFLOW.
+ACCURACY = 1e-6
+UNDERFLOW = 1e-290
+_AIM = 3e-7
+_LATEST = 1e150
+_MOST_CONTOURS = 256
+
+
+class Coefficients:
+    """Called with t, gives P(X > t) if `cumulative`, otherwise P(X = t), and the errors."""
+
+    def __init__(self, transform: Transform, least: float = 0.0) -> None:
+        self._transform, self._least = transform, least
+        self._contours: dict[tuple[float, float, int, int], Contour] = {}
+        self._parts: dict[float, tuple[Coefficients, Coefficients, float] | None] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_contours": {}, "_parts": {}}
+
+    def __call__(self, t: Floats, *, cumulative: bool) -> tuple[Floats, Floats]:
+        early = t < self._least
+        value, error = np.where(early, float(cumulative), 0.0), np.zeros(t.shape)
+        periods = period_for(np.minimum(t, _LATEST))
+        with np.errstate(all="ignore"):  # whatever overflows ends as an infinite error
+            for period in np.unique(periods[~early]):
+                among = (periods == period) & ~early
+                value[among], error[among] = self._octave(t[among], float(period), cumulative)
+        return value, error
+
+    def _octave(
+        self, t: Floats, period: float, cumulative: bool, enough: Any = UNDERFLOW
+    ) -> tuple[Floats, Floats]:
+        """An absolute error below `enough` is not worth lowering."""
+        transform, enough = self._transform, np.broadcast_to(enough, t.shape)
+        value, error = np.zeros(t.shape), np.full(t.shape, np.inf)
+        if not transform.has_cut and transform.tilt(period / 24) * period > 2 * OUT_OF_SIGHT:
+            return value, np.zeros(t.shape)
+        pending = t <= _LATEST
+
+        def keep(among: Any, new: Floats, new_error: Floats) -> None:
+            better = new_error < error[among]
+            where = np.flatnonzero(among)[better]
+            value[where], error[where] = new[better], new_error[better]
+            pending[where] = error[where] > _AIM * value[where] + enough[where]
+
+        for length, tilt, suits in self._circles(t, period, pending):
+            if (among := pending & suits).any():
+                keep(among, *self._on_circle(t[among], length, tilt, cumulative, enough[among]))
+            if not pending.any():
+                return value, error
+        if parts := self._separated(period):
+            bulk, effect, magnification = parts
+            added, added_error = np.divide(
+                effect._on_circle(t[pending], period, -MARGIN / period, cumulative), magnification
+            )
+            slack = np.maximum(_AIM * added / 10, added_error) + UNDERFLOW
+            rest, rest_error = bulk._octave(t[pending], period, cumulative, slack)
+            keep(pending.copy(), rest + added, rest_error + added_error)
+        return value, error
+
+    def _circles(
+        self, t: Floats, period: float, pending: Any
+    ) -> Iterator[tuple[float, float, Any]]:
+        """Periods and tilts, with the points that each suits. The caller updates `pending`."""
+        transform, margin = self._transform, MARGIN / period
+        edge = min(transform.edge, OUT_OF_SIGHT / period) if transform.has_cut else transform.edge
+        tilts = [-margin, edge - margin] if edge * period > 1 else [-margin]
+        steep = transform.has_cut and transform.walk.arrivals.gamma > 3.2
+        outer_first = transform.tilt(period / 12) * period > (20 if steep else 100)
+        for tilt in tilts[::-1] if outer_first else tilts:
+            yield period, tilt, True
+        if transform.tilt(t.min()) < edge - margin:
+            for i in np.argsort(t):
+                if pending[i] and 0 < (tilt := transform.tilt(t[i])) < edge - margin:
+                    yield period, tilt, True
+        # Under a longer period the circle goes nearer to the edge, and magnifies rounding less.
+        longer = max(4 * period, 1024)
+        yield longer, edge - MARGIN / longer, True
+
+    def _separated(self, period: float) -> "tuple[Coefficients, Coefficients, float] | None":
+        if period not in self._parts:
+            parts = separate(self._transform, period / 12)
+            self._parts[period] = parts and (
+                Coefficients(parts[0]),
+                Coefficients(parts[1]),
+                parts[2],
+            )
+        return self._parts[period]
+
+    def _on_circle(
+        self, t: Floats, period: float, tilt: float, cumulative: bool, enough: Any = UNDERFLOW
+    ) -> tuple[Floats, Floats]:
+        """Widen the window and refine the integral for as long as either limits the accuracy."""
+        value, error = np.zeros(t.shape), np.full(t.shape, np.inf)
+        enough = np.broadcast_to(enough, t.shape)
+        # The window's leak falls with t times its width over the period.
+        widening, refinement = int(np.log2(period / period_for(t).min())), 0
+        pending = np.arange(t.size)
+        while pending.size and refinement <= 4:
+            try:
+                contour = self._contour(period, tilt, widening, refinement)
+            except TooLargeError:
+                break
+            found = contour.coefficients(t[pending], cumulative=cumulative)
+            value[pending] = found.value
+            error[pending] = found.rounding + found.window + found.integral
+            size = np.abs(found.value)
+            limit = np.maximum(_AIM / 3 * size, 10 * found.rounding) + enough[pending] / 3
+            # Only in a trough of the pmf can a value be of use that rounding has spoilt.
+            hopeful = (found.rounding < ACCURACY * size + enough[pending]) | (
+                not cumulative and found.window > 1e3 * found.rounding
+            )
+            rough, narrow = hopeful & (found.integral > limit), hopeful & (found.window > limit)
+            pending = pending[rough | narrow]
+            refinement += int(rough.any())
+            widening += int(narrow.any())
+        return value, error
+
+    def _contour(self, period: float, tilt: float, widening: int, refinement: int) -> Contour:
+        key = (period, tilt, widening, refinement)
+        contour = self._contours.get(key)
+        if contour is None:
+            if len(self._contours) > _MOST_CONTOURS:
+                self._contours.clear()
+            contour = self._contours[key] = Contour(self._transform, *key)
+        return contour
