@@ -93,7 +93,8 @@ class Zeta(CountLaw):
         reach = min(high - low, abs(self._mode()) * 800 / max(abs(self.gamma), 1) + 64)
         stride = max(1.0, math.ceil(reach / 2**20))
         offsets = np.arange(0, reach + 1, stride) * (1 if self.gamma >= 0 else -1)
-        weights = np.exp(-self.gamma * np.log1p(offsets / self._mode()))
+        with np.errstate(over="ignore"):
+            weights = np.exp(-self.gamma * np.log1p(offsets / self._mode()))
         centre = np.average(offsets, weights=weights)
         return float(np.average((offsets - centre) ** 2, weights=weights))
 

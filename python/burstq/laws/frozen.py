@@ -74,12 +74,12 @@ class Frozen(Law):
         return f"scipy.stats.{self._name}({', '.join(f'{k}={x}' for k, x in self._parameters)})"
 
     def mean(self) -> float:
-        return self._moment("mean")
+        return self._statistic("mean")
 
     def var(self) -> float:
-        return self._moment("var")
+        return self._statistic("var")
 
-    def _moment(self, method: str) -> float:
+    def _statistic(self, method: str) -> float:
         # SciPy reports some diverging moments as NaN.
         with np.errstate(all="ignore"):
             value = float(getattr(self._law, method)())

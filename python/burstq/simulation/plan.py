@@ -74,7 +74,7 @@ class Plan(ABC):
         """The measured fields of `run_type`, from an outcome whose histograms are already made."""
 
     def collect(self, outcome: dict[str, Any], seed: int, replica: int) -> Run:
-        fields = self.measurements(_with_histograms(outcome))
+        fields = self.measurements(with_histograms(outcome))
         if (records := fields["records"]) is not None:
             records["replica"] = np.full(len(records["arrival"]), replica)
         return self.run_type(
@@ -87,11 +87,11 @@ def plan_for(model: object, request: Request) -> Plan:
     raise TypeError(refusal("model", "a burstq model, such as BurstyQueue", model))
 
 
-def _with_histograms(output: Any) -> Any:
+def with_histograms(output: Any) -> Any:
     if isinstance(output, dict):
         if "on_edge" in output:
             return from_tally(output)
-        return {name: _with_histograms(x) for name, x in output.items()}
+        return {name: with_histograms(x) for name, x in output.items()}
     if isinstance(output, list) and output and not isinstance(output[0], int):
-        return [_with_histograms(x) for x in output]
+        return [with_histograms(x) for x in output]
     return output

@@ -19,10 +19,12 @@ struct Options {
 }
 
 #[derive(FromPyObject)]
-#[pyo3(from_item_all)]
 enum Rule {
+    #[pyo3(from_item_all)]
     HighestOrRandom { p: f64 },
+    #[pyo3(from_item_all)]
     ByWeight { eta: f64 },
+    #[pyo3(from_item_all)]
     BakSneppen { k: usize, threshold: f64 },
 }
 
