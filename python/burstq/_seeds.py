@@ -23,7 +23,7 @@ _ALLOWED = "None, an integer from 0 to 2**256, a sequence of integers or a NumPy
 def resolve_seed(rng: RngLike) -> int:
     """The integer that repeats a result when passed as `rng`. A generator is advanced."""
     if rng is None:
-        return secrets.randbits(63)
+        return secrets.randbits(53)  # few enough for JSON readers that know only floats
     if isinstance(rng, bool):
         raise TypeError(refusal("rng", _ALLOWED, rng))
     if isinstance(rng, numbers.Integral):

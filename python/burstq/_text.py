@@ -1,8 +1,11 @@
 """Tables for terminals and notebooks, and users' text made inert for each medium."""
 
 import html
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+_NOTE_WIDTH = 100
 
 
 def terminal_text(text: str) -> str:
@@ -18,6 +21,11 @@ def plot_text(text: str) -> str:
 def spreadsheet_text(text: str) -> str:
     """`text` as a CSV cell that no spreadsheet takes for a formula."""
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def number(x: float) -> str:
+    """A whole number in full, any other to four digits."""
+    return cell(int(x) if abs(x) < 1e15 and x == int(x) else float(x))
 
 
 def cell(value: object) -> str:
@@ -49,7 +57,8 @@ class Table:
             for line in lines
         ]
         title = [cell(self.title)] if self.title else []
-        return "\n".join(line.rstrip() for line in (*title, *body, *map(cell, self.notes)))
+        notes = [textwrap.fill(cell(note), _NOTE_WIDTH) for note in self.notes]
+        return "\n".join(line.rstrip() for line in (*title, *body, *notes))
 
     def _repr_html_(self) -> str:
         def tagged(tag: str, values: Sequence[object]) -> str:

@@ -1,9 +1,11 @@
 """The look that all figures share, and writing them to files."""
 
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from burstq._checks import instance, refusal
@@ -45,3 +47,21 @@ def check_figure_path(name: str, path: PathLike) -> Path:
 def save_figure(figure: Figure, path: Path) -> None:
     with atomic_write(path) as file:
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=200)
+
+
+def next_series(ax: Axes) -> dict[str, Any]:
+    """The style of measured points, in the first of our colours that `ax` does not show yet."""
+    used = {to_hex(line.get_color()) for line in ax.lines}
+    free = [i for i, colour in enumerate(COLOURS) if to_hex(colour) not in used]
+    index = free[0] if free else len(ax.lines) % len(COLOURS)
+    look = {"linestyle": "none", "markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.9}
+    return {"color": COLOURS[index], "marker": MARKERS[index], **look}
+
+
+def show_legend(ax: Axes, title: str | None = None) -> None:
+    """Each label once, and the black curves of theory last."""
+    entries = {str(line.get_label()): line for line in ax.lines}
+    labels = [label for label in entries if not label.startswith("_")]
+    labels.sort(key=lambda label: entries[label].get_color() == "black")
+    handles = [entries[label] for label in labels]
+    ax.legend(handles, labels, frameon=False, fontsize="small", title=title)

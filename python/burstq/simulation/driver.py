@@ -10,7 +10,7 @@ from burstq._seeds import seed_words
 from burstq.simulation.plan import Plan
 from burstq.simulation.run import Run
 
-_WATCH_SECONDS = 0.05
+WATCH_SECONDS = 0.05
 
 
 @dataclass
@@ -69,7 +69,7 @@ def drive(
         done = 0
         while done < len(replicas):
             try:
-                position, result = finished.get(timeout=_WATCH_SECONDS)
+                position, result = finished.get(timeout=WATCH_SECONDS)
             except Empty:
                 pass
             else:

@@ -58,7 +58,7 @@ def load(path: PathLike) -> Run:
     with as_path("path", path).open("rb") as file:
         try:
             return _read(file)
-        except (MemoryError, _TooNew):
+        except (MemoryError, NewerFormatError):
             raise
         except Exception as error:
             # Damage surfaces as a dozen kinds of error from zipfile, zlib, json and NumPy.
@@ -66,8 +66,11 @@ def load(path: PathLike) -> Run:
             raise ValueError(f"{path} is not a burstq run, or is damaged ({reason})") from error
 
 
-class _TooNew(ValueError):
-    pass
+class NewerFormatError(ValueError):
+    def __str__(self) -> str:
+        return "{} has format version {}, and this burstq reads up to {}: upgrade burstq".format(
+            *self.args
+        )
 
 
 def _read(file: BinaryIO) -> Run:
@@ -79,10 +82,7 @@ def _read(file: BinaryIO) -> Run:
         if document["format"] != FORMAT:
             raise ValueError(f"its format is {document['format']!r}")
         if document["version"] > VERSION:
-            raise _TooNew(
-                f"{file.name} has format version {document['version']}, and this burstq reads "
-                f"up to version {VERSION}: upgrade burstq"
-            )
+            raise NewerFormatError(file.name, document["version"], VERSION)
         model = from_data(document["model"])
         return pool([_decode(data, archive, model=model) for data in document["replicas"]])
 

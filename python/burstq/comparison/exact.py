@@ -1,0 +1,41 @@
+"""The exact law behind each of a run's histograms, as far as it can be had."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from burstq._checks import Floats
+from burstq._errors import NoTheoryError
+from burstq.laws.distribution import Distribution
+from burstq.models.model import Model
+
+# Each is both a histogram of a run and a function of `burstq.theory`.
+QUANTITIES = ("waiting_time", "queue_length", "busy_period")
+
+
+def exact_law(model: Model, quantity: str) -> Distribution:
+    from burstq import theory
+
+    law: Distribution = getattr(theory, quantity)(model)
+    return law
+
+
+def first_with_theory(model: Model) -> str:
+    """The waiting time, unless only another quantity has a theory."""
+    for quantity in ("waiting_time", "busy_period", "queue_length"):
+        with suppress(NoTheoryError):
+            exact_law(model, quantity)
+            return quantity
+    return "waiting_time"
+
+
+def where_known(function: Callable[[Floats], Any], x: Floats) -> Floats:
+    """The function's values, with NaN at the points where the theory declines to answer."""
+    try:
+        return np.asarray(function(x), dtype=np.float64)
+    except NoTheoryError:
+        if len(x) == 1:
+            return np.array([np.nan])
+        return np.concatenate([where_known(function, half) for half in np.array_split(x, 2)])

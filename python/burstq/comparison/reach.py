@@ -1,0 +1,65 @@
+"""Judging, from the exact law, which part of it a run was long enough to measure."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from burstq._checks import Floats
+from burstq._errors import NoTheoryError
+from burstq.comparison.exact import where_known
+from burstq.laws.distribution import Distribution
+from burstq.simulation import Run
+
+# A row needs this many independent episodes behind it, and may be biased by this much.
+FEWEST_EPISODES = 30
+LARGEST_BIAS = 0.05
+
+
+class Reach:
+    """Rules of thumb. docs/seeds-and-error-bars.md gives the coverage that they lead to."""
+
+    def __init__(self, run: Run, quantity: str, law: Distribution) -> None:
+        self._law = law
+        # In discrete time the run's length is the number of queue lengths counted.
+        duration = run.queue_length.total
+        self._total = run.busy_period.total if quantity == "busy_period" else run.executed
+        # One long excursion of the queue makes about as many large values as tasks that it holds.
+        self._per_unit = {"waiting_time": run.executed / duration, "queue_length": 1.0}.get(
+            quantity, 0.0
+        )
+        replicas = len(run.replicas)
+        self._longest = (run.arrived if quantity == "queue_length" else duration) / replicas
+        self._longest *= 1 + run.warmup / (run.n or run.until or 1)
+        self.horizon = self._horizon() if _is_stable(run) else self._longest
+        self.unseen = float(np.nan_to_num(where_known(law.sf, np.array([self.horizon]))[0]))
+
+    def too_short(self, x: Floats, sf: Floats) -> Floats:
+        """Whether P(X > x) rests on too few episodes, or misses too much of the tail."""
+        rare = self._episodes(x, sf) < FEWEST_EPISODES
+        biased = self.unseen * (1 - sf) > LARGEST_BIAS * np.minimum(sf, 1 - sf)
+        verdict: Floats = (rare & (sf > 0)) | biased
+        return verdict
+
+    def too_short_for_mean(self, mean: float) -> bool:
+        # A power-law tail keeps several times horizon * unseen of the mean beyond the horizon.
+        missing = 4 * self.horizon * self.unseen
+        return self._total < FEWEST_EPISODES or missing > LARGEST_BIAS * mean
+
+    def _episodes(self, x: Floats, sf: Floats) -> Floats:
+        return self._total * sf / (1 + np.maximum(x, 0) * self._per_unit)
+
+    def _horizon(self) -> float:
+        """The value that all replicas together are expected to exceed in one episode."""
+        candidates = self._longest * 2.0 ** np.arange(-40, 1)
+        for x in candidates[self._episodes(candidates, np.ones(1)) < self._total / 2]:
+            if not self._episodes(x, where_known(self._law.sf, np.array([x])))[0] >= 1:
+                return float(x)
+        return self._longest
+
+
+def _is_stable(run: Run) -> bool:
+    from burstq import theory
+
+    with suppress(NoTheoryError):
+        return theory.tail(run.model).regime == "stable"
+    return True

@@ -1,0 +1,196 @@
+"""The table that `compare` gives."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from burstq._checks import Floats, choice, instance, points, real, refusal
+from burstq._errors import NoTheoryError
+from burstq._text import Table, number
+from burstq.comparison.exact import QUANTITIES, exact_law, first_with_theory, where_known
+from burstq.comparison.intervals import pooled_interval
+from burstq.comparison.reach import Reach
+from burstq.histogram import LogHistogram
+from burstq.laws.distribution import Distribution
+from burstq.simulation import Run
+
+ENOUGH_REPLICAS = 10
+
+WORDS = {"waiting_time": "wait", "queue_length": "length", "busy_period": "busy period"}
+
+_TOO_SHORT, _INTERPOLATED = "run too short", "interpolated"
+
+
+@dataclass(frozen=True)
+class Row:
+    """P(X > at), or the mean if `at` is None. A value that cannot be had is None.
+
+    `low` and `high` bound the measured value. `note` is empty unless the row needs caution.
+    """
+
+    at: float | None
+    measured: float
+    low: float | None
+    high: float | None
+    exact: float | None
+    note: str
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """Simulation beside theory: `rows`, and `notes` on how far they can be trusted."""
+
+    quantity: str
+    confidence: float
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...]
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The rows as a dict of columns, ready for a data frame."""
+        return {name: [getattr(row, name) for row in self.rows] for name in Row.__annotations__}
+
+    def __repr__(self) -> str:
+        return str(self._table())
+
+    def _repr_html_(self) -> str:
+        return self._table()._repr_html_()
+
+    def _table(self) -> Table:
+        word = WORDS[self.quantity]
+        columns: dict[str, list[Any]] = {
+            "": [f"mean {word}" if r.at is None else f"P({word} > {number(r.at)})" for r in self.rows],
+            "measured": [row.measured for row in self.rows],
+            f"{self.confidence * 100:.6g}% interval": [
+                None if row.low is None else f"{row.low:.4g} to {row.high:.4g}" for row in self.rows
+            ],
+            "exact": [row.exact for row in self.rows],
+            "ratio": [
+                f"{row.measured / row.exact:.3f}" if 0 < (row.exact or 0) < math.inf and row.exact else None
+                for row in self.rows
+            ],
+            "note": [row.note or None for row in self.rows],
+        }
+        shown = {name: x for name, x in columns.items() if any(v is not None for v in x)}
+        return Table(list(shown), list(zip(*shown.values(), strict=True)), notes=self.notes)
+
+
+def compare(
+    run: Run, quantity: str | None = None, *, at: ArrayLike | None = None, confidence: float = 0.95
+) -> Comparison:
+    """A run beside the exact theory, with confidence intervals from its independent replicas.
+
+    Waits within one replica are strongly correlated, so only the spread between replicas gives
+    honest intervals; ten or more are needed. Rows that the run is too short for are marked.
+    A model without theory raises `NoTheoryError`.
+
+    Parameters
+    ----------
+    quantity
+        "waiting_time", "queue_length" or "busy_period"; by default the first that has a theory.
+    at
+        The values x at which to compare P(X > x); by default round ones up to the largest seen.
+
+    Examples
+    --------
+    >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.5), 1e5, rng=1, replicas=20)
+    >>> row = bq.compare(run, at=[0]).rows[0]
+    >>> round(row.measured, 2), round(row.exact, 4)
+    (0.07, 0.0718)
+    """
+    instance("run", run, Run, "a Run from simulate")
+    quantity = first_with_theory(run.model) if quantity is None else quantity
+    law = exact_law(run.model, choice("quantity", quantity, QUANTITIES))
+    return _comparison(run, quantity, law, at, real("confidence", confidence, above=0, below=1))
+
+
+def compare_if_possible(run: Run, quantity: str) -> Comparison:
+    """As `compare`; without a theory, the measurement alone and the reason."""
+    try:
+        return compare(run, quantity)
+    except NoTheoryError as reason:
+        alone = _comparison(run, quantity, None, None, 0.95)
+        why = str(reason).removesuffix(" Measure it with burstq.simulate.")
+        return Comparison(quantity, 0.95, alone.rows, (*alone.notes, why[0].upper() + why[1:]))
+
+
+def _comparison(
+    run: Run, quantity: str, law: Distribution | None, at: ArrayLike | None, confidence: float
+) -> Comparison:
+    histogram: LogHistogram = getattr(run, quantity)
+    if not histogram.total:
+        raise ValueError(f"the run measured no {WORDS[quantity]}, so there is nothing to compare")
+    x = _round_values(histogram) if at is None else points("at", at).ravel()
+    if not (x.size and np.isfinite(x).all()):
+        raise ValueError(refusal("at", "one or more finite numbers", at))
+    parts = [getattr(replica, quantity) for replica in run.replicas]
+    shares = pooled_interval(parts, lambda part: part.sf(x), confidence)
+    means = pooled_interval(parts, lambda part: np.array([part.mean()]), confidence, share=False)
+    low, high = np.hstack([shares, means])
+
+    exact, short = np.full(len(x) + 1, np.nan), np.zeros(len(x) + 1, dtype=bool)
+    notes = _replica_notes(len(parts))
+    if law is not None:
+        exact = np.append(where_known(law.sf, x), where_known(lambda _: [law.mean()], x[:1]))
+        reach = Reach(run, quantity, law)
+        short = np.append(reach.too_short(x, exact[:-1]), reach.too_short_for_mean(exact[-1]))
+        short[-1] |= math.isinf(exact[-1])
+        if short.any():
+            notes.append(_too_short_note(reach, WORDS[quantity]))
+        if np.isnan(exact).any():
+            notes.append("A blank exact value is one that the theory cannot give accurately.")
+    between = np.append(~_is_boundary(histogram, x), False)
+    if between.any():
+        notes.append(f"'{_INTERPOLATED}': this value lies inside one of the histogram's bins.")
+    marks = np.select([short, between], [_TOO_SHORT, _INTERPOLATED], "").tolist()
+    measured = [*histogram.sf(x).tolist(), histogram.mean()]
+    columns = [*x.tolist(), None], measured, *map(_or_none, (low, high, exact)), marks
+    return Comparison(quantity, confidence, tuple(map(Row, *columns)), tuple(notes))
+
+
+def _or_none(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _round_values(histogram: LogHistogram) -> Floats:
+    """Values at which the histogram's sf is exact: powers of ten, and small integers."""
+    if not len(histogram.counts):
+        return np.zeros(1)
+    edges = histogram.edges[:-1]
+    if histogram.discrete:
+        values = np.array([0, 1, 2, 5, *10.0 ** np.arange(1, 16)])
+        return values[values <= edges[-1]]
+    typical = histogram.quantile(max(1 - histogram.sf(0) * 0.98, 0))
+    rungs = np.round(np.log10(edges) * histogram.bins_per_decade)
+    for stride in (10, 5, 2, 1):
+        chosen = edges[(rungs % stride == 0) & (edges >= typical)]
+        if len(chosen) >= 4:
+            break
+    return np.append(0.0, chosen[:20]) if histogram.zeros or not len(chosen) else chosen[:20]
+
+
+def _is_boundary(histogram: LogHistogram, x: Floats) -> NDArray[np.bool_]:
+    edges = histogram.edges
+    on_edge = np.isin(np.floor(x), [edges, edges - 1]) if histogram.discrete else np.isin(x, edges)
+    return on_edge | (x < edges[0]) | (x >= edges[-1])
+
+
+def _replica_notes(replicas: int) -> list[str]:
+    if replicas >= ENOUGH_REPLICAS:
+        return []
+    state = "No intervals: they need independent replicas"
+    if replicas > 1:
+        state = f"Too few replicas ({replicas}) for reliable intervals"
+    return [f"{state}. Run at least {ENOUGH_REPLICAS} replicas."]
+
+
+def _too_short_note(reach: Reach, word: str) -> str:
+    note = f"'{_TOO_SHORT}': the row rests on a {word} so long that this run seldom or never sees it."
+    if reach.unseen > 0.01:
+        note += (
+            f" In theory {reach.unseen:.0%} of all values lie beyond {reach.horizon:.2g}, out of "
+            "its reach. That biases every row, and the intervals do not show it."
+        )
+    return note

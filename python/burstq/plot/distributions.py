@@ -1,0 +1,160 @@
+"""A run's histograms on log-log axes, under the exact curve."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from burstq._checks import Floats, choice, flag, instance
+from burstq._errors import NoTheoryError
+from burstq._text import plot_text
+from burstq.comparison.exact import exact_law, where_known
+from burstq.comparison.intervals import pooled_interval
+from burstq.histogram import LogHistogram
+from burstq.laws.distribution import CountDistribution, Distribution
+from burstq.plot.style import next_series, prepared, show_legend
+from burstq.simulation import Run
+
+KINDS = ("density", "sf")
+
+_AXES = {
+    "waiting_time": ("Waiting time", "t", "W"),
+    "queue_length": ("Queue length", "m", "Q"),
+    "busy_period": ("Busy period", "t", "U"),
+}
+
+
+def waiting_time(
+    run: Run,
+    ax: Axes | None = None,
+    *,
+    kind: str = "density",
+    theory: bool = True,
+    label: str | None = None,
+) -> Axes:
+    """Draw a run's waits, with 95% intervals if it has replicas, and the exact curve if known.
+
+    Parameters
+    ----------
+    ax
+        Where to draw; by default a new figure. Each run drawn on it gets its own colour.
+    kind
+        "density" for the log-binned probability density, or "sf" for P(wait > t).
+    label
+        The legend's entry. The default gives the share of zeros, which log axes cannot show.
+
+    Examples
+    --------
+    >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=2.5), 1e6, rng=1)
+    >>> bq.plot.waiting_time(run).figure.savefig("waits.pdf")
+    """
+    return _draw_run(run, "waiting_time", ax, kind, theory, label)
+
+
+def queue_length(
+    run: Run,
+    ax: Axes | None = None,
+    *,
+    kind: str = "density",
+    theory: bool = True,
+    label: str | None = None,
+) -> Axes:
+    """Draw a run's queue lengths, as `waiting_time` draws its waits.
+
+    Examples
+    --------
+    >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=2.5), 1e6, rng=1)
+    >>> bq.plot.queue_length(run, kind="sf").get_xscale()
+    'log'
+    """
+    return _draw_run(run, "queue_length", ax, kind, theory, label)
+
+
+def busy_period(
+    run: Run,
+    ax: Axes | None = None,
+    *,
+    kind: str = "density",
+    theory: bool = True,
+    label: str | None = None,
+) -> Axes:
+    """Draw a run's finished busy periods, as `waiting_time` draws its waits.
+
+    Examples
+    --------
+    >>> run = bq.simulate(bq.BakSneppen(1000, 2), 1e6, rng=1, warmup=1e5)
+    >>> bq.plot.busy_period(run).figure.savefig("avalanches.png")
+    """
+    return _draw_run(run, "busy_period", ax, kind, theory, label)
+
+
+def _draw_run(
+    run: Run, quantity: str, ax: Axes | None, kind: str, theory: bool, label: str | None
+) -> Axes:
+    histogram: LogHistogram = getattr(instance("run", run, Run, "a Run from simulate"), quantity)
+    kind, theory = choice("kind", kind, KINDS), flag("theory", theory)
+    ax = prepared(ax)
+    label_axes(ax, quantity, kind, discrete=histogram.discrete)
+    if label is None:
+        share = histogram.zeros / histogram.total if histogram.total else 0
+        label = f"Simulation ({100 * share:.3g}% at 0)" if share else "Simulation"
+    series = next_series(ax)
+    if not len(histogram.counts):
+        what = "Every value is 0" if histogram.total else "Nothing was measured"
+        ax.text(0.5, 0.5, what, transform=ax.transAxes, ha="center")
+        return ax
+
+    x, y, low, high = _points([getattr(part, quantity) for part in run.replicas], histogram, kind)
+    ax.plot(x, y, label=plot_text(str(label)), **series)
+    # Intervals of the rarest bins span many decades, and must not set the axes' limits.
+    ax.autoscale_view()
+    limits = ax.dataLim.frozen()
+    ax.vlines(x, low, high, color=series["color"], linewidth=0.7, alpha=0.6)
+    if theory:
+        with suppress(NoTheoryError):
+            law = exact_law(run.model, quantity)
+            draw_exact(ax, law, kind, histogram.edges[0], histogram.edges[-1])
+    ax.dataLim.set(limits)
+    ax.autoscale_view()
+    show_legend(ax)
+    return ax
+
+
+def _points(parts: list[LogHistogram], pooled: LogHistogram, kind: str) -> list[Floats]:
+    """Position, height and interval of each bin that is not empty."""
+    edges = np.minimum(pooled.edges, np.finfo(np.float64).max)
+    # The last value before each edge, up to which a bin's share has been counted.
+    before = edges - 1 if pooled.discrete else np.nextafter(edges, 0)
+    if kind == "sf":
+        x, scale, y = edges[:-1], 1.0, pooled.sf(edges[:-1])
+        low, high = pooled_interval(parts, lambda part: part.sf(edges[:-1]), 0.95)
+    else:
+        x, scale, y = pooled.centers, np.diff(edges), pooled.density
+        low, high = pooled_interval(parts, lambda part: -np.diff(part.sf(before)), 0.95)
+    shown = (y > 0) & (pooled.counts > 0)
+    return [values[shown] for values in (x, y, low / scale, high / scale)]
+
+
+def draw_exact(ax: Axes, law: Distribution, kind: str, first: float, last: float) -> None:
+    x = np.geomspace(first, last, 90)
+    if isinstance(law, CountDistribution):
+        x = np.unique(np.round(x))
+    function: Any = law.sf if kind == "sf" else getattr(law, "pmf", None)
+    if kind == "density" and not isinstance(law, CountDistribution):
+        # A law with atoms has no density, but every law has a share in each bin.
+        edges = 10.0 ** (np.arange(np.floor(10 * np.log10(first)), 10 * np.log10(last) + 1) / 10)
+        above = where_known(law.sf, np.nextafter(edges, 0))
+        x, shares = np.sqrt(edges[:-1] * edges[1:]), -np.diff(above)
+        y = np.where(shares > 1e-5 * above[1:], shares / np.diff(edges), np.nan)
+    else:
+        y = where_known(function, x)
+    if (y > 0).any():
+        ax.plot(x[y > 0], y[y > 0], color="black", linewidth=0.9, label="Exact", zorder=3)
+
+
+def label_axes(ax: Axes, quantity: str, kind: str, *, discrete: bool) -> None:
+    name, x, variable = _AXES[quantity]
+    density = f"Probability $P({x})$" if discrete else f"Density $p({x})$"
+    ax.set(xscale="log", yscale="log", xlabel=f"{name} ${x}$")
+    ax.set_ylabel(density if kind == "density" else f"$P({variable} > {x})$")
