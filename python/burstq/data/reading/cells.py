@@ -112,7 +112,8 @@ class Numbers:
         if whole.null_count() == cells.null_count():
             return dict.fromkeys(".,", whole)
         text = cells.cast(pl.String)
-        self._saw_comma |= bool(text.str.contains(r"^[-+]?[0-9.]+,[0-9,.]+$").any())
+        if len(self._marks.possible) > 1:
+            self._saw_comma |= bool(text.str.contains(r"^[-+]?[0-9.]+,[0-9,.]+$").any())
         return self._marks.narrow(lambda mark: _parse(text, mark, whole), text, lines)
 
     def settle(self) -> str:
@@ -141,4 +142,5 @@ def _parse(text: pl.Series, mark: str, whole: pl.Series) -> pl.Series:
 
 
 def _finite(numbers: pl.Series) -> pl.Series:
-    return numbers.set(~numbers.is_finite().fill_null(True), None)
+    finite = numbers.is_finite()
+    return numbers if finite.all() else numbers.set(~finite.fill_null(True), None)

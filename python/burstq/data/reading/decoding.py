@@ -15,7 +15,7 @@ from burstq._extras import require_extra
 from burstq._files import as_path
 from burstq.data.reading.request import Request, fold, option
 
-BLOCK_BYTES = 2**22
+BLOCK_BYTES = 2**23
 LONGEST_LINE = 2**26
 
 _COMPRESSIONS: dict[bytes, Any] = {

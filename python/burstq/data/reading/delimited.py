@@ -21,6 +21,7 @@ from burstq.data.reading.request import Request
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _DATE_AND_TIME = r"[0-9]+[-/.][0-9A-Za-z]+[-/.][0-9]+ [0-9]+:[0-9][^ \t]*(?: [AP]M\b)?"
+_WIDEST_REGULAR = 100
 _RECORD = pl.col("record")
 
 
@@ -59,6 +60,19 @@ class _Dialect:
         is_quoted = field.str.starts_with('"') & field.str.ends_with('"') & (field != '"')
         return pl.when(is_quoted).then(inner).otherwise(field)
 
+    def is_regular(self, text: str, width: int) -> bool:
+        """Whether each line is one whole row of `width` fields, as any CSV parser would read it."""
+        if self.joins_times or not self.separator.isascii() or not 0 < width <= _WIDEST_REGULAR:
+            return False
+        if self.separator in " \n":
+            field = r'[^" \t\n]+'
+        else:
+            field = rf'(?:"(?:[^"\n]|"")*"|[^"{self._escaped}\n]*)'
+        block = pl.Series(["\n" + text])
+        rows = rf"\A\n(?:{field}(?:{self._escaped}{field}){{{width - 1}}}\n)*\z"
+        unusual = r'\n[ \t]*[#%`]|\n[ \t,;|"\x00\x1a]*\n'
+        return bool(block.str.contains(rows).item()) and not block.str.contains(unusual).item()
+
     def sample(self, text: str) -> list[list[str]]:
         records = self.records(text, last=True).head(SAMPLE_ROWS).to_frame()
         cells = self.cell(pl.element(), quoted=True).str.strip_chars()
@@ -76,7 +90,23 @@ def delimited_chunks(first: str, rest: Iterator[str], request: Request) -> Itera
     width = len(layout.header)
     short = hashed = 0
     swallowing: list[int] = []
-    for records, is_last in _numbered_records(chain([first], rest), dialect, layout.start):
+    line, text, skip = 1, first, layout.start
+    for following in chain(rest, [None]):
+        is_last = following is None
+        if not skip and not is_last and dialect.is_regular(text, width):
+            chunk = _regular_chunk(text, dialect, positions).with_row_index("line", offset=line)
+            yield chunk
+            line, text = line + chunk.height, following or ""
+            continue
+        found = dialect.records(text, last=is_last or len(text) > LONGEST_LINE)
+        text = following or ""
+        if not is_last:  # the final record may go on in the next block
+            text, found = found[-1] + "\n" + text, found.head(-1)
+        spans = found.str.count_matches("\n", literal=True).cast(pl.Int64) + 1
+        records = pl.DataFrame({"record": found, "line": spans.cum_sum() - spans + line}).slice(
+            skip
+        )
+        line, skip = line + int(spans.sum()), max(skip - len(found), 0)
         quoted = bool(records["record"].str.contains('"', literal=True).any())
         table = _without_comments(records.with_columns(fields=dialect.fields(quoted=quoted)), width)
         fields = pl.col("fields")
@@ -104,21 +134,11 @@ def delimited_chunks(first: str, rest: Iterator[str], request: Request) -> Itera
         )
 
 
-def _numbered_records(
-    blocks: Iterator[str], dialect: _Dialect, skip: int
-) -> Iterator[tuple[pl.DataFrame, bool]]:
-    line, text = 1, next(blocks)
-    for following in chain(blocks, [None]):
-        last = following is None
-        records = dialect.records(text, last=last or len(text) > LONGEST_LINE)
-        carried = ""
-        if not last:  # the final record may go on in the next block
-            carried, records = records[-1] + "\n", records.head(-1)
-        spans = records.str.count_matches("\n", literal=True).cast(pl.Int64) + 1
-        numbered = pl.DataFrame({"record": records, "line": spans.cum_sum() - spans + line})
-        yield numbered.slice(skip), last
-        line, skip = line + int(spans.sum()), max(skip - len(records), 0)
-        text = carried + (following or "")
+def _regular_chunk(text: str, dialect: _Dialect, positions: dict[str, int]) -> pl.DataFrame:
+    separator = " " if dialect.separator == "\n" else dialect.separator
+    table = pl.scan_csv(text.encode(), has_header=False, separator=separator, infer_schema=False)
+    cells = {role: pl.nth(i) for role, i in positions.items()}
+    return table.select(**cells).with_columns(fault=pl.lit(None, pl.String)).collect()
 
 
 def _without_comments(table: pl.DataFrame, width: int) -> pl.DataFrame:

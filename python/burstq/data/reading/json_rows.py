@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from burstq.data.reading.layout import SAMPLE_ROWS
 from burstq.data.reading.request import Request
 
 
@@ -18,19 +19,18 @@ def json_line_chunks(first: str, rest: Iterator[str], request: Request) -> Itera
         table = pl.DataFrame({"record": records}).with_row_index("line", offset=line)
         line += table.height
         table = table.filter(~pl.col("record").str.contains(r"^(?:$|#|//|```)"))
-        keys = keys or _keys(map(_parsed, table["record"]), request)
+        records = table["record"]
+        keys = keys or _first_keys(records, request)
+        schema = dict.fromkeys(keys.values(), pl.String)
         try:
-            decoded = table["record"].str.json_decode(
-                pl.Struct(dict.fromkeys(keys.values(), pl.String))
-            )
-            whole = table["record"].str.starts_with("{").all() and len(decoded) == table.height
-        except pl.exceptions.PolarsError:
-            whole = False
-        if whole:
-            cells = {role: decoded.struct.field(key) for role, key in keys.items()}
+            decoded = pl.read_ndjson(records.str.join("\n").item().encode(), schema=schema)
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            decoded = pl.DataFrame()
+        if decoded.height == table.height > 0 and records.str.starts_with("{").all():
+            cells = {role: decoded[key] for role, key in keys.items()}
             yield table.select("line", fault=pl.lit(None, pl.String), **cells)
         else:
-            yield _chunk([_parsed(record) for record in table["record"]], table["line"], keys)
+            yield _chunk([_parsed(record) for record in records], table["line"], keys)
 
 
 def json_array_chunks(text: str, request: Request) -> Iterator[pl.DataFrame]:
@@ -49,6 +49,13 @@ def _parsed(record: str) -> Any:
         return json.loads(record)
     except (ValueError, RecursionError):
         return None
+
+
+def _first_keys(records: pl.Series, request: Request) -> dict[str, str]:
+    try:
+        return _keys(map(_parsed, records.head(SAMPLE_ROWS)), request)
+    except ValueError:  # a key may be absent from many lines, as a departure is from open tasks
+        return _keys(map(_parsed, records), request)
 
 
 def _keys(objects: Iterable[Any], request: Request) -> dict[str, str]:

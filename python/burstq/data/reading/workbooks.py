@@ -67,7 +67,7 @@ def workbook_chunks(content: bytes, request: Request) -> Iterator[pl.DataFrame]:
 
 
 def _error_cells(content: bytes, sheet: str) -> list[tuple[int, int]]:
-    """The row and column of each #REF! and the like in an xlsx file. fastexcel reads them as empty."""
+    """The row and column of each #REF! or the like in xlsx, which fastexcel reads as empty."""
     if not content.startswith(b"PK"):
         return []
     archive = zipfile.ZipFile(io.BytesIO(content))
