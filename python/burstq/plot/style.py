@@ -1,5 +1,6 @@
 """The look that all figures share, and writing them to files."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 
 from burstq._checks import instance, refusal
 from burstq._files import PathLike, atomic_write, check_writable
+from burstq._text import plot_text
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
@@ -65,3 +67,7 @@ def show_legend(ax: Axes, title: str | None = None) -> None:
     labels.sort(key=lambda label: entries[label].get_color() == "black")
     handles = [entries[label] for label in labels]
     ax.legend(handles, labels, frameon=False, fontsize="small", title=title)
+
+
+def model_title(ax: Axes, model: object) -> None:
+    ax.set_title(textwrap.fill(plot_text(repr(model)), 70), fontsize="small")

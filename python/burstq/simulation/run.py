@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._files import PathLike
-from burstq._text import Table
 from burstq.histogram import LogHistogram
 from burstq.models.model import Model
 from burstq.simulation.backlog import Backlog
@@ -84,7 +83,9 @@ class Run:
         )
 
     def _repr_html_(self) -> str:
-        return self._summary()._repr_html_()
+        from burstq.simulation.summary import summary_tables
+
+        return "".join(table._repr_html_() for table in summary_tables(self))
 
     def _extent(self) -> str:
         length = f"until={self.until:g}" if self.n is None else f"n={self.n:,}"
@@ -93,25 +94,6 @@ class Run:
 
     def _task_counts(self) -> dict[str, int]:
         return {"arrived": self.arrived, "executed": self.executed, "waiting": self.waiting}
-
-    def _histograms(self) -> dict[str, LogHistogram]:
-        values = {f.name: getattr(self, f.name) for f in dataclasses.fields(self)}
-        return {k: x for k, x in values.items() if isinstance(x, LogHistogram) and k[0] != "_"}
-
-    def _summary(self) -> Table:
-        rows = []
-        for name, histogram in self._histograms().items():
-            if histogram.total:
-                levels = histogram.quantile([0.5, 0.9, 0.99, 1]).tolist()
-                levels = [int(x) if histogram.discrete and x < 1e15 else x for x in levels]
-                rows.append([name.replace("_", " "), histogram.mean(), *levels])
-        counts = ", ".join(f"{count:,} {name}" for name, count in self._task_counts().items())
-        return Table(
-            ["", "mean", "median", "p90", "p99", "largest"],
-            rows,
-            title=f"{self.model!r}: {self._extent()}, seed {self.seed}",
-            notes=[f"Tasks: {counts}."],
-        )
 
 
 def _same(a: Any, b: Any) -> bool:

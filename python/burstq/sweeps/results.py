@@ -72,13 +72,17 @@ class SweepError(RuntimeError):
         The runs in the models' order, with None for each model that failed.
     failures
         The exception of each such model, by its position.
+    seed
+        The sweep's seed.
     """
 
     __module__ = "burstq"
 
-    def __init__(self, runs: list[Run | None], failures: dict[int, BaseException]) -> None:
-        super().__init__(runs, failures)
-        self.runs, self.failures = runs, failures
+    def __init__(
+        self, runs: list[Run | None], failures: dict[int, BaseException], seed: int
+    ) -> None:
+        super().__init__(runs, failures, seed)
+        self.runs, self.failures, self.seed = runs, failures, seed
 
     def __str__(self) -> str:
         index, failure = next(iter(self.failures.items()))

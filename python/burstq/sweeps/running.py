@@ -114,7 +114,7 @@ def sweep(
         for index in range(len(models))
     ]
     if failures:
-        raise SweepError(runs, dict(sorted(failures.items()))) from failures[min(failures)]
+        raise SweepError(runs, dict(sorted(failures.items())), seed) from failures[min(failures)]
     return Sweep([run for run in runs if run is not None], seed=seed)
 
 

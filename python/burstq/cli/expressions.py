@@ -1,0 +1,93 @@
+"""Numbers, laws and ranges as they are typed: `0.3`, `pareto(2.5, x_min=1)`, `2.1:3:0.1`.
+
+The text is parsed, never evaluated.
+"""
+
+import ast
+import math
+import re
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from burstq.laws.law import Law
+from burstq.models.continuous import Power
+
+MOST_VALUES = 100_000
+_LONGEST_TEXT = 10_000
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_RANGE = re.compile(rf"(?<![\w.])({_NUMBER})\s*:\s*({_NUMBER})\s*:\s*({_NUMBER})")
+
+
+def alternatives(flag: str, text: str) -> list[Any]:
+    """Every value that `text` stands for: one, or several if it has commas or a range."""
+    try:
+        if len(text) > _LONGEST_TEXT:
+            raise SyntaxError
+        tree = ast.parse(_RANGE.sub(r"_range('\1', '\2', '\3')", text.strip()), mode="eval").body
+        nodes = tree.elts if isinstance(tree, ast.Tuple) and tree.elts else [tree]
+        return [value for node in nodes for value in _values(node)]
+    except (SyntaxError, RecursionError):
+        raise ValueError(
+            f"{flag} must be a number, a word, a law such as 'exponential(0.5)' or, in a sweep, a "
+            f"list such as 1,2 or a range start:stop:step, got {text[:80]!r}"
+        ) from None
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise ValueError(f"{flag} {text[:80]}: {error}") from None
+
+
+def single(flag: str, text: str) -> Any:
+    first, *others = alternatives(flag, text)
+    if others:
+        raise ValueError(f"{flag} must be one value, got {text!r}; `burstq sweep` takes several")
+    return first
+
+
+def combinations(choices: list[list[Any]]) -> list[tuple[Any, ...]]:
+    if math.prod(map(len, choices)) > MOST_VALUES:
+        raise ValueError(f"the lists and ranges must give at most {MOST_VALUES:,} combinations")
+    return list(product(*choices))
+
+
+def _values(node: ast.expr) -> list[Any]:
+    match node:
+        case ast.Constant(value=int() | float() | None as value):
+            return [value]
+        case ast.Name(id=word):
+            return [float(word) if word.lower() in ("nan", "inf") else word.lower()]
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+            return [-x if isinstance(sign, ast.USub) else +x for x in _values(operand)]
+        case ast.BinOp(left=left, op=ast.Div(), right=right):
+            return [a / b for a, b in combinations([_values(left), _values(right)])]
+        case ast.List(elts=items):
+            return [list(row) for row in combinations([_values(item) for item in items])]
+        case ast.Call(func=ast.Name(id="_range"), args=[*bounds]):
+            return _range(*(Fraction(ast.literal_eval(bound)) for bound in bounds))
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=keywords):
+            kind, names = _law_named(name), [str(keyword.arg) for keyword in keywords]
+            rows = combinations([_values(x) for x in (*arguments, *(k.value for k in keywords))])
+            count = len(arguments)
+            return [kind(*row[:count], **dict(zip(names, row[count:], strict=True))) for row in rows]
+    raise SyntaxError
+
+
+def _range(start: Fraction, stop: Fraction, step: Fraction) -> list[float]:
+    """Both ends are included. Fractions make 0.1:0.3:0.1 end at exactly 0.3."""
+    if not step or not 0 <= (stop - start) / step < MOST_VALUES:
+        raise ValueError(f"a range's step must lead from start to stop in under {MOST_VALUES:,} steps")
+    return [float(start + i * step) for i in range((stop - start) // step + 1)]
+
+
+def _law_named(name: str) -> Any:
+    import burstq
+
+    public: list[Any] = [vars(burstq).get(word) for word in burstq.__all__]
+    kinds = {
+        kind.__name__.lower(): kind
+        for kind in public
+        if isinstance(kind, type) and issubclass(kind, Law | Power)
+    }
+    if name.lower() not in kinds:
+        raise ValueError(f"{name!r} is not one of the laws {', '.join(sorted(kinds))}")
+    return kinds[name.lower()]

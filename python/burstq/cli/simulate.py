@@ -1,0 +1,98 @@
+"""`burstq simulate`."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import burstq
+from burstq._checks import choice
+from burstq._files import check_writable
+from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
+from burstq.cli.models import for_every_model
+from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
+from burstq.comparison.exact import QUANTITIES, first_with_theory
+from burstq.comparison.table import compare_if_possible
+from burstq.models.continuous import AgingPopulation, ControlledQueue
+from burstq.models.model import Model
+from burstq.simulation.summary import summary_data, summary_tables
+
+_OWN_PICTURES: dict[type, str] = {
+    ControlledQueue: "load_history",
+    AgingPopulation: "population_density",
+}
+
+
+@for_every_model("simulate", "Run a model, and show its results beside the exact theory.")
+def _simulate(
+    model: Model,
+    *,
+    steps: Steps = None,
+    tasks: Tasks = None,
+    until: Until = None,
+    warmup: Warmup = "0",
+    replicas: Replicas = 1,
+    seed: Seed = None,
+    threads: Threads = None,
+    lead_time_at: Annotated[
+        int | None, typer.Option(metavar="Q", help="Measure lead times at this queue length.")
+    ] = None,
+    quantity: Annotated[
+        str | None,
+        typer.Option(
+            help="What to compare and draw: waiting-time, queue-length or busy-period. To draw "
+            "only: backlog, lead-time, load-history or population-density."
+        ),
+    ] = None,
+    plot: PlotFile = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the run, for burstq.load.")
+    ] = None,
+    records: Annotated[
+        bool, typer.Option("--records", help="Keep every executed task in the --out file.")
+    ] = False,
+    json: Json = False,
+) -> None:
+    options: dict[str, Any] = {} if lead_time_at is None else {"lead_time_at": lead_time_at}
+    drawn = _drawn_quantity(model, quantity, lead_time_at)
+    if records and out is None:
+        raise ValueError("--records needs --out, the file that is to hold them")
+    if out is not None:
+        out = check_writable("--out", out)
+    if plot is not None:
+        from burstq.plot.style import check_figure_path
+
+        plot = check_figure_path("--plot", plot)
+        if out is not None and plot.resolve() == out.resolve():
+            raise ValueError(f"--plot and --out must be different files, got {str(out)!r} twice")
+
+    options |= span(steps, tasks, until, warmup)
+    run = burstq.simulate(
+        model, rng=seed, replicas=replicas, records=records, threads=threads, **options
+    )
+    if out is not None:
+        run.save(out)
+    compared = drawn if drawn in QUANTITIES else first_with_theory(model)
+    comparison = compare_if_possible(run, compared) if getattr(run, compared).total else None
+    if json:
+        print_json(summary_data(run) | {"comparison": comparison and dataclasses.asdict(comparison)})
+    else:
+        print(*summary_tables(run), *filter(None, [comparison]), sep="\n\n")
+    if plot is not None:
+        from burstq.plot.style import model_title, panels, save_figure
+
+        figure, (ax,) = panels()
+        getattr(burstq.plot, drawn)(run, *[lead_time_at][: drawn == "lead_time"], ax=ax)
+        model_title(ax, model)
+        save_figure(figure, plot)
+
+
+def _drawn_quantity(model: Model, quantity: str | None, lead_time_at: int | None) -> str:
+    if quantity is None:
+        return first_with_theory(model) if lead_time_at is None else "lead_time"
+    own = "lead_time" if lead_time_at is not None else _OWN_PICTURES.get(type(model))
+    allowed = [name.replace("_", "-") for name in (*QUANTITIES, "backlog", own) if name]
+    if quantity == "lead-time" and own != "lead_time":
+        raise ValueError("--quantity lead-time needs --lead-time-at, and a continuous queue")
+    return choice("--quantity", quantity, allowed).replace("-", "_")

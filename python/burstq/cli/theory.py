@@ -1,0 +1,149 @@
+"""`burstq theory`."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+import burstq
+from burstq._checks import Floats, choice, points
+from burstq._errors import NoTheoryError
+from burstq._text import Table, number
+from burstq._values import to_data
+from burstq.cli.common import Json, PlotFile, print_json
+from burstq.cli.expressions import alternatives
+from burstq.cli.models import for_every_model
+from burstq.comparison.exact import first_with_theory, where_known
+from burstq.laws.distribution import CountDistribution, Distribution
+from burstq.models.model import Model
+
+# Each quantity's arguments, and the flags that give them.
+_ARGUMENTS = {
+    "waiting-time": {"priority": "--at-priority"},
+    "queue-length": {"above": "--above"},
+    "busy-period": {},
+    "first-passage": {"start": "--start", "above": "--above"},
+    "lead-time": {"queue_length": "--queue-length"},
+    "population-density": {"time": "--time"},
+}
+_QUANTILES = {"median": 0.5, "p90": 0.9, "p99": 0.99}
+
+
+@for_every_model("theory", "Print a model's exact results, without simulating.")
+def _theory(
+    model: Model,
+    *,
+    quantity: Annotated[str | None, typer.Option(help=f"One of {', '.join(_ARGUMENTS)}.")] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="VALUES", help="Where to evaluate: 1,10,1e9 or 0:20:1.")
+    ] = None,
+    at_priority: Annotated[float | None, typer.Option(help="Waits at this priority only.")] = None,
+    above: Annotated[float | None, typer.Option(help="Count tasks above this priority.")] = None,
+    start: Annotated[int | None, typer.Option(help="Tasks at first passage's start.")] = None,
+    queue_length: Annotated[int | None, typer.Option(help="Tasks present, for lead times.")] = None,
+    time: Annotated[float | None, typer.Option(help="The population's density then.")] = None,
+    plot: PlotFile = None,
+    json: Json = False,
+) -> None:
+    given = {"priority": at_priority, "above": above, "start": start}
+    given |= {"queue_length": queue_length, "time": time}
+    arguments = {name: value for name, value in given.items() if value is not None}
+    quantity = _checked_quantity(model, quantity, arguments)
+    if plot is not None:
+        from burstq.plot.style import check_figure_path
+
+        plot = check_figure_path("--plot", plot)
+    result = getattr(burstq.theory, quantity.replace("-", "_"))(model, **arguments)
+    x = _default_points(model, result) if at is None else points("--at", alternatives("--at", at)).ravel()
+    columns = {name: where_known(function, x) for name, function in _functions(result).items()}
+    facts = _facts(model, quantity, result)
+    if json:
+        print_json({"model": to_data(model), "quantity": quantity, **facts, "at": x, **columns})
+    else:
+        print(_table(f"{model!r}: exact {quantity.replace('-', ' ')}", x, columns, facts))
+    if plot is not None:
+        _draw(model, quantity, result, x, plot)
+
+
+def _checked_quantity(model: Model, quantity: str | None, arguments: dict[str, Any]) -> str:
+    if quantity is None:
+        fitting = [name for name, taken in _ARGUMENTS.items() if arguments.keys() <= taken.keys()]
+        quantity = fitting[0] if arguments and fitting else first_with_theory(model)
+        quantity = quantity.replace("_", "-")
+    taken = _ARGUMENTS[choice("--quantity", quantity, _ARGUMENTS)]
+    for flags in _ARGUMENTS.values():
+        for name in (flags.keys() & arguments.keys()) - taken.keys():
+            raise ValueError(f"{flags[name]} does not apply to --quantity {quantity}")
+    if quantity == "lead-time" and not arguments:
+        raise ValueError("--quantity lead-time needs --queue-length, and a continuous queue")
+    return quantity
+
+
+def _functions(result: Any) -> dict[str, Callable[[Floats], Any]]:
+    if not isinstance(result, Distribution):
+        return {"density": result}
+    return {name: getattr(result, name) for name in ("pmf", "pdf", "sf") if hasattr(result, name)}
+
+
+def _default_points(model: Any, result: Any) -> Floats:
+    if isinstance(result, CountDistribution):
+        return np.array([0, 1, 2, 5, 10, 100, 1e3, 1e4, 1e6, 1e9])
+    law = result if isinstance(result, Distribution) else model.initial_priority
+    quantiles = where_known(law.quantile, np.array([0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999]))
+    if law is not result:
+        quantiles = np.append(quantiles[[1, 3, 5]], quantiles[-1] * np.array([2, 5, 10, 100]))
+    return np.unique([float(f"{x:.2g}") for x in quantiles[np.isfinite(quantiles)]] or [0.0])
+
+
+def _facts(model: Model, quantity: str, result: Any) -> dict[str, Any]:
+    theory = burstq.theory
+    questions: dict[str, Callable[[], Any]] = {"total": lambda: result.total()}
+    if isinstance(result, Distribution):
+        questions = {"mean": result.mean}
+        questions |= {name: partial(result.quantile, q) for name, q in _QUANTILES.items()}
+    if quantity in ("waiting-time", "busy-period") and quantity[0] == first_with_theory(model)[0]:
+        questions["tail"] = lambda: dataclasses.asdict(theory.tail(model))
+        questions["threshold"] = lambda: theory.threshold(model)
+    if quantity == "lead-time":
+        questions["critical_queue_length"] = lambda: theory.critical_queue_length(model)
+    facts = {}
+    for name, question in questions.items():
+        with suppress(NoTheoryError):
+            facts[name] = question()
+    return facts
+
+
+def _table(title: str, x: Floats, columns: dict[str, Floats], facts: dict[str, Any]) -> Table:
+    names = {"pmf": "P(X = x)", "pdf": "density", "sf": "P(X > x)", "density": "density"}
+    rows = [
+        [number(at), *(None if math.isnan(value) else f"{value:.6g}" for value in values)]
+        for at, *values in zip(x, *columns.values(), strict=True)
+    ]
+    tail, words = facts.get("tail"), {k: x for k, x in facts.items() if k != "tail"}
+    notes = [", ".join(f"{k.replace('_', ' ')} {x:.6g}" for k, x in words.items())]
+    if tail:
+        notes.append(
+            f"Tail: exponent {tail['exponent']:.6g}, cutoff {tail['cutoff']:.6g}, {tail['regime']}"
+        )
+    if any(None in row for row in rows):
+        notes.append("A blank is a value that the theory cannot give accurately.")
+    return Table(["x", *(names[name] for name in columns)], rows, title=title, notes=notes)
+
+
+def _draw(model: Model, quantity: str, result: Any, x: Floats, path: Path) -> None:
+    from burstq.plot.curves import exact_curve
+    from burstq.plot.style import model_title, panels, save_figure
+
+    figure, (ax,) = panels()
+    is_law = isinstance(result, Distribution)
+    exact_curve(ax, result.sf if is_law else result, x, whole=isinstance(result, CountDistribution))
+    name = quantity.replace("-", " ").capitalize()
+    ax.set(xlabel=f"{name} $x$" if is_law else "Priority", ylabel="$P(X > x)$" if is_law else name)
+    model_title(ax, model)
+    save_figure(figure, path)

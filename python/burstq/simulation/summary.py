@@ -1,0 +1,68 @@
+"""A run's main figures, as tables and as plain data."""
+
+import dataclasses
+from typing import Any
+
+from burstq._text import Table
+from burstq._values import to_data
+from burstq.histogram import LogHistogram
+from burstq.simulation.run import Run
+
+_LEVELS = {"median": 0.5, "p90": 0.9, "p99": 0.99, "largest": 1.0}
+
+
+def summary_tables(run: Run) -> list[Table]:
+    rows = [
+        [name.replace("_", " "), *_statistics(histogram).values()]
+        for name, histogram in _histograms(run).items()
+        if histogram.total
+    ]
+    counts = ", ".join(f"{count:,} {name}" for name, count in run._task_counts().items())
+    title = f"{run.model!r}: {run._extent()}, seed {run.seed}"
+    notes = [f"Tasks: {counts}. Quantiles come from the histograms' bins."]
+    tables = [Table(["", "mean", *_LEVELS], rows, title=title, notes=notes)]
+    if groups := _priority_groups(run):
+        header = [name.replace("_", " ") for name in groups[0]]
+        rows = [list(group.values()) for group in groups]
+        tables.append(Table(header, rows, title="Waiting time by priority"))
+    return tables
+
+
+def summary_data(run: Run) -> dict[str, Any]:
+    histograms = {
+        name: {
+            **_statistics(histogram),
+            **{key: getattr(histogram, key) for key in ("total", "zeros", "edges", "counts")},
+        }
+        for name, histogram in _histograms(run).items()
+    }
+    return {
+        "model": to_data(run.model),
+        **{name: getattr(run, name) for name in ("seed", "n", "until", "warmup")},
+        "replicas": len(run.replicas),
+        **run._task_counts(),
+        **histograms,
+        "censored_busy_periods": run.censored_busy_periods,
+        "backlog": {"edges": run.backlog.edges, "counts": run.backlog.counts},
+        "by_priority": _priority_groups(run),
+    }
+
+
+def _histograms(run: Run) -> dict[str, LogHistogram]:
+    values = {field.name: getattr(run, field.name) for field in dataclasses.fields(run)}
+    return {name: x for name, x in values.items() if isinstance(x, LogHistogram)}
+
+
+def _statistics(histogram: LogHistogram) -> dict[str, float | None]:
+    if not histogram.total:
+        return dict.fromkeys(["mean", *_LEVELS])
+    quantiles = histogram.quantile(list(_LEVELS.values())).tolist()
+    levels = [int(x) if histogram.discrete and x < 1e15 else x for x in quantiles]
+    return {"mean": histogram.mean(), **dict(zip(_LEVELS, levels, strict=True))}
+
+
+def _priority_groups(run: Run) -> list[dict[str, Any]]:
+    return [
+        {"priority_from": low, "executed": group.executed, **_statistics(group.waiting_time)}
+        for low, group in getattr(run, "by_priority", {}).items()
+    ]
