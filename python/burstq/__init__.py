@@ -1,31 +1,90 @@
-"""Why some tasks wait very long: simulation, exact theory and users' own logs."""
+"""Why some tasks wait very long: simulation, exact theory and your own logs.
 
-from importlib import import_module
-from typing import Any
+>>> model = bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.0)
+>>> round(bq.simulate(model, 1e6, rng=1).waiting_time.sf(0), 2)
+0.11
+>>> round(bq.theory.waiting_time(model).sf(0), 4)
+0.1132
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 from burstq._core import __version__ as __version__
 
-_HOMES = {
+# Each name is imported on first use, so that `import burstq` costs next to nothing.
+_NAMES_IN = {
     "_errors": "NoTheoryError",
-    "laws.counts": "Batches Bernoulli Counts Poisson Zeta",
-    "laws.reals": "Deterministic Empirical Exponential Gamma Lognormal Pareto Uniform Weibull",
+    "comparison": "compare",
+    "data.analysis": "Analysis analyze",
+    "data.fit": "fit_tail",
+    "data.reading": "Log read_log",
+    "data.replaying": "Replay replay",
     "heap": "PriorityQueue",
     "histogram": "LogHistogram",
+    "laws.counts": "Batches Bernoulli Counts Poisson Zeta",
+    "laws.reals": "Deterministic Empirical Exponential Gamma Lognormal Pareto Uniform Weibull",
+    "models.continuous": "AgingPopulation ContinuousQueue ControlledQueue Power",
     "models.discrete": "BurstyQueue DiscreteQueue",
     "models.fixed": "BakSneppen FixedQueue",
-    "models.continuous": "AgingPopulation ContinuousQueue ControlledQueue Power",
+    "report": "write_report",
     "simulation": "Run load simulate",
-    "data.fit": "fit_tail",
-    "data.reading": "read_log",
-    "data.analysis": "analyze",
-    "data.replaying": "replay",
+    "sweeps": "SweepError sweep",
 }
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+_HOME_OF = {name: home for home, names in _NAMES_IN.items() for name in names.split()}
 
 
-def __getattr__(name: str) -> Any:
-    if name in ("theory", "plot"):
-        return import_module(f"burstq.{name}")
-    if name in _HOME_OF:
-        return getattr(import_module(f"burstq.{_HOME_OF[name]}"), name)
-    raise AttributeError(f"module 'burstq' has no attribute {name!r}")
+def __dir__() -> list[str]:
+    return [*_HOME_OF, "plot", "theory"]
+
+
+if _typing.TYPE_CHECKING:
+    from burstq import plot as plot, theory as theory
+    from burstq._errors import NoTheoryError as NoTheoryError
+    from burstq.comparison import compare as compare
+    from burstq.data.analysis import Analysis as Analysis, analyze as analyze
+    from burstq.data.fit import fit_tail as fit_tail
+    from burstq.data.reading import Log as Log, read_log as read_log
+    from burstq.data.replaying import Replay as Replay, replay as replay
+    from burstq.heap import PriorityQueue as PriorityQueue
+    from burstq.histogram import LogHistogram as LogHistogram
+    from burstq.laws.counts import (
+        Batches as Batches,
+        Bernoulli as Bernoulli,
+        Counts as Counts,
+        Poisson as Poisson,
+        Zeta as Zeta,
+    )
+    from burstq.laws.reals import (
+        Deterministic as Deterministic,
+        Empirical as Empirical,
+        Exponential as Exponential,
+        Gamma as Gamma,
+        Lognormal as Lognormal,
+        Pareto as Pareto,
+        Uniform as Uniform,
+        Weibull as Weibull,
+    )
+    from burstq.models.continuous import (
+        AgingPopulation as AgingPopulation,
+        ContinuousQueue as ContinuousQueue,
+        ControlledQueue as ControlledQueue,
+        Power as Power,
+    )
+    from burstq.models.discrete import BurstyQueue as BurstyQueue, DiscreteQueue as DiscreteQueue
+    from burstq.models.fixed import BakSneppen as BakSneppen, FixedQueue as FixedQueue
+    from burstq.report import write_report as write_report
+    from burstq.simulation import Run as Run, load as load, simulate as simulate
+    from burstq.sweeps import SweepError as SweepError, sweep as sweep
+else:
+    __all__ = __dir__()
+
+    def __getattr__(name: str) -> object:
+        if name in ("plot", "theory"):
+            return _importlib.import_module(f"burstq.{name}")
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'burstq' has no attribute {name!r}")
+        value = globals()[name] = getattr(
+            _importlib.import_module(f"burstq.{_HOME_OF[name]}"), name
+        )
+        return value

@@ -10,6 +10,8 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
+import burstq
+from burstq._values import Value
 from burstq.laws.law import Law
 from burstq.models.continuous import Power
 
@@ -68,26 +70,24 @@ def _values(node: ast.expr) -> list[Any]:
             kind, names = _law_named(name), [str(keyword.arg) for keyword in keywords]
             rows = combinations([_values(x) for x in (*arguments, *(k.value for k in keywords))])
             count = len(arguments)
-            return [kind(*row[:count], **dict(zip(names, row[count:], strict=True))) for row in rows]
+            return [
+                kind(*row[:count], **dict(zip(names, row[count:], strict=True))) for row in rows
+            ]
     raise SyntaxError
 
 
 def _range(start: Fraction, stop: Fraction, step: Fraction) -> list[float]:
     """Both ends are included. Fractions make 0.1:0.3:0.1 end at exactly 0.3."""
     if not step or not 0 <= (stop - start) / step < MOST_VALUES:
-        raise ValueError(f"a range's step must lead from start to stop in under {MOST_VALUES:,} steps")
+        raise ValueError(
+            f"a range's step must lead from start to stop in under {MOST_VALUES:,} steps"
+        )
     return [float(start + i * step) for i in range((stop - start) // step + 1)]
 
 
 def _law_named(name: str) -> Any:
-    import burstq
-
-    public: list[Any] = [vars(burstq).get(word) for word in burstq.__all__]
-    kinds = {
-        kind.__name__.lower(): kind
-        for kind in public
-        if isinstance(kind, type) and issubclass(kind, Law | Power)
-    }
+    public = {word.lower(): Value._by_name.get(word) for word in dir(burstq)}
+    kinds = {word: x for word, x in public.items() if x and issubclass(x, Law | Power)}
     if name.lower() not in kinds:
         raise ValueError(f"{name!r} is not one of the laws {', '.join(sorted(kinds))}")
     return kinds[name.lower()]

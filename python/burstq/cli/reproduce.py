@@ -31,7 +31,9 @@ def reproduce(
         return
     effort = Effort(quick, seed, threads)
     out.mkdir(parents=True, exist_ok=True)
-    paths = {n: [check_figure_path("--out", out / f"{n}.{x}") for x in ("png", "pdf")] for n in names}
+    paths = {
+        n: [check_figure_path("--out", out / f"{n}.{x}") for x in ("png", "pdf")] for n in names
+    }
     for name in names:
         figure, table = FIGURES[name](effort)
         for path in paths[name]:

@@ -18,7 +18,9 @@ Tasks = Annotated[
     str | None,
     typer.Option("--tasks", "-n", metavar="N", help="Arrivals per replica.  [default: 1e6]"),
 ]
-Until = Annotated[float | None, typer.Option(metavar="T", help="Instead of --tasks: run for a time.")]
+Until = Annotated[
+    float | None, typer.Option(metavar="T", help="Instead of --tasks: run for a time.")
+]
 Warmup = Annotated[str, typer.Option(metavar="N", help="Run this much first, unmeasured.")]
 Replicas = Annotated[int, typer.Option(help="Independent runs; intervals need 10 or more.")]
 

@@ -76,7 +76,9 @@ def _simulate(
     compared = drawn if drawn in QUANTITIES else first_with_theory(model)
     comparison = compare_if_possible(run, compared) if getattr(run, compared).total else None
     if json:
-        print_json(summary_data(run) | {"comparison": comparison and dataclasses.asdict(comparison)})
+        print_json(
+            summary_data(run) | {"comparison": comparison and dataclasses.asdict(comparison)}
+        )
     else:
         print(*summary_tables(run), *filter(None, [comparison]), sep="\n\n")
     if plot is not None:

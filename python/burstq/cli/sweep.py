@@ -42,7 +42,9 @@ def _sweep(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask scheduler there.")
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table as CSV.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the table as CSV.")
+    ] = None,
     json: Json = False,
 ) -> None:
     def show(runs: Sweep) -> None:

@@ -60,7 +60,11 @@ def _theory(
 
         plot = check_figure_path("--plot", plot)
     result = getattr(burstq.theory, quantity.replace("-", "_"))(model, **arguments)
-    x = _default_points(model, result) if at is None else points("--at", alternatives("--at", at)).ravel()
+    x = (
+        _default_points(model, result)
+        if at is None
+        else points("--at", alternatives("--at", at)).ravel()
+    )
     columns = {name: where_known(function, x) for name, function in _functions(result).items()}
     facts = _facts(model, quantity, result)
     if json:

@@ -61,14 +61,18 @@ class Comparison:
     def _table(self) -> Table:
         word = WORDS[self.quantity]
         columns: dict[str, list[Any]] = {
-            "": [f"mean {word}" if r.at is None else f"P({word} > {number(r.at)})" for r in self.rows],
+            "": [
+                f"mean {word}" if r.at is None else f"P({word} > {number(r.at)})" for r in self.rows
+            ],
             "measured": [row.measured for row in self.rows],
             f"{self.confidence * 100:.6g}% interval": [
                 None if row.low is None else f"{row.low:.4g} to {row.high:.4g}" for row in self.rows
             ],
             "exact": [row.exact for row in self.rows],
             "ratio": [
-                f"{row.measured / row.exact:.3f}" if 0 < (row.exact or 0) < math.inf and row.exact else None
+                f"{row.measured / row.exact:.3f}"
+                if 0 < (row.exact or 0) < math.inf and row.exact
+                else None
                 for row in self.rows
             ],
             "note": [row.note or None for row in self.rows],
@@ -187,7 +191,9 @@ def _replica_notes(replicas: int) -> list[str]:
 
 
 def _too_short_note(reach: Reach, word: str) -> str:
-    note = f"'{_TOO_SHORT}': the row rests on a {word} so long that this run seldom or never sees it."
+    note = (
+        f"'{_TOO_SHORT}': the row rests on a {word} so long that this run seldom or never sees it."
+    )
     if reach.unseen > 0.01:
         note += (
             f" In theory {reach.unseen:.0%} of all values lie beyond {reach.horizon:.2g}, out of "

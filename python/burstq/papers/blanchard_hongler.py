@@ -34,7 +34,9 @@ def lead_times(effort: Effort) -> Drawing:
         ax.set_title(f"Frontier at {frontier:.0f}: tasks are {regime}")
         printed = _LAM * 90 / length if frontier < 0 else 0.0
         measured = run.lead_time(length)
-        rows.append([length, frontier, measured.quantile(0.01), printed, law.cdf(0), measured.cdf(0)])
+        rows.append(
+            [length, frontier, measured.quantile(0.01), printed, law.cdf(0), measured.cdf(0)]
+        )
     header = ["Q", "frontier", "measured 1% point", "late share: paper", "ours", "measured"]
     notes = [
         f"Lateness starts at Q = {theory.critical_queue_length(model):.4g}; the paper gives "
@@ -147,5 +149,8 @@ def self_organised(effort: Effort) -> Drawing:
     loads.set_title("The load rises to 1")
     periods.set_title("Busy periods, and the law at load 1")
     header = ["a", "load: paper's limit", "median at the end", "exponent: paper", "10 to 1000"]
-    notes = [LOCAL_EXPONENT, "phi(x) = (1+x)^-a. Below a = 1/2 the load rises only logarithmically."]
+    notes = [
+        LOCAL_EXPONENT,
+        "phi(x) = (1+x)^-a. Below a = 1/2 the load rises only logarithmically.",
+    ]
     return figure, Table(header, rows, notes=notes)

@@ -25,7 +25,12 @@ _PANELS: list[tuple[float, float, dict[float, tuple[float, float, float]]]] = [
     (
         0.5,
         0.3,
-        {3.3: (0.62, 0.52, 1.5), 3.8: (0.57, 0.47, 1.5), 4.0: (0.56, 0.46, 1.5), 4.5: (0.53, 0.43, 1.5)},
+        {
+            3.3: (0.62, 0.52, 1.5),
+            3.8: (0.57, 0.47, 1.5),
+            4.0: (0.56, 0.46, 1.5),
+            4.5: (0.53, 0.43, 1.5),
+        },
     ),
 ]
 _NEAR_TWO = (
@@ -46,9 +51,20 @@ def backlog(effort: Effort) -> Drawing:
             # Where the flat part would end if it held every waiting task.
             measured = run.waiting / float(run.backlog.counts[:10].mean()) / len(run.backlog)
             exact = theory.threshold(model)
-            rows.append([lam, mu, model.gamma, mean, model.arrivals.mean(), threshold, exact, measured])
+            rows.append(
+                [lam, mu, model.gamma, mean, model.arrivals.mean(), threshold, exact, measured]
+            )
         ax.set_title(rf"({letter}) $\lambda$ = {lam}, $\mu$ = {mu}")
-    header = ["lam", "mu", "gamma", "arrivals: paper", "exact", "threshold: paper", "exact", "measured"]
+    header = [
+        "lam",
+        "mu",
+        "gamma",
+        "arrivals: paper",
+        "exact",
+        "threshold: paper",
+        "exact",
+        "measured",
+    ]
     return figure, Table(header, rows, notes=[_NEAR_TWO])
 
 
@@ -64,7 +80,9 @@ def waits(effort: Effort) -> Drawing:
             exponents = [local_exponent(x.sf, 10) for x in (law, measured)]
             printed = float(cases[model.gamma][2])
             tail = theory.tail(model).exponent
-            rows.append([lam, mu, model.gamma, printed, tail, *exponents, law.cdf(0), measured.cdf(0)])
+            rows.append(
+                [lam, mu, model.gamma, printed, tail, *exponents, law.cdf(0), measured.cdf(0)]
+            )
         ax.set_title(rf"({letter}) $\lambda$ = {lam}, $\mu$ = {mu}")
     header = ["lam", "mu", "gamma", "exponent: paper", "ours", "10 to 1000: exact", "measured"]
     header += ["P(0): exact", "measured"]
@@ -80,7 +98,9 @@ def phase_diagram(effort: Effort) -> Drawing:
     runs = effort.run(models, 1e7, replicas=2)
     exponents = {
         "Measured, waits 10 to 1000": [local_exponent(run.waiting_time.sf, start) for run in runs],
-        "Exact, waits 10 to 1000": [local_exponent(theory.waiting_time(m).sf, start) for m in models],
+        "Exact, waits 10 to 1000": [
+            local_exponent(theory.waiting_time(m).sf, start) for m in models
+        ],
         "Asymptote": [theory.tail(model).exponent for model in models],
     }
     grids = {k: np.array(x, dtype=float).reshape(len(loads), -1) for k, x in exponents.items()}
@@ -98,7 +118,9 @@ def phase_diagram(effort: Effort) -> Drawing:
         figure.colorbar(image, ax=ax, label="Exponent")
     measured, exact, asymptote = grids.values()
     for colour, row in zip(COLOURS, (0, -1), strict=False):
-        axes[3].plot(gammas, measured[row], "o", color=colour, mfc="none", label=f"Load {loads[row]}")
+        axes[3].plot(
+            gammas, measured[row], "o", color=colour, mfc="none", label=f"Load {loads[row]}"
+        )
         axes[3].plot(gammas, exact[row], color="black", linewidth=0.9, label="Exact")
         axes[3].plot(gammas, asymptote[row], "--", color="black", linewidth=0.9, label="Asymptote")
     axes[3].set(title="Two cuts", xlabel=r"$\gamma$", ylabel="Exponent")

@@ -52,7 +52,9 @@ def fifo_case(effort: Effort) -> Drawing:
     """Kim, Kahng & Kim, eq. 7: first in, first out gives geometric waits."""
     figure, (ax,) = panels()
     rows, mu, lams = [], 0.5, (0.3, 0.4, 0.45)
-    for lam, run in zip(lams, effort.run([_queue(lam, mu, "fifo") for lam in lams], 1e7), strict=True):
+    for lam, run in zip(
+        lams, effort.run([_queue(lam, mu, "fifo") for lam in lams], 1e7), strict=True
+    ):
         plot.waiting_time(run, ax, label=rf"$\lambda$ = {lam}")
         law, measured = theory.waiting_time(run.model), run.waiting_time
         printed = (mu - lam) / (1 - lam)

@@ -38,7 +38,9 @@ def backlog(
         ax.set(xlabel="Priority $x$", ylabel="Density of waiting tasks", xlim=x[[0, -1]])
         with suppress(NoTheoryError):
             if theory and (threshold := exact.threshold(run.model)) > 0:
-                ax.axvline(threshold, color="black", linewidth=0.8, ls="--", label="Exact threshold")
+                ax.axvline(
+                    threshold, color="black", linewidth=0.8, ls="--", label="Exact threshold"
+                )
     else:
         names = [f"{edge:.3g}" for edge in left.edges[:-1]]
         ax.plot(shares, color=colour, marker="o", drawstyle="steps-mid", label=label)
@@ -109,7 +111,9 @@ def load_history(run: Run, ax: Axes | None = None, *, label: str | None = None) 
         end = max(history["time"][-1], lead_in + replica.queue_length.total)
         time = np.append(np.maximum(history["time"], 0.1 / rate), end)
         alpha = max(len(run.replicas) ** -0.5, 0.15)
-        ax.step(time, [*spare, spare[-1]], where="post", color=colour, lw=1, alpha=alpha, label=name)
+        ax.step(
+            time, [*spare, spare[-1]], where="post", color=colour, lw=1, alpha=alpha, label=name
+        )
     ax.set(xscale="log", yscale="log", xlabel="Time", ylabel="1 − load")
     show_legend(ax)
     return ax

@@ -36,7 +36,9 @@ class Store:
         self._manifest = manifest
         if not manifest.exists():
             with atomic_write(check_writable("store", manifest)) as file:
-                file.write(json.dumps({"format": FORMAT, "version": VERSION, "seed": seed}).encode())
+                file.write(
+                    json.dumps({"format": FORMAT, "version": VERSION, "seed": seed}).encode()
+                )
         self.first_seed = _seed_in(manifest)
 
     def check_writable(self) -> None:
