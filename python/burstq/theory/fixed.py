@@ -1,1 +1,137 @@
 """Theory of the fixed-length models."""
+
+import math
+
+import numpy as np
+
+from burstq._checks import Floats, probability
+from burstq.laws.distribution import Distribution
+from burstq.models.fixed import BakSneppen, FixedQueue
+from burstq.theory.discrete.generating import Binomial
+from burstq.theory.discrete.laws import Certain, Described, passage_time
+from burstq.theory.discrete.quadrature import graded
+from burstq.theory.discrete.walk import Walk
+from burstq.theory.solution import Solution, Tail, solve
+
+
+class _Geometric(Described):
+    """The wait when every task is equally likely to be executed."""
+
+    def __init__(self, description: str, length: int) -> None:
+        super().__init__(description, float(length), 1.0)
+        self._rate = -math.log1p(-1 / length)
+
+    def _pmf(self, k: Floats) -> Floats:
+        return np.where(k > 0, self._sf(k - 1) / self._mean, 0.0)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-self._rate * x)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return -np.expm1(-self._rate * x)
+
+
+class _TwoTasks(Described):
+    """Vázquez's solution for length 2 (Phys. Rev. Lett. 95, 248701).
+
+    P(W > t) = (1 - p^2) / (4p) times the integral of x^(t-1) / (1 - x) over (1 -+ p) / 2.
+    """
+
+    def __init__(self, description: str, p: float) -> None:
+        super().__init__(description, 2.0, 1.0)
+        # In y = -log x the integral starts at `rate` and is `width` long.
+        self._rate, self._width = _slowest_rate(p), 2 * math.atanh(p)
+        self._weight = (1 - p) * (1 + p) / 4 * (self._width / p)
+
+    def _pmf(self, k: Floats) -> Floats:
+        before = np.clip(k - 1, 1, 1e300)
+        spread = before * self._width
+        later = self._weight * np.exp(-self._rate * before) * (-np.expm1(-spread) / spread)
+        return np.select([k > 1, k == 1], [later, 1 - self._weight])
+
+    def _sf(self, x: Floats) -> Floats:
+        nodes, _, (weights, _) = graded(0.3, 4 - math.log(self._rate), 1.0)
+        t = np.clip(x, 1, 1e300)
+        part = 1 / np.maximum(t * self._width / 45, 1)  # the rest of the integral is negligible
+        total = np.zeros(t.shape)
+        for node, weight in zip(nodes, weights, strict=True):
+            y = self._rate + self._width * part * node
+            total += weight * np.exp(-t * y) / -np.expm1(-y)
+        return np.where(x < 1, 1.0, self._weight * part * total)
+
+
+def _slowest_rate(p: float) -> float:
+    return -math.log1p((p - 1) / 2)
+
+
+class FixedSolution(Solution):
+    _model: FixedQueue
+
+    def waiting_time(self, priority: float | None) -> Distribution:
+        model, name = self._model, f"waiting time of {self._model!r}"
+        if priority is not None:
+            probability("priority", priority)
+        if model.length == 1:
+            return Certain(name, 1)
+        if not (model.p or model.eta):
+            return _Geometric(name, model.length)
+        p = self._solved_p("the waiting time")
+        if priority is not None:
+            raise self.unknown("the waiting time at one priority")
+        return _TwoTasks(name, p)
+
+    def queue_length(self, above: float) -> Distribution:
+        if probability("above", above):
+            raise self.unknown("the queue length above a priority")
+        return Certain(f"queue length of {self._model!r}", self._model.length)
+
+    def tail(self) -> Tail:
+        model, what = self._model, "the tail of the waiting time"
+        if model.length == 1:
+            raise self.unknown(what, "every task waits equally long")
+        if model.eta:
+            regime = "stable" if model.eta < 1 else "overloaded" if model.eta > 1 else "critical"
+            return Tail(1 + 1 / model.eta, math.inf, regime)
+        if not model.p:
+            return Tail(0.0, -1 / math.log1p(-1 / model.length), "stable")
+        return Tail(1.0, 1 / _slowest_rate(self._solved_p(what)), "stable")
+
+    def _solved_p(self, what: str) -> float:
+        model = self._model
+        if model.p == 1 or (model.eta or 0) >= 1:
+            raise self.unknown(what, "it has no stationary state")
+        if model.p is None:
+            raise self.unknown(what, "only its exponent is known; see burstq.theory.tail")
+        if model.length != 2:
+            raise self.unknown(what, "it is known for length 2, and for p=0")
+        return model.p
+
+
+class BakSneppenSolution(Solution):
+    """For large `size` an avalanche is a branching process with Binomial(k, threshold) offspring."""
+
+    _model: BakSneppen
+
+    def busy_period(self) -> Distribution:
+        name = f"avalanche size, in the limit of large size, of {self._model!r}"
+        if self._model.threshold == 1:
+            return Certain(name, math.inf)
+        return passage_time(name, self._walk(), 1)
+
+    def tail(self) -> Tail:
+        model, walk = self._model, self._walk()
+        if model.threshold in (0, 1):
+            raise self.unknown("the tail of the avalanches", "they are all equally long")
+        if model.k == 1:
+            return Tail(0.0, -1 / math.log(walk.arrivals.mean), "stable")
+        return Tail(1.5, 1 / walk.edge if walk.edge else math.inf, walk.regime)
+
+    def threshold(self) -> float:
+        return 1 / self._model.k
+
+    def _walk(self) -> Walk:
+        return Walk(Binomial(self._model.k, self._model.threshold or 0.0), 1.0, 1.0)
+
+
+solve.register(FixedQueue, FixedSolution)
+solve.register(BakSneppen, BakSneppenSolution)

@@ -9,6 +9,12 @@ from burstq.theory.solution import Tail, solve
 def waiting_time(model: Model, *, priority: float | None = None) -> Distribution:
     """The exact stationary law of the wait, of all executed tasks or of those with one priority.
 
+    In `DiscreteQueue` it has the generating function A (1 - F) L'(y) / ((1 - s) n L(y)) at
+    priority x, with L that of the arrivals, n their mean, A = mu - n (1 - x), F that of
+    `first_passage` and y = x + (1 - x) F. It corrects eq. 14 of Kim, Masuda & Kahng, "A priority
+    queue model of human dynamics with bursty input tasks". Values are accurate to 1 part in 10^6,
+    or raise `NoTheoryError`.
+
     Examples
     --------
     >>> model = bq.BurstyQueue(lam=0.3, mu=1.0, gamma=2.5)
@@ -20,6 +26,9 @@ def waiting_time(model: Model, *, priority: float | None = None) -> Distribution
 
 def queue_length(model: Model, *, above: float = 0.0) -> Distribution:
     """The exact stationary law of the number of tasks whose priority exceeds `above`.
+
+    In `DiscreteQueue` it is read at the end of a step, and has the generating function
+    A (z - 1) / (z - (mu + (1 - mu) z) L(above + (1 - above) z)); see `waiting_time`.
 
     Examples
     --------
@@ -33,6 +42,9 @@ def queue_length(model: Model, *, above: float = 0.0) -> Distribution:
 def busy_period(model: Model) -> Distribution:
     """The exact law of the time from one empty queue to the next.
 
+    In `DiscreteQueue` that is at least 2 steps, and in `BakSneppen` it is the size of an
+    avalanche. Under overload it may be infinite, as in `first_passage`.
+
     Examples
     --------
     >>> model = bq.ContinuousQueue(bq.Exponential(0.8), bq.Exponential(1))
@@ -45,6 +57,10 @@ def busy_period(model: Model) -> Distribution:
 def first_passage(model: Model, *, start: int = 1, above: float = 0.0) -> Distribution:
     """The exact law of the time in which the tasks above a priority go from `start` to none.
 
+    Its generating function is F^start, where F = s (mu + (1 - mu) F) L(above + (1 - above) F).
+    Under overload the time may be infinite: then `sf` levels off at the chance of that, and
+    the mean and the quantiles past it are inf.
+
     Examples
     --------
     >>> model = bq.DiscreteQueue(bq.Bernoulli(0.25), bq.Bernoulli(0.5))
@@ -56,6 +72,9 @@ def first_passage(model: Model, *, start: int = 1, above: float = 0.0) -> Distri
 
 def tail(model: Model) -> Tail:
     """The `exponent`, `cutoff` and `regime` of the waiting time's far tail.
+
+    P(t) ~ t^-exponent * exp(-t / cutoff). The asymptote can be far off at any t that a run
+    reaches, so compare runs with `waiting_time`. For `BakSneppen` it is the avalanches' tail.
 
     Examples
     --------

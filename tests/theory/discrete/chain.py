@@ -75,7 +75,9 @@ def priority_wait(law, mu, size, nodes=40):
     x, weights = np.polynomial.legendre.leggauss(nodes)
     x = (1 + x) / 2
     most = min(1, mu / law.mean())
-    return sum(w * r * wait_at(law, mu, most * r * r, size) for r, w in zip(x, weights, strict=True))
+    return sum(
+        w * r * wait_at(law, mu, most * r * r, size) for r, w in zip(x, weights, strict=True)
+    )
 
 
 def fifo_wait(law, mu, size):

@@ -10,7 +10,7 @@ from scipy import special
 
 from burstq._checks import Floats
 from burstq._errors import NoTheoryError
-from burstq.laws.counts import Batches, CountLaw, Poisson, Zeta
+from burstq.laws.counts import Batches, CountLaw, Counts, Poisson, ScipyCounts, Zeta
 from burstq.laws.power_sums import power_sum
 from burstq.theory.discrete.polylog import (
     LARGEST_REAL_PART,
@@ -57,6 +57,17 @@ class _Poisson(GeneratingFunction):
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         return -np.expm1(-self.mean * v), self.mean * np.exp(-self.mean * v)
+
+
+class Binomial(GeneratingFunction):
+    def __init__(self, trials: int, p: float) -> None:
+        self._trials, self._p = trials, p
+        self.mean, self.pairs = trials * p, trials * (trials - 1) * p**2
+        self.grain = self.mean + 1
+
+    def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
+        each = log1p(-self._p * v)
+        return -np.expm1(self._trials * each), self.mean * np.exp((self._trials - 1) * each)
 
 
 class _Thinned(GeneratingFunction):
@@ -211,14 +222,34 @@ def _log(v: Complexes) -> Complexes:
 def generating_function(law: CountLaw) -> GeneratingFunction:
     """Any law is a table, if nothing but a short one is left above the smallest float."""
     first, last = law._support()
-    if last - first >= _LONGEST_TABLE and law.sf(first + _LONGEST_TABLE - 1) > 0:
+    first = first if first > 32 else 0.0
+    pmf = law.pmf(np.arange(first, min(last + 1, first + _LONGEST_TABLE)))
+    if last - first >= _LONGEST_TABLE and (pmf[-1] or abs(pmf.sum() - 1) > 1e-12):
         raise NoTheoryError(
             f"the generating function of {law!r} is not known, and its values are too many to "
             "tabulate. Measure the model with burstq.simulate."
         )
-    first = first if first > 32 else 0.0
-    pmf = law.pmf(np.arange(first, min(last + 1, first + _LONGEST_TABLE)))
     return Table(np.trim_zeros(pmf, "b"), first)
+
+
+@generating_function.register
+def _(law: Counts) -> GeneratingFunction:
+    return Table(law._probabilities())
+
+
+@generating_function.register
+def _(law: ScipyCounts) -> GeneratingFunction:
+    given = dict(law._parameters)
+    match None if given.get("loc") else law._name:
+        case "poisson":
+            return _Poisson(given["mu"])
+        case "binom":
+            return Binomial(int(given["n"]), given["p"])
+        case "zipf":
+            return generating_function(Zeta(given["a"]))
+        case "zipfian":
+            return generating_function(Zeta(given["a"], n_max=int(given["n"])))
+    return generating_function.dispatch(CountLaw)(law)
 
 
 @generating_function.register

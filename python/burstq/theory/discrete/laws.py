@@ -9,7 +9,8 @@ from burstq._checks import Floats
 from burstq._errors import NoTheoryError
 from burstq.laws.distribution import CountDistribution
 from burstq.theory.discrete.coefficients import ACCURACY, UNDERFLOW, Coefficients
-from burstq.theory.discrete.transforms import Transform
+from burstq.theory.discrete.transforms import Passage, Transform
+from burstq.theory.discrete.walk import Walk
 
 
 class Described(CountDistribution):
@@ -109,3 +110,24 @@ class Inverted(Described):
                 f"{name}({t[i]:.15g}) of the {self._description} cannot be computed to a relative "
                 f"accuracy of {ACCURACY:g}{known}."
             )
+
+
+def passage_time(name: str, walk: Walk, start: int) -> CountDistribution:
+    """The time in which a walk that is able to fall does so by `start`."""
+    if walk.mu == 1 and not walk.share * walk.arrivals.mean:
+        return Certain(name, start)
+    mean = start / walk.drift if walk.drift > 0 else math.inf
+    law = Inverted(name, Passage(walk, start), mean, start)
+    if walk.drift >= 0:
+        return law
+    check_can_end(name, walk)
+    mass = math.exp(start * math.log1p(-walk.never))
+    return Defective(name, law, mass) if mass else Certain(name, math.inf)
+
+
+def check_can_end(name: str, walk: Walk) -> None:
+    if walk.never > 1 - 1e-8:
+        raise NoTheoryError(
+            f"the {name} is all but surely infinite: its chance of ending, below 1e-8, cannot be "
+            f"computed to a relative accuracy of {ACCURACY:g}."
+        )

@@ -10,7 +10,7 @@ from burstq.laws.distribution import Distribution
 from burstq.models.discrete import DiscreteQueue
 from burstq.theory.discrete import transforms
 from burstq.theory.discrete.generating import GeneratingFunction, generating_function
-from burstq.theory.discrete.laws import Certain, Defective, Inverted
+from burstq.theory.discrete.laws import Certain, Defective, Inverted, check_can_end, passage_time
 from burstq.theory.discrete.walk import CRITICAL_WITHIN, Walk
 from burstq.theory.solution import Solution, Tail, solve
 
@@ -78,14 +78,7 @@ class DiscreteSolution(Solution):
         name = f"first passage from {start}{f' above {above}' if above else ''} of {model!r}"
         if not walk.mu or (share == 1 and not model.arrivals.pmf(0)):
             return Certain(name, math.inf)
-        if walk.mu == 1 and not share * self._arrivals.mean:
-            return Certain(name, start)
-        mean = start / walk.drift if walk.drift > 0 else math.inf
-        law = Inverted(name, transforms.Passage(walk, start), mean, start)
-        if walk.drift >= 0:
-            return law
-        mass = math.exp(start * math.log1p(-self._never(walk, what)))
-        return Defective(name, law, mass) if mass else Certain(name, math.inf)
+        return passage_time(name, walk, start)
 
     def busy_period(self) -> Distribution:
         model, what = self._model, "the busy period"
@@ -97,7 +90,7 @@ class DiscreteSolution(Solution):
         if not (walk.mu and empty):
             return Certain(name, math.inf)
         begins = model.arrivals.sf(1) + (1 - walk.mu) * single
-        self._never(walk, what)
+        check_can_end(name, walk)
         transform = transforms.BusyPeriod(walk, empty, begins)
         left = max(self._arrivals.mean - walk.mu * model.arrivals.sf(0), begins)
         mean = 1 + left / (begins * walk.drift) if walk.drift > 0 else math.inf
@@ -110,7 +103,7 @@ class DiscreteSolution(Solution):
         if self._is_frozen or self._never_waits:
             raise self.unknown(what, "every task waits equally long")
         gamma = self._arrivals.gamma
-        regime = "stable" if walk.drift > 0 else "overloaded" if walk.drift else "critical"
+        regime = walk.regime
         if walk.drift > 0 and walk.heavy:
             return Tail(gamma - 1, math.inf, regime)
         if not walk.drift or (walk.drift < 0 and discipline == "priority"):
@@ -157,11 +150,6 @@ class DiscreteSolution(Solution):
         elif model.discipline == "fifo" and walk.drift <= 0:
             raise self.unknown(what, "at a load of 1 or more, fifo waits grow without bound")
         return walk
-
-    def _never(self, walk: Walk, what: str) -> float:
-        if walk.never > 1 - 1e-8:
-            raise self.unknown(what, "its chance of ever ending, below 1e-8, is lost in rounding")
-        return walk.never
 
     @property
     def _is_frozen(self) -> bool:

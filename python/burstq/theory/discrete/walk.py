@@ -27,6 +27,10 @@ class Walk:
         self.drift = drift if abs(drift) > CRITICAL_WITHIN * mu else 0.0
         self.heavy = bool(np.isfinite(arrivals.gamma) and share)
 
+    @property
+    def regime(self) -> str:
+        return "stable" if self.drift > 0 else "overloaded" if self.drift else "critical"
+
     @np.errstate(all="ignore")
     def batch(self, drop: Complexes, share: Any = None) -> tuple[Complexes, Complexes]:
         """1 - L and L' where the walk's variable is 1 - drop."""
