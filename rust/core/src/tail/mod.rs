@@ -1,1 +1,15 @@
-//! Fitting a power law to the tail of a sample.
+//! Fitting a power law to the tail of a sample, after Clauset, Shalizi and Newman (2009).
+
+mod bootstrap;
+mod distance;
+mod likelihood;
+mod mass;
+mod resample;
+mod sample;
+mod scan;
+mod watch;
+
+pub use bootstrap::{Fitted, Replicate, bootstrap};
+pub use sample::{Sample, Support};
+pub use scan::{Fit, fit};
+pub use watch::{Watch, pool};

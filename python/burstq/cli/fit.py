@@ -1,0 +1,79 @@
+"""`burstq fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from burstq.cli.app import app
+from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
+from burstq.cli.file_options import Decimal, Encoding, Separator, Sheet, SkipBadRows
+
+
+@app.command()
+def fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A list of numbers, or a table.")],
+    column: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The column's name, or its position from 0."),
+    ] = None,
+    x_min: Annotated[
+        float | None, typer.Option(help="Where the tail begins; by default the best place.")
+    ] = None,
+    x_max: Annotated[float | None, typer.Option(help="Where the law ends.")] = None,
+    discrete: Annotated[
+        bool | None,
+        typer.Option(
+            "--discrete/--continuous",
+            help="Counts or measurements; by default counts if all are whole numbers.",
+        ),
+    ] = None,
+    resamples: Annotated[
+        int, typer.Option(min=0, help="For the goodness of fit; 0 leaves it out.")
+    ] = 1000,
+    seed: Seed = None,
+    threads: Threads = None,
+    plot: PlotFile = None,
+    json: Json = False,
+    skip_bad_rows: SkipBadRows = False,
+    separator: Separator = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+) -> None:
+    """Fit a power law to the tail of your numbers, test it, and weigh it against other laws."""
+    from burstq.data.fit import ALTERNATIVES, fit_tail
+    from burstq.data.fit.comparison import comparison_table
+    from burstq.data.reading import read_values
+
+    if plot is not None:
+        from burstq.plot.fit import tail_fit
+        from burstq.plot.style import check_figure_path, panels, save_figure
+
+        plot = check_figure_path("--plot", plot)
+    values = read_values(
+        file,
+        column=column,
+        skip_bad_rows=skip_bad_rows,
+        separator=separator,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    result = fit_tail(values, x_min=x_min, x_max=x_max, discrete=discrete, threads=threads)
+    if not json:
+        print(result, end="\n\n", flush=True)
+    goodness = result.goodness_of_fit(resamples, rng=seed, threads=threads) if resamples else None
+    comparisons = [result.compare(alternative) for alternative in ALTERNATIVES]
+    if plot is not None:
+        figure, (ax,) = panels()
+        tail_fit(result, name=None if column is None or column.isdigit() else column, ax=ax)
+        save_figure(figure, plot)
+    if json:
+        tests = {
+            "goodness_of_fit": goodness and goodness.to_dict(),
+            "comparisons": {one.alternative: one.to_dict() for one in comparisons},
+        }
+        print_json(result.to_dict() | tests)
+    else:
+        print(*filter(None, [goodness, comparison_table(comparisons)]), sep="\n\n")
