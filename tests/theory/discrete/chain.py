@@ -6,12 +6,14 @@ Each function returns P(0), ..., P(size - 1).
 import numpy as np
 from scipy import stats
 
-LARGEST_BATCH = 4000
+LARGEST_BATCH = 1000
 
 
 def _thin(weights, share, size):
     """The law of the tasks above a priority, and its mass from `size` on."""
-    k = np.flatnonzero(weights)
+    if share == 1:
+        return np.append(weights, np.zeros(size))[:size], weights[size:].sum()
+    k = np.flatnonzero(weights > 1e-200)
     kept = stats.binom.pmf(np.arange(size)[:, None], k, share) @ weights[k]
     return kept, stats.binom.sf(size - 1, k, share) @ weights[k]
 

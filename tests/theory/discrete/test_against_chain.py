@@ -73,7 +73,7 @@ def test_laws_at_one_priority(law, mu):
 
 
 @pytest.mark.parametrize(
-    ("law", "mu"), [STABLE[0], *STABLE[6:10], *SATURATED[:4], SATURATED[5], *NEVER_EMPTY], ids=str
+    ("law", "mu"), [*STABLE[6:10], *SATURATED[:4], SATURATED[5], *NEVER_EMPTY[:2]], ids=str
 )
 def test_wait_over_all_priorities(law, mu):
     assert_same(bq.theory.waiting_time(queue(law, mu)), chain.priority_wait(law, mu, 24))

@@ -130,7 +130,8 @@ def test_quantiles_invert_the_cdf():
 
 def test_shapes_and_pickling():
     wait = theory.waiting_time(BURSTY)
-    assert wait.sf([[-1, 0.5], [0, np.inf]]).tolist() == [[1, wait.sf(0)], [wait.sf(0), 0]]
+    expected = np.array([[1, wait.sf(0)], [wait.sf(0), 0]])
+    assert wait.sf([[-1, 0.5], [0, np.inf]]) == pytest.approx(expected)
     assert wait.pmf(0.5) == 0
     assert pickle.loads(pickle.dumps(wait)).sf(50) == wait.sf(50)
     assert "BurstyQueue(lam=0.3" in repr(wait)

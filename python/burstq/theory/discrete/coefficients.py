@@ -1,5 +1,6 @@
 """The choice of contours: the cheapest first, and others for the values left inaccurate."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,8 +8,8 @@ import numpy as np
 
 from burstq._checks import Floats
 from burstq.theory.discrete.inversion import (
+    CUT_OCTAVES,
     MARGIN,
-    OUT_OF_SIGHT,
     Contour,
     TooLargeError,
     period_for,
@@ -22,6 +23,8 @@ UNDERFLOW = 1e-290
 _AIM = 3e-7
 _LATEST = 1e150
 _MOST_CONTOURS = 256
+#: Up to this period no window is needed, so one circle serves all shorter times.
+_WHOLE_CIRCLE = 1024.0
 
 
 class Coefficients:
@@ -51,19 +54,21 @@ class Coefficients:
         """An absolute error below `enough` is not worth lowering."""
         transform, enough = self._transform, np.broadcast_to(enough, t.shape)
         value, error = np.zeros(t.shape), np.full(t.shape, np.inf)
-        if not transform.has_cut and transform.tilt(period / 24) * period > 2 * OUT_OF_SIGHT:
-            return value, np.zeros(t.shape)
-        pending = t <= _LATEST
+        if not transform.has_cut:  # Chernoff's bound may settle it
+            bound = 1e3 * np.exp(-transform.tilt(period / 96) * (t - period / 96))
+            error = np.where(bound < enough, bound, error)
+        pending = (t <= _LATEST) & np.isinf(error)
+        if not pending.any():
+            return value, error
 
-        def keep(among: Any, new: Floats, new_error: Floats) -> None:
-            better = new_error < error[among]
-            where = np.flatnonzero(among)[better]
+        def keep(new: Floats, new_error: Floats) -> None:
+            better = new_error < error[pending]
+            where = np.flatnonzero(pending)[better]
             value[where], error[where] = new[better], new_error[better]
             pending[where] = error[where] > _AIM * value[where] + enough[where]
 
-        for length, tilt, suits in self._circles(t, period, pending):
-            if (among := pending & suits).any():
-                keep(among, *self._on_circle(t[among], length, tilt, cumulative, enough[among]))
+        for circle in self._circles(t, period, pending):
+            keep(*self._on_circle(t[pending], *circle, cumulative, enough[pending]))
             if not pending.any():
                 return value, error
         if parts := self._separated(period):
@@ -73,27 +78,27 @@ class Coefficients:
             )
             slack = np.maximum(_AIM * added / 10, added_error) + UNDERFLOW
             rest, rest_error = bulk._octave(t[pending], period, cumulative, slack)
-            keep(pending.copy(), rest + added, rest_error + added_error)
+            keep(rest + added, rest_error + added_error)
         return value, error
 
-    def _circles(
-        self, t: Floats, period: float, pending: Any
-    ) -> Iterator[tuple[float, float, Any]]:
-        """Periods and tilts, with the points that each suits. The caller updates `pending`."""
-        transform, margin = self._transform, MARGIN / period
-        edge = min(transform.edge, OUT_OF_SIGHT / period) if transform.has_cut else transform.edge
+    def _circles(self, t: Floats, period: float, pending: Any) -> Iterator[tuple[float, float]]:
+        """Periods and tilts to try. The caller updates `pending` in between."""
+        transform, edge = self._transform, self._transform.edge
+        if transform.has_cut and edge * period > 12 * 800:  # the circle's part underflows
+            yield 2.0 ** (CUT_OCTAVES * math.ceil(math.log2(period) / CUT_OCTAVES)), math.inf
+        period = max(period, _WHOLE_CIRCLE)
+        margin = MARGIN / period
         tilts = [-margin, edge - margin] if edge * period > 1 else [-margin]
-        steep = transform.has_cut and transform.walk.arrivals.gamma > 3.2
-        outer_first = transform.tilt(period / 12) * period > (20 if steep else 100)
+        outer_first = not transform.has_cut and transform.tilt(t.min()) * t.min() > 8
         for tilt in tilts[::-1] if outer_first else tilts:
-            yield period, tilt, True
+            yield period, tilt
         if transform.tilt(t.min()) < edge - margin:
             for i in np.argsort(t):
                 if pending[i] and 0 < (tilt := transform.tilt(t[i])) < edge - margin:
-                    yield period, tilt, True
+                    yield period, tilt
         # Under a longer period the circle goes nearer to the edge, and magnifies rounding less.
-        longer = max(4 * period, 1024)
-        yield longer, edge - MARGIN / longer, True
+        longer = 4 * period
+        yield longer, edge - MARGIN / longer
 
     def _separated(self, period: float) -> "tuple[Coefficients, Coefficients, float] | None":
         if period not in self._parts:
@@ -112,7 +117,9 @@ class Coefficients:
         value, error = np.zeros(t.shape), np.full(t.shape, np.inf)
         enough = np.broadcast_to(enough, t.shape)
         # The window's leak falls with t times its width over the period.
-        widening, refinement = int(np.log2(period / period_for(t).min())), 0
+        windowed = period > _WHOLE_CIRCLE and math.isfinite(tilt)
+        widening = int(np.log2(period / max(period_for(t).min(), _WHOLE_CIRCLE))) if windowed else 0
+        refinement = 0
         pending = np.arange(t.size)
         while pending.size and refinement <= 4:
             try:
@@ -123,12 +130,15 @@ class Coefficients:
             value[pending] = found.value
             error[pending] = found.rounding + found.window + found.integral
             size = np.abs(found.value)
-            limit = np.maximum(_AIM / 3 * size, 10 * found.rounding) + enough[pending] / 3
+            limit = np.maximum(_AIM / 3 * size, found.rounding) + enough[pending] / 3
             # Only in a trough of the pmf can a value be of use that rounding has spoilt.
             hopeful = (found.rounding < ACCURACY * size + enough[pending]) | (
                 not cumulative and found.window > 1e3 * found.rounding
             )
-            rough, narrow = hopeful & (found.integral > limit), hopeful & (found.window > limit)
+            rough, narrow = (
+                hopeful & (found.integral > limit),
+                hopeful & (found.window > limit + 10 * found.rounding),
+            )
             pending = pending[rough | narrow]
             refinement += int(rough.any())
             widening += int(narrow.any())

@@ -17,7 +17,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import fft, special
 
 from burstq._checks import Floats
 from burstq.theory.discrete.polylog import Complexes
@@ -27,9 +27,9 @@ from burstq.theory.discrete.transforms import Transform
 #: The circle keeps this many times 1 / period from a singularity: aliasing is e^-MARGIN.
 MARGIN = 32.0
 _WINDOW = 280
-#: A circle this many times 1 / period out adds less than the smallest float.
-OUT_OF_SIGHT = 12 * 800.0
+CUT_OCTAVES = 8
 _SHORTEST = 64
+_SAMPLES = 64
 _MOST_NODES = 2**18
 
 
@@ -51,39 +51,51 @@ def period_for(t: Floats) -> Floats:
 
 
 class Contour:
-    """A transform's values on one circle, and along the cut inside it."""
+    """A transform's values on one circle, and along the cut inside it.
+
+    An infinite tilt leaves the cut alone, which then serves `CUT_OCTAVES` octaves of t.
+    """
 
     def __init__(
         self, transform: Transform, period: float, tilt: float, widening: int, refinement: int
     ) -> None:
         self._period, self._tilt = period, tilt
-        self._k, self._windows = _nodes(transform, period, widening, refinement)
-        if transform.has_cut and tilt * period >= OUT_OF_SIGHT - 2 * MARGIN:
-            self._k, self._windows = self._k[:0], self._windows[:, :0]
-        cut = transform.has_cut and tilt * period > 1 - MARGIN
-        self._cut, self._cut_weights = self._along_cut(transform) if cut else np.empty((2, 0))
-        circle = tilt + 2j * np.pi * (self._k + 0.5) / period
-        self._w = np.concatenate([circle, self._cut])
-        self._values, self._scale = transform.evaluate(self._w, refinement)
-
-    def _along_cut(self, transform: Transform) -> tuple[Floats, Floats]:
-        """In units of 1 / period, panels that grow away from 0 and from the circle."""
-        period, gamma = self._period, transform.walk.arrivals.gamma
-        circle = self._tilt * period
-        end = circle + MARGIN - 0.5 if self._k.size else min(circle, 12 * (50 + 3 * gamma))
-        start = min(end / 2, 2.0)
-        ratio = 1 + 1 / math.sqrt(max(gamma / 8, 1))
-        edges = np.concatenate(
-            [
-                start * ratio ** np.arange(math.ceil(math.log(end / start, ratio))),
-                circle - 2.0 ** np.arange(2, 10),
-                circle + np.array([0, 4, 8, 16]),
-                [end],
-            ]
+        self._onset = transform.walk.arrivals.gamma - 2
+        self._k, self._windows = np.empty(0), np.empty((2, 0))
+        self._cut, self._cut_weights = np.empty(0), np.empty(0)
+        if math.isfinite(tilt):
+            self._k, self._windows = _nodes(transform, period, widening, refinement)
+        if transform.has_cut and tilt * period > 1 - MARGIN:
+            self._cut, self._cut_weights = _along_cut(transform, period, tilt)
+        self._w = self._points(self._k)
+        self._values, self._scale = self._interpolated(transform, refinement) or (
+            transform.evaluate(self._w, refinement)
         )
-        edges = np.unique(edges.clip(start, end)) / period
-        w, weights = np.concatenate([from_zero(edges[0], gamma - 2), panels(edges)], axis=1)
-        return w, weights * special.expit(circle - w * period) / np.pi
+
+    def _points(self, k: Floats) -> Complexes:
+        return np.concatenate([self._tilt + 2j * np.pi * (k + 0.5) / self._period, self._cut])
+
+    def _interpolated(
+        self, transform: Transform, refinement: int
+    ) -> tuple[Complexes, float] | None:
+        """The values from a few of them, where a Chebyshev series holds them to rounding."""
+        count = len(self._k)
+        if not 2 * _SAMPLES < count <= 1024 or self._k[-1] != count - 1:
+            return None
+        # The variable is stretched so that a singularity at the margin is far from all points.
+        unit = MARGIN / (2 * np.pi)
+        span = math.asinh(count / unit)
+        samples = (np.cos(np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES) + 1) * (span / 2)
+        values, scale = transform.evaluate(self._points(unit * np.sinh(samples) - 0.5), refinement)
+        level = values[:, _SAMPLES - 1, None].real
+        series = np.asarray(fft.dct(values[:, :_SAMPLES] - level)) / _SAMPLES
+        rounding = 3e-16 * np.abs(values[0, :_SAMPLES]).max() + 1e-14 * np.abs(series[0]).max()
+        if not np.abs(series[0, -6:]).max() < rounding:
+            return None
+        series[:, 0] /= 2
+        x = np.arcsinh((self._k + 0.5) / unit) * (2 / span) - 1
+        circle = series @ np.cos(np.outer(np.arange(_SAMPLES), np.arccos(x))) + level
+        return np.hstack([circle, values[:, _SAMPLES:]]), scale
 
     def coefficients(self, t: Floats, *, cumulative: bool) -> Estimate:
         """P(X > t) if `cumulative`, otherwise P(X = t)."""
@@ -106,14 +118,17 @@ class Contour:
         noise = 3 * np.abs(ghosts).max() + floor
 
         factor = np.exp(self._scale - self._tilt * t)
+        noise = noise * factor
         sums = self._sums(np.vstack([kept, band]), t) * factor
         values = sums[:-1].real
         if self._cut.size:
             values = values + cut @ np.exp(self._scale - np.outer(self._cut, t))
+            # As gamma nears 2, part of the integral lies below the smallest float.
+            noise = noise + abs(series[0, count].imag) * self._cut[0] / self._onset
         # The coarse rule has half the nodes, and about half the digits.
         rough = np.abs(values[0] - values[-1])
         integral = rough * np.fmin(np.sqrt(rough / np.abs(values[0])), 1)
-        return Estimate(values[0], noise * factor, 8 * np.abs(sums[-1]), integral)
+        return Estimate(values[0], noise, 8 * np.abs(sums[-1]), integral)
 
     def _sums(self, rows: Complexes, t: Floats) -> Complexes:
         if len(t) * len(self._k) > 8 * self._period:
@@ -129,6 +144,21 @@ class Contour:
             turns = np.outer(t.astype(np.int64), (2 * self._k + 1).astype(np.int64))
             return np.exp(-1j * np.pi / self._period * (turns & int(2 * self._period) - 1))
         return np.exp(-1j * np.pi * np.outer(t / self._period, 2 * self._k + 1))
+
+
+def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats, Floats]:
+    """Nodes and weights: panels that grow away from 0 and from the circle."""
+    gamma, circle = transform.walk.arrivals.gamma, tilt * period
+    end = circle + MARGIN - 0.5
+    if math.isinf(tilt):
+        end = min(transform.edge * period, 6 * 2**CUT_OCTAVES * (50 + 3 * gamma))
+    start = min(end / 2, 2.0)
+    ratio = 1 + 1 / math.sqrt(max(gamma / 8, 1))
+    growing = start * ratio ** np.arange(math.ceil(math.log(end / start, ratio)) + 1)
+    around = circle + np.append(-(2.0 ** np.arange(2, 10)), [0, 4, 8, 16])
+    edges = np.unique(np.concatenate([growing, around, [end]]).clip(start, end)) / period
+    w, weights = np.concatenate([from_zero(edges[0], gamma - 2), panels(edges)], axis=1)
+    return w, weights * special.expit(circle - w * period) / np.pi
 
 
 def _nodes(

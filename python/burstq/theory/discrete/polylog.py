@@ -72,19 +72,17 @@ class _Series:
             self._shift = math.lgamma(1 - delta) / delta
         self._shift -= float(np.sum(np.log1p(delta / j) / delta if delta else 1 / j))
 
-    def __call__(self, z: Complexes, terms: int, skip: int = 0) -> Complexes:
-        """The series without its first `skip` powers, which must be below the singular one."""
+    def __call__(self, z: Complexes, terms: int) -> Complexes:
         delta = self._delta
         log = np.empty_like(z)
         log.real, log.imag = np.log(np.abs(z)) + self._shift, -np.arctan2(np.abs(z.imag), -z.real)
         if delta:
             log = (np.expm1 if self._merged else np.exp)(delta * log) / delta
         total = np.zeros_like(z)
-        for i in reversed(range(min(max(terms + skip, self._order + 1), len(self._weights)))):
+        for i in reversed(range(min(max(terms, self._order + 1), len(self._weights)))):
             total *= z
             total *= 1 / (i + 1)
-            if i >= skip:
-                total += self._weights[i]
+            total += self._weights[i]
             if i == self._order:
                 total -= log
         return total

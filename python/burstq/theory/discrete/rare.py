@@ -7,14 +7,15 @@ of rounding, and that effect is interpolated back to the factor 1.
 
 import numpy as np
 
+from burstq._checks import Floats
 from burstq.theory.discrete.generating import GeneratingFunction
 from burstq.theory.discrete.polylog import Complexes
 from burstq.theory.discrete.transforms import Transform
 from burstq.theory.discrete.walk import Walk
 
-_FACTORS = np.array([-1, -0.8, -0.45, 0.45, 0.8, 1])
+_FACTORS = np.array([-1, -0.88, -0.65, -0.35, 0.35, 0.65, 0.88, 1])
 #: How much of the walk's drift the large batches may take up or give back.
-_EFFECT = 0.02
+_EFFECT = 0.01
 
 
 class _Reweighted(GeneratingFunction):
@@ -41,22 +42,32 @@ class _Effect(Transform):
     def __init__(self, bulk: Transform, others: list[Transform], magnification: float) -> None:
         super().__init__(bulk.walk)
         self._bulk, self._others = bulk, others
-        nodes, at = np.append(_FACTORS, 0), 1 / magnification
-        self._weights = [
-            magnification * np.prod([(at - y) / (x - y) for y in nodes if y != x]) for x in _FACTORS
-        ]
+        self._weights = _interpolating(_FACTORS, magnification)
+        self._rough_weights = np.pad(_interpolating(_FACTORS[1:-1], magnification), 1)
 
     def __call__(self, w: Complexes) -> Complexes:
         return np.asarray(self.evaluate(w, 0)[0][0])
 
     def evaluate(self, w: Complexes, refinement: int) -> tuple[Complexes, float]:
         bulk = self._bulk.evaluate(w, refinement)[0]
-        changes = [other.evaluate(w, refinement)[0] - bulk for other in self._others]
-        return 1 + np.tensordot(self._weights, changes, axes=1), 0.0
+        changes = np.array([other.evaluate(w, refinement)[0] - bulk for other in self._others])
+        rows = self._weights @ changes[:, 0], self._rough_weights @ changes[:, -1]
+        return 1 + np.array(rows), 0.0
 
     @property
     def edge(self) -> float:
         return 0.0
+
+    @property
+    def echoes(self) -> tuple[Floats, Floats]:
+        angles, decay = self.walk.echoes
+        return angles, decay + self.walk.edge
+
+
+def _interpolating(factors: Floats, magnification: float) -> Floats:
+    """Lagrange's weights at 1 / magnification for a function that is 0 at 0, magnified."""
+    at = 1 / magnification
+    return np.array([np.prod([(at - y) / (x - y) for y in factors if y != x]) / x for x in factors])
 
 
 def separate(transform: Transform, t: float) -> tuple[Transform, Transform, float] | None:

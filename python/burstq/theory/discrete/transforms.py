@@ -12,6 +12,8 @@ from burstq.theory.discrete.polylog import Complexes, log1p
 from burstq.theory.discrete.quadrature import graded
 from burstq.theory.discrete.walk import Walk, last_where
 
+_COARSE_GRAIN = 16
+
 
 class Transform(ABC):
     """W(s) of a proper law on 0, 1, 2, ..., for s in the upper half-plane."""
@@ -69,7 +71,7 @@ class PriorityWait(Transform):
         return np.asarray(self.evaluate(w, 0)[0][0])
 
     def evaluate(self, w: Complexes, refinement: int) -> tuple[Complexes, float]:
-        walk, step = self.walk, 0.4 / 2**refinement
+        walk, step = self.walk, 0.36 / 2**refinement
         end = walk.share * walk.passage(w)
         # The path in v may replace the priorities only if no pole can lie between the two.
         span = walk.arrivals.mean * np.abs(end).max()
@@ -77,10 +79,15 @@ class PriorityWait(Transform):
         direct = span < 0.5 or (w.real.max() < 0 and (empty > 0.5 or span < 0.9))
         low = math.log(np.nanmax(walk.arrivals.mean * np.abs(end / np.expm1(w)), initial=1.0))
         high = -math.log(min(np.abs(w.imag[w.imag > 0]).min(initial=1.0), 1.0))
-        if direct:
-            rule = graded(step, 1.5 + low, 1.0)
+        # Batches of size k leave their mark within 1 / k of either end of the path.
+        fine = math.log1p(min(walk.arrivals.grain * np.nanmax(np.abs(end), initial=0.0), 1e7))
+        if not direct:
+            rule = graded(step, 1.5 + fine, 1.0 + high)
+        elif walk.arrivals.grain > _COARSE_GRAIN:
+            near_rim = walk.arrivals.grain * end.real.min() < 30
+            rule = graded(0.7 * step, 1.5 + max(low, fine), 1.0 + near_rim * min(fine, 6))
         else:
-            rule = graded(step, 1.5, 1.0 + high)
+            rule = graded(step, 1.5 + low, 1.0)
         chunks = np.array_split(np.arange(w.size), 1 + w.size * rule[0].size // 2**13)
         parts = [
             self._along_path(w[i, None], end[i, None], *rule[:2])
@@ -93,9 +100,11 @@ class PriorityWait(Transform):
     def _along_path(self, w: Complexes, end: Complexes, x: Floats, rest: Floats) -> Complexes:
         """With v = share (1 - F) as the variable, F and the share are explicit."""
         walk, mu, n = self.walk, self.walk.mu, self.walk.arrivals.mean
-        # Bent into the disc, where large batches are damped and do not oscillate.
-        bend = np.abs(end.imag) * (0.8 if walk.arrivals.grain > 16 else 0.0)
-        v, speed = x * (end + bend * rest), end + bend * (rest - x)
+        v, speed = x * end, end
+        if walk.arrivals.grain > _COARSE_GRAIN:
+            # Leave and arrive along the real axis, where large batches die out and do not ring.
+            v = x * (end.real + end.imag * (1j * x * (3 - 2 * x) - 1.5 * rest))
+            speed = end.real + end.imag * (6j * x * rest - 1.5 * (rest - x))
         gap, slope = walk.batch(v, 1.0)
         s, d = np.exp(w), -np.expm1(w)
         missing = d + s * gap

@@ -117,7 +117,7 @@ class Walk:
             w, rate = self.exponent(-excess + 0j)
             return holds(w, rate) & (np.abs(w.imag) <= 0.25 * w.real)
 
-        reach = self.arrivals.reach / (self.share or 1)
+        reach = self.arrivals.reach / self.share if self.share else 1e30
         excess = last_where(clear, reach)
         # Beyond the unit circle a power law need not be largest on the real axis.
         while self.heavy and excess > 1e-100:
