@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from burstq._checks import Floats, choice, instance, points, real, refusal
 from burstq._errors import NoTheoryError
 from burstq._text import Table, number
-from burstq.comparison.exact import QUANTITIES, exact_law, first_with_theory, where_known
+from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, first_with_theory, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.comparison.reach import Reach
 from burstq.histogram import LogHistogram
@@ -141,6 +141,8 @@ def _comparison(
         reach = Reach(run, quantity, law)
         short = np.append(reach.too_short(x, exact[:-1]), reach.too_short_for_mean(exact[-1]))
         short[-1] |= math.isinf(exact[-1])
+        if limit := LIMITS.get(type(run.model)):
+            notes.append(f"The exact values are the limit {limit}, which a run only approaches.")
         if short.any():
             notes.append(_too_short_note(reach, WORDS[quantity]))
         if np.isnan(exact).any():

@@ -1,5 +1,6 @@
 """Blanchard & Hongler on deadlines and aging (2007), and on the self-organised queue (2004)."""
 
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -58,10 +59,12 @@ def pareto_deadlines(effort: Effort) -> Drawing:
         seen = measured.sf(x) > 0
         leads.loglog(x[seen], measured.sf(x)[seen], label=name, **next_series(leads))
         leads.plot(x, law.sf(x), color="black", linewidth=0.9, label="Heavy-traffic limit")
-        plot.waiting_time(run, stays, kind="sf", label=name)
         exponent = local_exponent(law.sf, 2000)
         rows.append([name, deadline.alpha, exponent, law.sf(200), measured.sf(200)])
     leads.set(xlabel="Lead time $x$", ylabel="$P(L > x)$", title=f"Lead times at Q = {length}")
+    calmer = [replace(models[0], interarrival=Exponential(load)) for load in (0.8, 0.9)]
+    for load, run in zip((0.8, 0.9), effort.run(calmer, 5e6), strict=True):
+        plot.waiting_time(run, stays, kind="sf", label=f"EDF at load {load}")
     t = np.geomspace(20, 1e4)
     stays.plot(t, deadline.sf(t), ":", color="black", label="The deadlines")
     stays.set(title="Waits", xlim=(1, 1e4))
@@ -80,12 +83,14 @@ def population(effort: Effort) -> Drawing:
     figure, (density, waits) = panels(1, 2)
     rate, rows = effort.scaled(2e6), []
     cases = [
-        ("aging a, hazard 2", Uniform(1, 2), Power(1, 1), Power(2, 0), 1, 8, 2.0),
-        ("aging 1, hazard 3/(1+a)", Uniform(0, 1), Power(1, 0), Power(3, -1, 1), 0.02, 400, 3.0),
+        ("aging a, hazard 2", Uniform(1, 2), Power(1, 1), Power(2, 0), 1, 6, 2.0),
+        ("aging 1, hazard 3/(1+a)", Uniform(0, 1), Power(1, 0), Power(3, -1, 1), 0.02, 200, 3.0),
     ]
     for name, initial, aging, hazard, share, until, printed in cases:
         model = AgingPopulation(rate * share / 2, initial, aging, hazard)
-        run = cast(PopulationRun, effort.run([model], None, replicas=1, until=until)[0])
+        run = cast(
+            PopulationRun, effort.run([model], None, replicas=1, until=until, warmup=until)[0]
+        )
         plot.population_density(run, density, label=name)
         plot.waiting_time(run, waits, kind="sf", label=name)
         survivors = LogHistogram.from_values(run.survivors["priority"])
@@ -98,7 +103,7 @@ def population(effort: Effort) -> Drawing:
     header = ["", "density's exponent: paper", "ours", "measured, 2.5 to 250", "mean wait: exact"]
     notes = [
         "The paper's density lacks a factor 1/aging. With aging a it is a power law although the "
-        "waits are exponential. Waits near the run's length are under-counted."
+        "waits are exponential."
     ]
     return figure, Table([*header, "measured"], rows, notes=notes)
 
@@ -108,7 +113,7 @@ def random_order(effort: Effort) -> Drawing:
     figure, axes = panels(1, 2)
     rows = []
     cases = [
-        ("Exponential service, load 0.8", Exponential(0.8), Exponential(1), 50.0),
+        ("Exponential service, load 0.5", Exponential(0.5), Exponential(1), 16.0),
         ("Pareto service, load 0.5", Exponential(1 / 6), Pareto(2.5), 1000.0),
     ]
     for ax, (title, interarrival, service, x) in zip(axes, cases, strict=True):
@@ -118,9 +123,9 @@ def random_order(effort: Effort) -> Drawing:
             plot.waiting_time(run, ax, kind="sf", label=name)
             heavy, fifo = isinstance(service, Pareto), model.discipline == "fifo"
             asymptote = theory.approx.heavy_tail_sf if heavy else theory.approx.flatto_sf
-            printed = 0.2 * float(np.exp(-0.2 * x)) if fifo and not heavy else asymptote(model, x)
+            printed = 0.5 * float(np.exp(-0.5 * x)) if fifo and not heavy else asymptote(model, x)
             if not fifo:
-                t = np.geomspace(x / 5, run.waiting_time.edges[-1])
+                t = np.geomspace(x / 2, run.waiting_time.edges[-1])
                 ax.plot(t, asymptote(model, t), ":", color="black", label="Asymptote, random order")
             exact = None if heavy and not fifo else theory.waiting_time(model).sf(x)
             rows.append([title, name, x, printed, exact, run.waiting_time.sf(x)])
@@ -141,13 +146,13 @@ def self_organised(effort: Effort) -> Drawing:
     models = [ControlledQueue(Exponential(1), Exponential(1), Power(1, -a, 1)) for a in powers]
     runs = effort.run(models, None, replicas=100, until=effort.scaled(1e6))
     for power, run in zip(powers, runs, strict=True):
-        plot.load_history(pool(run.replicas[:10]), loads, label=f"phi = (1+x)^-{power:g}")
-        plot.busy_period(run, periods, label=f"phi = (1+x)^-{power:g}", theory=power == 1)
+        plot.load_history(pool(run.replicas[:10]), loads, label=f"a = {power:g}")
+        plot.busy_period(run, periods, label=f"a = {power:g}", theory=power == 1)
         final = [cast(ControlledRun, replica).load_history["load"][-1] for replica in run.replicas]
         exponent = local_exponent(run.busy_period.sf, 10)
         rows.append([power, 1.0, f"{np.median(final):.6f}", 1.5, exponent])
-    loads.set_title("The load rises to 1")
-    periods.set_title("Busy periods, and the law at load 1")
+    loads.set_title(r"The load rises to 1, with $\varphi(x) = (1+x)^{-a}$")
+    periods.set_title("Busy periods")
     header = ["a", "load: paper's limit", "median at the end", "exponent: paper", "10 to 1000"]
     notes = [
         LOCAL_EXPONENT,

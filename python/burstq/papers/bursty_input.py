@@ -46,7 +46,7 @@ def backlog(effort: Effort) -> Drawing:
     for letter, ax, (lam, mu, cases) in zip("ab", axes, _PANELS[1:], strict=True):
         models = [BurstyQueue(lam, mu, gamma) for gamma in cases]
         for model, run in zip(models, effort.run(models, 5e7, replicas=1), strict=True):
-            plot.backlog(run, ax, label=rf"$\gamma$ = {model.gamma}")
+            plot.backlog(run, ax, label=f"γ = {model.gamma}")
             mean, threshold, _ = cases[model.gamma]
             # Where the flat part would end if it held every waiting task.
             measured = run.waiting / float(run.backlog.counts[:10].mean()) / len(run.backlog)
@@ -75,7 +75,7 @@ def waits(effort: Effort) -> Drawing:
     for letter, ax, (lam, mu, cases) in zip("abc", axes, _PANELS, strict=True):
         models = [BurstyQueue(lam, mu, gamma) for gamma in cases]
         for model, run in zip(models, effort.run(models, 1e7), strict=True):
-            plot.waiting_time(run, ax, label=rf"$\gamma$ = {model.gamma}")
+            plot.waiting_time(run, ax, label=f"γ = {model.gamma}")
             law, measured = theory.waiting_time(model), run.waiting_time
             exponents = [local_exponent(x.sf, 10) for x in (law, measured)]
             printed = float(cases[model.gamma][2])

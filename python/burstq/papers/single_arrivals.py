@@ -31,7 +31,7 @@ def priority_cases(effort: Effort) -> Drawing:
     rows = []
     runs = effort.run([case[2] for case in cases], 1e7)
     for (panel, name, model, exponent, cutoff), run in zip(cases, runs, strict=True):
-        label = name.replace("lam", r"$\lambda$").replace("mu", r"$\mu$")
+        label = name.replace("lam", "λ").replace("mu", "μ")
         plot.waiting_time(run, axes[panel], label=label)
         tail = theory.tail(model)
         local = [local_exponent(x.sf, 10) for x in (theory.waiting_time(model), run.waiting_time)]
@@ -55,7 +55,7 @@ def fifo_case(effort: Effort) -> Drawing:
     for lam, run in zip(
         lams, effort.run([_queue(lam, mu, "fifo") for lam in lams], 1e7), strict=True
     ):
-        plot.waiting_time(run, ax, label=rf"$\lambda$ = {lam}")
+        plot.waiting_time(run, ax, label=f"λ = {lam}")
         law, measured = theory.waiting_time(run.model), run.waiting_time
         printed = (mu - lam) / (1 - lam)
         rows.append([lam, mu, printed, law.cdf(0), measured.cdf(0), law.mean(), measured.mean()])

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from burstq._checks import Floats, choice, flag, instance
 from burstq._errors import NoTheoryError
 from burstq._text import plot_text
-from burstq.comparison.exact import exact_law, where_known
+from burstq.comparison.exact import LIMITS, exact_law, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.histogram import LogHistogram
 from burstq.laws.distribution import CountDistribution, Distribution
@@ -17,6 +17,9 @@ from burstq.plot.style import next_series, prepared, show_legend
 from burstq.simulation import Run
 
 KINDS = ("density", "sf")
+
+# Real values straggle over many decades towards 0. The axis starts above this share of them.
+_NEAR_ZERO = 1e-3
 
 _AXES = {
     "waiting_time": ("Waiting time", "t", "W"),
@@ -34,6 +37,8 @@ def waiting_time(
     label: str | None = None,
 ) -> Axes:
     """Draw a run's waits, with 95% intervals if it has replicas, and the exact curve if known.
+
+    In continuous time the axis starts above the shortest thousandth of the positive waits.
 
     Parameters
     ----------
@@ -95,7 +100,7 @@ def _draw_run(
     histogram: LogHistogram = getattr(instance("run", run, Run, "a Run from simulate"), quantity)
     kind, theory = choice("kind", kind, KINDS), flag("theory", theory)
     ax = prepared(ax)
-    label_axes(ax, quantity, kind, discrete=histogram.discrete)
+    _label_axes(ax, quantity, kind, discrete=histogram.discrete)
     if label is None:
         share = histogram.zeros / histogram.total if histogram.total else 0
         label = f"Simulation ({100 * share:.3g}% at 0)" if share else "Simulation"
@@ -114,7 +119,8 @@ def _draw_run(
     if theory:
         with suppress(NoTheoryError):
             law = exact_law(run.model, quantity)
-            draw_exact(ax, law, kind, histogram.edges[0], histogram.edges[-1])
+            name = f"Exact {LIMITS.get(type(run.model), '')}".strip()
+            _draw_exact(ax, law, kind, x[0] if len(x) else 1.0, histogram._max, name)
     ax.dataLim.set(limits)
     ax.autoscale_view()
     show_legend(ax)
@@ -133,10 +139,14 @@ def _points(parts: list[LogHistogram], pooled: LogHistogram, kind: str) -> list[
         x, scale, y = pooled.centers, np.diff(edges), pooled.density
         low, high = pooled_interval(parts, lambda part: -np.diff(part.sf(before)), 0.95)
     shown = (y > 0) & (pooled.counts > 0)
+    if not pooled.discrete:
+        shown &= np.cumsum(pooled.counts) >= _NEAR_ZERO * pooled.counts.sum()
     return [values[shown] for values in (x, y, low / scale, high / scale)]
 
 
-def draw_exact(ax: Axes, law: Distribution, kind: str, first: float, last: float) -> None:
+def _draw_exact(
+    ax: Axes, law: Distribution, kind: str, first: float, last: float, label: str
+) -> None:
     x = np.geomspace(first, last, 90)
     if isinstance(law, CountDistribution):
         x = np.unique(np.round(x))
@@ -150,10 +160,10 @@ def draw_exact(ax: Axes, law: Distribution, kind: str, first: float, last: float
     else:
         y = where_known(function, x)
     if (y > 0).any():
-        ax.plot(x[y > 0], y[y > 0], color="black", linewidth=0.9, label="Exact", zorder=3)
+        ax.plot(x[y > 0], y[y > 0], color="black", linewidth=0.9, label=label, zorder=3)
 
 
-def label_axes(ax: Axes, quantity: str, kind: str, *, discrete: bool) -> None:
+def _label_axes(ax: Axes, quantity: str, kind: str, *, discrete: bool) -> None:
     name, x, variable = _AXES[quantity]
     density = f"Probability $P({x})$" if discrete else f"Density $p({x})$"
     ax.set(xscale="log", yscale="log", xlabel=f"{name} ${x}$")

@@ -60,13 +60,13 @@ def next_series(ax: Axes) -> dict[str, Any]:
     return {"color": COLOURS[index], "marker": MARKERS[index], **look}
 
 
-def show_legend(ax: Axes, title: str | None = None) -> None:
+def show_legend(ax: Axes) -> None:
     """Each label once, and the black curves of theory last."""
     entries = {str(line.get_label()): line for line in ax.lines}
     labels = [label for label in entries if not label.startswith("_")]
     labels.sort(key=lambda label: entries[label].get_color() == "black")
     handles = [entries[label] for label in labels]
-    ax.legend(handles, labels, frameon=False, fontsize="small", title=title)
+    ax.legend(handles, labels, fontsize="small", edgecolor="none", framealpha=0.9)
 
 
 def model_title(ax: Axes, model: object) -> None:

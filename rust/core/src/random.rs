@@ -26,9 +26,10 @@ pub fn uniform(rng: &mut Generator) -> f64 {
     (rng.next_u64() >> 11) as i64 as f64 * (f64::EPSILON / 2.0)
 }
 
-const LANES: usize = 8;
+/// With fewer, the compiler unrolls the loop over them instead of vectorising it.
+const LANES: usize = 32;
 
-/// Eight xoshiro256++ generators in step, which vector instructions advance together.
+/// Many xoshiro256++ generators in step, which vector instructions advance together.
 /// The output is the same on every processor.
 #[derive(Clone)]
 pub struct Lanes([[u64; LANES]; 4]);
@@ -51,9 +52,9 @@ impl Lanes {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+avx512f+avx512vl", "x86_64+avx2"))]
+#[multiversion::multiversion(targets("x86_64+avx2"))]
 fn advance(state: &mut [[u64; LANES]; 4], out: &mut [[u64; LANES]]) {
-    let [mut a, mut b, mut c, mut d] = *state;
+    let [a, b, c, d] = state;
     for row in out {
         for i in 0..LANES {
             row[i] = a[i].wrapping_add(d[i]).rotate_left(23).wrapping_add(a[i]);
@@ -66,7 +67,6 @@ fn advance(state: &mut [[u64; LANES]; 4], out: &mut [[u64; LANES]]) {
             d[i] = d[i].rotate_left(45);
         }
     }
-    *state = [a, b, c, d];
 }
 
 #[cfg(test)]
