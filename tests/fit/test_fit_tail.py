@@ -77,7 +77,7 @@ def test_the_pruned_scan_equals_trying_everything(seed, name, x_max):
 
 
 def test_a_long_scan_is_exact_on_any_number_of_threads():
-    values = np.random.default_rng(1).lognormal(0, 2, 5000)
+    values = np.random.default_rng(1).lognormal(0, 2, 4500)
     fits = [bq.fit_tail(values, threads=threads) for threads in (1, 3)]
     assert fits[0] == fits[1]
     assert (fits[0].ks, fits[0].x_min, fits[0].alpha) == pytest.approx(

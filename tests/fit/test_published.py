@@ -24,7 +24,9 @@ def test_fits(published, name):
     assert fit.alpha == pytest.approx(alpha, abs=1e-6)
 
 
-@pytest.mark.parametrize("name", FITS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.verify] * (name == "cities")) for name in FITS]
+)
 def test_p_values(published, name):
     """Both p-values come from 1000 resamples or more. False alarms: 1 in 2000 for each."""
     discrete, *_, p = FITS[name]

@@ -18,11 +18,16 @@ type Column<'py> = Bound<'py, PyArray1<f64>>;
 
 /// Runs `work` on other threads, while this one hears Ctrl-C and reports the units of work done.
 fn watched<T: Send>(
+    py: Python<'_>,
     threads: usize,
-    report: &Bound<'_, PyAny>,
+    report: Option<&Py<PyAny>>,
     work: impl FnOnce(&Watch) -> Result<T> + Send,
 ) -> PyResult<T> {
-    let (py, report, watch) = (report.py(), report.as_unbound(), &Watch::default());
+    let watch = &Watch::default();
+    let look = |py: Python<'_>| {
+        py.check_signals()?;
+        report.map_or(Ok(()), |report| report.call1(py, (watch.done(),)).map(drop))
+    };
     let pool = tail::pool(threads).map_err(|error| PyOSError::new_err(error.to_string()))?;
     py.detach(|| {
         pool.in_place_scope(|scope| {
@@ -31,11 +36,9 @@ fn watched<T: Send>(
             loop {
                 match receiver.recv_timeout(PATIENCE) {
                     Ok(result) => return result.map_err(to_python),
-                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| {
-                        py.check_signals().and_then(|()| report.call1(py, (watch.done(),)))
-                    })
-                    .map(drop)
-                    .inspect_err(|_| watch.stop())?,
+                    Err(RecvTimeoutError::Timeout) => {
+                        Python::attach(look).inspect_err(|_| watch.stop())?
+                    }
                     // The scope hands on the panic that caused this.
                     Err(error) => return Err(PyOSError::new_err(error.to_string())),
                 }
@@ -63,8 +66,9 @@ impl Fitter {
     ) -> PyResult<Self> {
         let ends = ends.as_ref().map(|ends| ends.as_slice()).transpose()?;
         let support = Support { discrete, end };
-        let sample = Sample::new(lows.as_slice()?, ends, counts.as_slice()?, support);
-        Ok(Self { sample: sample.map_err(to_python)?, x_min })
+        let (py, lows, counts) = (lows.py(), lows.as_slice()?, counts.as_slice()?);
+        let sample = watched(py, 1, None, |watch| Sample::new(lows, ends, counts, support, watch))?;
+        Ok(Self { sample, x_min })
     }
 
     /// x_min, alpha, its standard error and the distance; None for too few distinct values.
@@ -73,7 +77,9 @@ impl Fitter {
         threads: usize,
         report: &Bound<'_, PyAny>,
     ) -> PyResult<Option<(f64, f64, f64, f64)>> {
-        let fit = watched(threads, report, |watch| tail::fit(&self.sample, self.x_min, watch))?;
+        let fit = watched(report.py(), threads, Some(report.as_unbound()), |watch| {
+            tail::fit(&self.sample, self.x_min, watch)
+        })?;
         Ok(fit.map(|fit| (fit.x_min, fit.alpha, fit.stderr, fit.distance)))
     }
 
@@ -89,7 +95,9 @@ impl Fitter {
     ) -> PyResult<(Column<'py>, Column<'py>, Column<'py>, u64)> {
         let ((alpha, x_min), scanned) = (law, self.x_min.is_none());
         let fitted = Fitted { sample: &self.sample, alpha, x_min, scanned, edges: &edges };
-        let all = watched(threads, report, |watch| tail::bootstrap(&fitted, count, seed, watch))?;
+        let all = watched(report.py(), threads, Some(report.as_unbound()), |watch| {
+            tail::bootstrap(&fitted, count, seed, watch)
+        })?;
         let column =
             |of: fn(&Replicate) -> f64| PyArray1::from_iter(report.py(), all.iter().map(of));
         Ok((

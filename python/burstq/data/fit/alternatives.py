@@ -21,6 +21,8 @@ _LARGEST_EXPONENT = 300.0
 _NO_GAIN = 1e-13
 _STRIDE = 1.0
 _MOST_STRIDES = 40
+# So many values stay in cache.
+_BLOCK = 8192
 
 Terms = Callable[[Floats], tuple[Floats, Floats]]
 
@@ -63,7 +65,7 @@ class Likelihood:
 
         base, decay = terms(self._nodes)
         base = base + self._log_weights
-        mean_base, mean_decay = (float(self.shares @ term) for term in terms(self.y))
+        mean_base, mean_decay = self._means(terms)
         with np.errstate(divide="ignore"):
             log_decay = np.log(decay)
 
@@ -109,8 +111,14 @@ class Likelihood:
                 break
             at += stride
         bounds = at - _STRIDE, at + _STRIDE
-        at = minimize_scalar(lambda t: -profile(t)[1], bounds=bounds, options={"xatol": 1e-6}).x
+        if profile(at)[1] > min(profile(end)[1] for end in bounds) + 10 * _NO_GAIN:
+            at = minimize_scalar(lambda t: -profile(t)[1], bounds=bounds, options={"xatol": 1e-6}).x
         return start * math.exp(at), profile(at)[0]
+
+    def _means(self, terms: Terms) -> list[float]:
+        blocks = (slice(start, start + _BLOCK) for start in range(0, len(self.y), _BLOCK))
+        sums = [[self.shares[block] @ term for term in terms(self.y[block])] for block in blocks]
+        return [math.fsum(column) for column in zip(*sums, strict=True)]
 
     def _by_bin(self, log_masses: Floats) -> Floats:
         assert self._bins is not None

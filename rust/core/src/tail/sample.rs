@@ -39,6 +39,7 @@ impl Sample {
         ends: Option<&[f64]>,
         counts: &[u64],
         support: Support,
+        watch: &Watch,
     ) -> Result<Self> {
         let matched = counts.len() == lows.len() && ends.is_none_or(|e| e.len() == lows.len());
         require(matched, "counts", "as long as the values", counts.len())?;
@@ -48,6 +49,7 @@ impl Sample {
         require(valid, "values", "positive, finite, ascending and at most x_max", "others")?;
         let mut sample = Self::empty(support);
         for (i, (&low, &count)) in lows.iter().zip(counts).enumerate() {
+            watch.proceed()?;
             sample.push(low, ends.map(|ends| ends[i]), count);
         }
         Ok(sample)
