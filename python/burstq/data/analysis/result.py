@@ -1,0 +1,101 @@
+"""What `analyze` returns."""
+
+import html
+import textwrap
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+from burstq._text import terminal_text
+from burstq.data.analysis.backlog import BacklogHistory
+from burstq.data.analysis.bins import BinnedArrivals
+from burstq.data.analysis.calibration import Calibration
+from burstq.data.analysis.findings import Finding, findings_of, overview
+from burstq.data.analysis.gaps import Gaps
+from burstq.data.analysis.model_check import ModelCheck
+from burstq.data.analysis.order import ServiceOrder
+from burstq.data.analysis.tables import tables_of
+from burstq.data.analysis.wait_tail import WaitTail
+from burstq.data.durations import spoken
+from burstq.data.results import Result
+from burstq.data.waits import Waits
+from burstq.models.discrete import DiscreteQueue
+
+_LINE = 96
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Analysis(Result):
+    """A log's diagnosis. Print it for the findings; `to_dict` gives every figure, in seconds.
+
+    Attributes
+    ----------
+    gaps, bins
+        The arrivals: their gaps, and their counts at each bin width.
+    waits, by_priority, wait_tail, backlog, order
+        The service. Without departures these are None or empty.
+    model, calibration, model_check
+        A queue like the log's, the estimates behind it, and whether it gives the log's waits.
+        Its batches are the log's own unless a power law is plausible. Without departures it
+        executes one task in every step.
+    """
+
+    name: str
+    tasks: int
+    duration: float
+    skipped: int
+    notes: tuple[str, ...]
+    seed: int
+    gaps: Gaps
+    bins: tuple[BinnedArrivals, ...]
+    waits: Waits | None
+    by_priority: dict[str, Waits]
+    wait_tail: WaitTail | None = None
+    backlog: BacklogHistory | None = None
+    order: ServiceOrder | None = None
+    calibration: Calibration
+    model: DiscreteQueue
+    model_check: ModelCheck | None
+    _start: datetime | None
+    _in_steps: bool
+
+    @property
+    def findings(self) -> list[Finding]:
+        """In plain words: each has a `topic`, a `headline` and a `detail`."""
+        return findings_of(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {"findings": [asdict(finding) for finding in self.findings], **super().to_dict()}
+        if self.backlog is not None:
+            data["backlog"] |= {x: getattr(self.backlog, x).tolist() for x in ("times", "sizes")}
+        for entry, binned in zip(data["bins"], self.bins, strict=True):
+            entry |= {"sizes": binned.sizes.tolist(), "frequencies": binned.frequencies.tolist()}
+        return data
+
+    def _spoken(self, seconds: float | None) -> str:
+        return spoken(seconds, steps=self._in_steps)
+
+    def __str__(self) -> str:
+        def wrapped(text: str, first: str) -> str:
+            return textwrap.fill(
+                terminal_text(text), _LINE, initial_indent=first, subsequent_indent="  "
+            )
+
+        findings = (
+            f"{wrapped(x.headline, '* ')}\n{wrapped(x.detail, '  ')}" for x in self.findings
+        )
+        notes = "\n".join(wrapped(note, "") for note in (*self.notes, f"Seed: {self.seed}."))
+        title = terminal_text(f"{self.name}: {overview(self)}")
+        return "\n\n".join([title, *findings, *map(str, tables_of(self).values()), notes])
+
+    def _repr_html_(self) -> str:
+        def text(words: str) -> str:
+            return html.escape(terminal_text(words))
+
+        findings = (f"<li><b>{text(x.headline)}</b> {text(x.detail)}</li>" for x in self.findings)
+        tables = (table._repr_html_() for table in tables_of(self).values())
+        notes = (f"<p>{text(note)}</p>" for note in self.notes)
+        return "".join([f"<p>{text(overview(self))}</p><ul>", *findings, "</ul>", *tables, *notes])
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {overview(self)}; print it for the findings>"

@@ -1,0 +1,202 @@
+"""Figures of a log's analysis, and of its replays."""
+
+from datetime import timedelta
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.ticker import NullLocator
+from scipy.stats import poisson
+
+from burstq._checks import Floats, instance
+from burstq._text import plot_text
+from burstq.data.analysis import Analysis
+from burstq.data.durations import exactly
+from burstq.data.replaying import Replay
+from burstq.data.waits import Waits
+from burstq.histogram import LogHistogram
+from burstq.laws.counts import Zeta
+from burstq.plot.style import COLOURS, MARKERS, prepared
+
+_DAY = 86400.0
+_YEAR = 365.25 * _DAY
+_LANDMARKS = {1e-6: "1 µs", 1e-3: "1 ms", 1.0: "1 s", 60.0: "1 min", 3600.0: "1 h", _DAY: "1 day"}
+_LANDMARKS |= {7 * _DAY: "1 week", _YEAR / 12: "1 month", _YEAR: "1 year", 10 * _YEAR: "10 years"}
+_WAITING = "share of tasks that wait longer"
+
+
+def gaps(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
+    """P(gap > t) between arrivals, beside the exponential law of Poisson arrivals."""
+    found, ax = _checked(analysis).gaps, prepared(ax)
+    shown = (found.times > 0) & (found.sf > 0)
+    if found.mean is None or not shown.any():
+        return _empty(ax, "Too few distinct gaps")
+    times = found.times[found.times > 0]
+    sf = np.append(found.sf[shown], found.sf[shown][-1])[: len(times)]
+    ax.plot(times, sf, color=COLOURS[0], drawstyle="steps-post", label="observed")
+    grid = np.geomspace(times[0], times[-1], 200)
+    ax.plot(grid, np.exp(-grid / found.mean), "--", color=COLOURS[-1], label="Poisson arrivals")
+    ax.set(yscale="log", ylim=(sf[-1] / 2, 1.5), ylabel="share of gaps that are longer")
+    return _over_time(ax, "gap between arrivals", analysis._in_steps)
+
+
+def arrivals_per_bin(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
+    """The counts in filled bins at each width, and both laws at the first.
+
+    After Fig. 1 of Kim, Masuda and Kahng.
+    """
+    first, ax = _checked(analysis).bins[0], prepared(ax)
+    lowest = 1.0
+    for i, binned in enumerate(analysis.bins):
+        counts = LogHistogram.from_values(np.repeat(binned.sizes, binned.frequencies))
+        filled = counts.counts > 0
+        lowest = min(lowest, counts.density[filled].min())
+        ax.plot(
+            counts.centers[filled],
+            counts.density[filled],
+            MARKERS[i % len(MARKERS)],
+            color=COLOURS[i % len(COLOURS)],
+            markersize=4.5,
+            fillstyle="none" if i else "full",
+            zorder=2 if i else 3,
+            label=f"bins of {exactly(binned.width, steps=analysis._in_steps)}",
+        )
+    n = np.unique(np.geomspace(1, 2 * first.largest, 200).round())
+    if first.gamma is not None:
+        verdict = "" if first.power_law_plausible else ", rejected"
+        label = rf"power law, $\gamma$ = {first.gamma:.2f}{verdict}"
+        ax.plot(n, Zeta(first.gamma).pmf(n), color=COLOURS[0], linewidth=1, label=label)
+    given_any = poisson.pmf(n, first.mean) / -np.expm1(-first.mean)
+    ax.plot(n, given_any, "--", color=COLOURS[0], linewidth=1, label="Poisson")
+    ax.set(xscale="log", yscale="log", ylim=(lowest / 5, 5))
+    ax.set(xlabel="arrivals in a bin", ylabel="share of filled bins")
+    ax.legend(frameon=False, fontsize="small")
+    return ax
+
+
+def waits(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
+    """The Kaplan-Meier P(wait > t), overall and by priority."""
+    overall, ax = _checked(analysis).waits, prepared(ax)
+    if overall is None:
+        raise ValueError("waits need a log with departures, and this has none")
+    curves = [(overall, "all", "black", "-")]
+    for i, (label, group) in enumerate(analysis.by_priority.items()):
+        curves.append((group, label, COLOURS[i % len(COLOURS)], "-" if i < len(COLOURS) else ":"))
+    return _survival(ax, curves, analysis._in_steps)
+
+
+def replayed_waits(*replays: Replay, ax: Axes | None = None) -> Axes:
+    """The Kaplan-Meier P(wait > t) in replays of one log, beside what really happened."""
+    for replay in replays or [None]:
+        instance("replays", replay, Replay, "results of replay")
+    observed = replays[0].observed
+    curves = [] if observed is None else [(observed, "observed", "black", "-")]
+    for i, replay in enumerate(replays):
+        curves.append((replay.replayed, replay.discipline, COLOURS[i % len(COLOURS)], "-"))
+    return _survival(prepared(ax), curves, replays[0].log._in_steps)
+
+
+def backlog_history(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
+    """How many tasks waited, over time. The pale band reaches the peaks between samples."""
+    history, ax = _checked(analysis).backlog, prepared(ax)
+    if history is None:
+        raise ValueError("a backlog needs a log with departures, and this has none")
+    if not analysis.duration:
+        return _empty(ax, "The log covers one instant")
+    if analysis._start is not None:
+        start = analysis._start
+        times = date2num([start + timedelta(seconds=t) for t in history.times])  # type: ignore[no-untyped-call]
+        ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=8))  # type: ignore[no-untyped-call]
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    else:
+        units = [("days", _DAY), ("hours", 3600.0), ("seconds", 1.0)]
+        name, unit = next((u for u in units if analysis.duration >= 3 * u[1]), units[-1])
+        name, unit = ("steps", 1.0) if analysis._in_steps else (name, unit)
+        times = history.times / unit
+        ax.set_xlabel(f"{name} since the first arrival")
+    ax.fill_between(times, history.peaks, color=COLOURS[0], alpha=0.25, linewidth=0)
+    ax.plot(times, history.sizes, color=COLOURS[0], linewidth=1)
+    ax.set(
+        ylabel="tasks waiting", xlim=(times[0], times[-1]), ylim=(0, 1.05 * max(history.peak, 1))
+    )
+    return ax
+
+
+def model_waits(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
+    """The calibrated model's waits over the observed ones, both of executed tasks."""
+    check, ax = _checked(analysis).model_check, prepared(ax)
+    if check is None:
+        raise ValueError("the model was not run: that needs a log with at least 30 departures")
+    pooled = sum(check.simulated[1:], check.simulated[0])
+    steps = np.unique(np.append([1, 2], (pooled + check.observed).edges))
+    times, runs = steps * analysis.calibration.step, [run.sf(steps - 1) for run in check.simulated]
+    label = f"range of {check.runs} runs"
+    low, high = np.min(runs, axis=0), np.max(runs, axis=0)
+    ax.fill_between(times, low, high, color=COLOURS[1], alpha=0.2, linewidth=0, label=label)
+    ax.plot(times, _positive(pooled.sf(steps - 1)), color=COLOURS[1], label="model")
+    seen = _positive(check.observed.sf(steps - 1))
+    ax.plot(times, seen, "o", color=COLOURS[0], markersize=4, label="observed")
+    ax.set_ylim(0.3 / check.observed.total, 1.5)
+    ax.set(yscale="log", ylabel="share that waited at least so long")
+    return _over_time(ax, "wait of executed tasks", analysis._in_steps)
+
+
+def _checked(analysis: Analysis) -> Analysis:
+    return instance("analysis", analysis, Analysis, "the result of analyze")
+
+
+def _positive(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)
+
+
+def _empty(ax: Axes, reason: str) -> Axes:
+    ax.text(0.5, 0.5, reason, ha="center", va="center", transform=ax.transAxes)
+    ax.set(xticks=[], yticks=[])
+    return ax
+
+
+def _survival(ax: Axes, curves: list[tuple[Waits, str, str, str]], in_steps: bool) -> Axes:
+    if not any(found.times[-1] > 0 for found, *_ in curves):
+        return _empty(ax, "No task waited")
+    lowest = 1.0
+    for found, label, colour, dashes in curves:
+        sf = found.sf.copy()
+        if len(sf) > 1 and sf[-1] == 0:  # the last level reaches as far as the longest wait
+            sf[-1] = sf[-2]
+        shown = (found.times > 0) & (sf > 0)
+        lowest = sf[shown].min(initial=lowest)
+        ax.plot(
+            found.times[shown],
+            sf[shown],
+            dashes,
+            color=colour,
+            linewidth=2 if colour == "black" else 1.2,
+            drawstyle="steps-post",
+            label=" " + plot_text(label)[:30],  # a leading underscore would hide it
+        )
+    # Where many tasks stay open the curves never fall far, and a linear scale shows them better.
+    if lowest < 0.02:
+        ax.set_ylim(lowest / 2, 1.5)
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(0, 1.03)
+    ax.set_ylabel(_WAITING)
+    return _over_time(ax, "wait", in_steps)
+
+
+def _over_time(ax: Axes, label: str, in_steps: bool) -> Axes:
+    """A logarithmic axis of lengths of time, marked in everyday units where it is long enough."""
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    ticks: list[float] = []
+    for tick in _LANDMARKS:
+        if low <= tick <= high and (not ticks or tick / ticks[-1] > (high / low) ** (1 / 7)):
+            ticks.append(tick)
+    if in_steps or len(ticks) < 3:
+        ax.set_xlabel(f"{label} ({'steps' if in_steps else 'seconds'})")
+    else:
+        ax.set_xticks(ticks, [_LANDMARKS[tick] for tick in ticks])
+        ax.xaxis.set_minor_locator(NullLocator())
+        ax.set_xlabel(label)
+    ax.legend(frameon=False, fontsize="small", loc="lower left")
+    return ax

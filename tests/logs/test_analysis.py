@@ -1,0 +1,215 @@
+import json
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import stats
+from twin import replay as twin
+
+import burstq as bq
+from burstq.data.analysis.bins import _poisson_p
+
+COLUMNS = {"arrival": "arrival", "departure": "departure", "priority": "priority"}
+
+
+def analysed(source, *, bin=None, **columns):
+    return bq.analyze(bq.read_log(source, **columns), bin=bin, resamples=50, rng=1)
+
+
+def simulated(model, steps, rng=1):
+    return bq.simulate(model, steps, records=True, rng=rng).records
+
+
+def headline(analysis, topic):
+    return next(finding.headline for finding in analysis.findings if finding.topic == topic)
+
+
+def errors_in_stderrs(found, model):
+    return [
+        (getattr(found, name) - getattr(model, name)) / getattr(found, f"{name}_stderr")
+        for name in ("lam", "mu", "gamma")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("lam", "mu", "gamma", "discipline"),
+    [
+        (0.3, 1.0, 2.5, "priority"),
+        (0.3, 0.7, 3.0, "priority"),
+        (0.2, 0.6, 2.5, "lifo"),
+        (0.3, 0.5, 3.5, "random"),
+        (0.5, 0.5, 2.5, "fifo"),
+    ],
+)
+def test_a_simulated_queue_is_recovered(lam, mu, gamma, discipline):
+    """False-alarm rate: 15 estimates beyond 3.5 standard errors, 0.7%."""
+    model = bq.BurstyQueue(lam, mu, gamma, discipline=discipline)
+    found = analysed(simulated(model, 50_000), **COLUMNS)
+    assert found.calibration.step == 1
+    assert np.abs(errors_in_stderrs(found.calibration, model)).max() < 3.5
+    assert found.model.discipline == discipline
+    assert bq.simulate(found.model, 100, rng=1).arrived > 0
+
+
+@pytest.mark.verify
+def test_stated_errors_and_verdicts_are_calibrated():
+    """False-alarm rate: under 1% in all."""
+    model = bq.BurstyQueue(0.3, 0.8, 2.8)
+    found = [
+        bq.analyze(bq.read_log(simulated(model, 20_000, rng), **COLUMNS), resamples=100, rng=rng)
+        for rng in range(200)
+    ]
+    errors = np.array([errors_in_stderrs(x.calibration, model) for x in found])
+    assert np.abs(errors.mean(axis=0)).max() < 3.3 / np.sqrt(200)
+    assert np.abs(errors.std(axis=0) - 1).max() < 3.3 / np.sqrt(400)
+    assert 165 <= sum(isinstance(x.model, bq.BurstyQueue) for x in found) <= 192
+    assert sum(x.model_check.verdict != "rejected" for x in found) >= 178
+
+
+def test_an_overloaded_queue_is_recovered_if_its_open_tasks_are_logged():
+    """False-alarm rate: 0.15%."""
+    rng, model = np.random.default_rng(1), bq.BurstyQueue(0.5, 0.5, 2.5)
+    batches = (rng.random(20_000) < 0.5) * rng.zipf(2.5, 20_000)
+    arrival, departure, waiting = np.repeat(np.arange(20_000), batches), {}, bq.PriorityQueue()
+    priority, came = rng.random(len(arrival)), 0
+    for step, batch in enumerate(batches):
+        for task in range(came, came := came + batch):
+            waiting.push(priority[task], task)
+        if rng.random() < 0.5 and len(waiting):
+            departure[waiting.pop()[1]] = step
+    table = {"arrival": arrival, "priority": priority}
+    table["departure"] = np.array([departure.get(i, np.nan) for i in range(len(arrival))])
+    found = analysed(table, **COLUMNS)
+    assert np.abs(errors_in_stderrs(found.calibration, model)).max() < 3.5
+    assert "keeps growing" in headline(found, "backlog")
+
+
+def test_a_log_that_omits_its_open_tasks_is_flagged():
+    found = analysed(simulated(bq.BurstyQueue(0.5, 0.5, 2.5), 20_000), **COLUMNS)
+    assert "leaves out unfinished tasks" in " ".join(str(found).split())
+
+
+def test_poisson_counts_and_a_capacity_of_several():
+    """False-alarm rate: the tolerance is over 5 standard errors."""
+    capacity = [0.2, 0.1, 0.3, 0.4]
+    model = bq.DiscreteQueue(bq.Poisson(1.5), bq.Counts(capacity), discipline="fifo")
+    found = analysed(simulated(model, 40_000), **COLUMNS)
+    assert "do not follow a power law" in headline(found, "bins")
+    assert_allclose(
+        found.model.arrivals.pmf(range(9)), stats.poisson.pmf(range(9), 1.5), atol=0.015
+    )
+    assert_allclose(found.model.services.pmf(range(4)), capacity, atol=0.015)
+    assert "reproduces" in headline(found, "model")
+    assert "not heavy-tailed" in headline(found, "tail")
+
+
+@pytest.mark.parametrize(("delay", "verdict"), [(100, "rejected"), (2000, "undecided")])
+def test_waits_that_no_queue_made_do_not_support_the_model(delay, verdict):
+    """Long delays look like a load of 1, at which the model can give almost any waits."""
+    arrival = np.cumsum(np.random.default_rng(1).exponential(10, 3000))
+    delays = np.random.default_rng(2).choice([1, delay], 3000)
+    found = analysed(np.c_[arrival, arrival + delays], arrival=0, departure=1)
+    assert found.model_check.verdict == verdict
+    assert "reproduces" not in headline(found, "model")
+    assert "no burstier than chance" in headline(found, "gaps")
+
+
+def test_pareto_waits_are_called_a_power_law():
+    wait = (1 - (np.arange(2000) + 0.5) / 2000) ** (-1 / 1.5)
+    found = analysed(np.c_[np.arange(2000), np.arange(2000) + wait], arrival=0, departure=1)
+    assert found.wait_tail.alpha == pytest.approx(2.5, abs=0.01)
+    assert "consistent with a power law" in headline(found, "tail")
+
+
+@pytest.mark.parametrize(("mean", "bins"), [(0.05, 20_000), (2, 500), (300, 500)])
+def test_the_poisson_test_keeps_its_level(mean, bins):
+    """False-alarm rate: 0.2% for each case."""
+    rng, rejected = np.random.default_rng(1), 0
+    for _ in range(300):
+        counts = rng.poisson(mean, bins)
+        rejected += _poisson_p(*np.unique(counts, return_counts=True), counts.mean()) <= 0.1
+    assert 15 <= rejected <= 47
+    clumped = rng.poisson(mean / 2, bins) * 2
+    assert _poisson_p(*np.unique(clumped, return_counts=True), clumped.mean()) < 1e-3
+
+
+def test_gaps_and_bins_by_hand():
+    found = analysed([0.0, 0.0, 0.1, 0.3, 0.3, 0.35], arrival=0, bin=["100ms", 1])
+    gaps = np.array([0, 0.1, 0.2, 0, 0.05])
+    assert found.gaps.burstiness == pytest.approx((gaps.std() - 0.07) / (gaps.std() + 0.07))
+    assert found.gaps.memory == pytest.approx(stats.pearsonr(gaps[1:], gaps[:-1]).statistic)
+    fine, coarse = found.bins
+    assert (fine.bins, fine.sizes.tolist(), coarse.sizes.tolist()) == (4, [1, 2, 3], [6])
+    assert fine.dispersion == pytest.approx(np.var([2, 1, 0, 3], ddof=1) / 1.5)
+    clockwork = analysed(np.arange(50) / 10, arrival=0).gaps
+    assert (clockwork.burstiness, clockwork.memory) == (pytest.approx(-1), None)
+
+
+small = st.integers(0, 6)
+
+
+@settings(max_examples=max(settings().max_examples // 2, 50))
+@given(st.lists(st.tuples(small, st.none() | small, small), min_size=1, max_size=14))
+def test_small_logs_agree_with_direct_calculations(rows):
+    arrival, wait, priority = np.array(rows, dtype=float).T
+    departure, is_open = arrival + wait, np.isnan(wait)
+    found = analysed(np.c_[arrival, departure, priority], bin=1, arrival=0, departure=1, priority=2)
+    end = np.nanmax([arrival, departure])
+
+    censored = stats.CensoredData.right_censored(np.where(is_open, end - arrival, wait), is_open)
+    sf = stats.ecdf(censored).sf
+    assert_allclose(found.waits.sf, sf.evaluate(found.waits.times), atol=1e-12)
+    assert found.waits.median == next(iter(sf.quantiles[sf.probabilities < 0.5 + 1e-9]), None)
+    assert sum(x.executed + x.open for x in found.by_priority.values()) == len(rows)
+
+    executed = [None if np.isnan(x) else x for x in departure]
+    for key, distance, first in [
+        (arrival, found.order.fifo_distance, found.order.oldest_first),
+        (-priority, found.order.priority_distance, found.order.highest_first),
+    ]:
+        shares = twin.shares_passed(arrival, executed, key)
+        assert distance == (pytest.approx(np.mean(shares)) if shares else None)
+        assert first == (shares.count(0) / len(shares) if shares else None)
+
+    steps = np.arange(arrival.min(), end + 1)
+    sizes = np.array([np.sum((arrival <= t) & ~(departure <= t)) for t in steps])
+    assert (found.backlog.peak, found.backlog.final) == (sizes.max(), sizes[-1])
+    if len(steps) > 1:
+        assert found.backlog.mean == pytest.approx(sizes[:-1].mean())
+        assert found.backlog.empty_share == pytest.approx(np.mean(sizes[:-1] == 0))
+    busy = [t for t in steps if np.any((arrival <= t) & ~(departure < t))]
+    assert found.calibration.mu == np.isin(busy, departure).mean()
+    assert str(found)
+    json.dumps(found.to_dict(), allow_nan=False)
+
+
+extreme = st.sampled_from([0, 5e-324, 1e-300, 1e-9, 0.1, 1, 2**53, 1e18, 1e99])
+
+
+@settings(max_examples=max(settings().max_examples // 2, 50))
+@given(st.lists(st.tuples(extreme, st.sampled_from([1, -1]), extreme), min_size=1, max_size=5))
+def test_extreme_times_give_finite_figures(rows):
+    size, sign, wait = np.array(rows, dtype=float).T
+    found = analysed(np.c_[size * sign, size * sign + wait], arrival=0, departure=1, unit="s")
+    json.dumps(found.to_dict(), allow_nan=False)
+    assert str(found)
+
+
+def test_one_seed_gives_one_result():
+    log = bq.read_log(simulated(bq.BurstyQueue(0.3, 0.8, 2.5), 3000), **COLUMNS)
+    first = bq.analyze(log, resamples=20, threads=1)
+    again = bq.analyze(log, resamples=20, threads=2, rng=first.seed)
+    assert pickle.loads(pickle.dumps(again)).to_dict() == first.to_dict()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"bin": 0}, {"bin": "soon"}, {"bin": []}, {"bin": 1e-30}, {"resamples": 0}, {"bins": 1}],
+    ids=str,
+)
+def test_bad_options_are_named(options):
+    with pytest.raises((ValueError, TypeError), match=next(iter(options))):
+        bq.analyze(bq.read_log([0, 1], arrival=0), **options)
