@@ -42,7 +42,8 @@ def flatto_sf(model: ContinuousQueue, x: ArrayLike) -> Any:
     def asymptote(x: Floats) -> Floats:
         with np.errstate(over="ignore", divide="ignore"):
             y = queue.lam * x
-            return np.exp(log_constant - 5 / 6 * np.log(y) - gap**2 / load * y - delta * np.cbrt(y))
+            falling = 5 / 6 * np.log(y) + gap**2 / load * y + delta * np.cbrt(y)
+            return np.asarray(np.exp(log_constant - falling))
 
     return vectorised(asymptote, positive_times(x))
 

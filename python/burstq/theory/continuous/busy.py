@@ -14,13 +14,11 @@ from burstq._errors import NoTheoryError
 from burstq.laws.distribution import RealDistribution
 from burstq.theory.continuous.expectation import expectation, landmarks
 from burstq.theory.continuous.inversion import Inversion
-from burstq.theory.continuous.results import DENSITY_LIMIT
+from burstq.theory.continuous.results import DENSITY_LIMIT, STAIRCASE_LIMIT
 from burstq.theory.continuous.stretched import INSTANT, Stretched
 from burstq.theory.continuous.survival import AtomicSurvival
 from burstq.theory.continuous.takacs import slack, solve_takacs
 from burstq.theory.continuous.transforms import ExponentialTransforms, Transforms
-
-STAIRCASE_LIMIT = 1e-3
 
 
 def busy_period(name: str, service: Transforms, unit: float, load: float) -> "BusyPeriod":

@@ -1,10 +1,12 @@
 """The limit that a ControlledQueue approaches."""
 
 import math
+from dataclasses import replace
 
 from burstq._checks import real
 from burstq.laws.distribution import Distribution
-from burstq.models.continuous import ControlledQueue, Power
+from burstq.laws.reals import Exponential
+from burstq.models.continuous import ContinuousQueue, ControlledQueue, Power
 from burstq.theory.continuous.busy import busy_period
 from burstq.theory.continuous.lengths import PollaczekLength
 from burstq.theory.continuous.survival import is_exponential
@@ -62,10 +64,10 @@ class ControlledSolution(Solution):
         return PollaczekLength(name, transforms(self._model.service), load)
 
     def tail(self) -> Tail:
-        self._limit("the tail of the waiting time")
-        raise self.unknown(
-            "the tail of the waiting time", "ask the ContinuousQueue that it becomes"
-        )
+        _, unit, load = self._limit("the tail of the waiting time")
+        service = self._model.service
+        tail = solve(ContinuousQueue(Exponential(load / service.mean()), service)).tail()
+        return replace(tail, cutoff=tail.cutoff * (unit / service.mean()))
 
 
 solve.register(ControlledQueue, ControlledSolution)

@@ -217,7 +217,8 @@ class ExactFifoProfile(Result, RealDistribution):
         # No age is greater than this.
         reach = x + self._service * (count + 40 * math.sqrt(count) + 700)
         inside = expectation(self._deadline, age, np.nextafter(x, np.inf), reach, self._marks)
-        return inside if density else np.minimum(inside + self._deadline.sf(reach), 1.0)
+        later: Floats = self._deadline.sf(reach)
+        return inside if density else np.minimum(inside + later, 1.0)
 
     def _sf(self, x: Floats) -> Floats:
         return self._average(x, density=False)

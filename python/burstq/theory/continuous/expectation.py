@@ -18,7 +18,7 @@ Integrand = Callable[[Integers, Floats], Floats]
 def _clenshaw_curtis(nodes: Floats) -> Floats:
     integrals = np.zeros(len(nodes))
     integrals[::2] = 2 / (1 - np.arange(0, len(nodes), 2) ** 2)
-    return np.linalg.solve(chebyshev.chebvander(nodes, len(nodes) - 1).T, integrals)
+    return np.asarray(np.linalg.solve(chebyshev.chebvander(nodes, len(nodes) - 1).T, integrals))
 
 
 _FINE, _COARSE = _clenshaw_curtis(NODES), _clenshaw_curtis(NODES[::2])
@@ -85,7 +85,7 @@ def _adapt(
         )
     if not (np.bincount(owner, error, count) <= 1e-5 * totals + 1e-280).all():
         raise NoTheoryError(
-            f"an average over {law!r} cannot be computed to a relative error of 1e-05 at the points asked for"
+            f"an average over {law!r} cannot be computed to a relative error of 1e-05 here"
         )
     return totals
 

@@ -91,22 +91,20 @@ class Flow:
                 raise _StopError(a[~usable].min())
             return 1 / self.aging(a)
 
+        narrowest = 1e-30 * float(np.diff(edges).min())
         try:
-            clock = Piecewise.fit(slowness, edges, tolerance=1e-13, narrowest=self._narrowest())
+            clock = Piecewise.fit(slowness, edges, tolerance=1e-13, narrowest=narrowest)
             exposure = Piecewise.fit(
                 lambda a: slowness(a) * self.hazard(a),
                 edges,
                 tolerance=1e-13,
-                narrowest=self._narrowest(),
+                narrowest=narrowest,
             )
         except _StopError as stop:
             self._stop_before(edges, float(stop.args[0]))
         else:
             self._pieces.append((clock, exposure))
             self._top, self._tables, self._ended = target, None, target >= _HIGHEST
-
-    def _narrowest(self) -> float:
-        return 1e-30 * self._scale if self._top == self._low else 0.0
 
     def _stop_before(self, edges: Floats, bad: float) -> None:
         good = float(edges[0])

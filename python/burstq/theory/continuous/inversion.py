@@ -53,7 +53,7 @@ class Inversion:
                     )
                     better = error < errors[here]
                     values[here[better]], errors[here[better]] = value[better], error[better]
-                    if not (here := here[rounded & (errors[here] > 10 * self.aim)]).size:
+                    if not (here := here[rounded & (errors[here] > 100 * self.aim)]).size:
                         break
         return values, errors
 

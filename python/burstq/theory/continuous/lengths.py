@@ -59,9 +59,8 @@ class ErlangLength(Result, CountDistribution):
     def _sf(self, x: Floats) -> Floats:
         last = self._servers - 1
         between = self._poisson.sf(np.minimum(x, last)) - self._poisson.sf(last)
-        return np.minimum(
-            between / self._norm + self.all_busy * self._load ** np.maximum(x - last, 0), 1.0
-        )
+        queued = self.all_busy * self._load ** np.maximum(x - last, 0)
+        return np.asarray(np.minimum(between / self._norm + queued, 1.0))
 
 
 class PollaczekLength(Estimated, CountDistribution):

@@ -40,7 +40,7 @@ def gauss(edges: Floats, order: int) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Piecewise:
-    """Row i of `powers` holds the coefficients of 1, t, t^2, ... as t spans panel i from -1 to 1."""
+    """Row i of `powers` holds coefficients of 1, t, t^2, ..., with t from -1 to 1 on panel i."""
 
     edges: Floats
     powers: Floats

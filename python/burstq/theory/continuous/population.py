@@ -88,7 +88,7 @@ class PopulationDensity:
                 start = np.where(since > clock(clock.edges[:1]), clock.solve(since), start)
 
             def surviving(row: Integers, z: Floats) -> Floats:
-                return np.exp(np.minimum(exposure(z) - met[row], 0)) * ~flow.stuck(z)
+                return np.where(flow.stuck(z), 0.0, np.exp(np.minimum(exposure(z) - met[row], 0)))
 
             flux = expectation(self._model.initial_priority, surviving, start, end, self._marks)
             values[moving] = flux / flow.aging(end)

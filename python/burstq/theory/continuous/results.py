@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import abstractmethod
-from typing import Any
+
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from burstq.laws.distribution import Distribution, RealDistribution
 
 PROBABILITY_LIMIT = 1e-5
 DENSITY_LIMIT = 1e-4
+STAIRCASE_LIMIT = 1e-3  # for busy periods of a service with atoms, and waits that contain them
 
 
 class Result(Distribution):
@@ -61,13 +62,16 @@ class MeanOnly(Result, RealDistribution):
         """The mean; inf if it diverges."""
         return self._mean
 
-    def _refuse(self, x: Floats) -> Any:
+    def _sf(self, x: Floats) -> Floats:
         raise NoTheoryError(
             f"theory gives only the mean() of the {self._name}: {self._why}. "
             "Measure the rest with burstq.simulate."
         )
 
-    _sf = _pdf = _quantile = _refuse
+    def _quantile(self, q: Floats) -> Floats:
+        return self._sf(q)
+
+    _pdf = _sf
 
 
 class ExponentialMixture(Result, RealDistribution):

@@ -74,7 +74,7 @@ def invert(
     shape = service.shape
     floor = np.zeros(len(x)) if floor is None else floor
     values, errors = known.copy(), np.zeros(len(x))
-    lost = (x > (1e250 if shape.light else min(shape.end / 64, 1e250))) & (inversion.rate * x < 745)
+    lost = (x > (1e250 if shape.whole else min(shape.end / 64, 1e250))) & (inversion.rate * x < 745)
     values[lost], errors[lost] = 0, np.inf
     where = where & ~lost
     values[where], errors[where] = inversion(x[where], known[where], floor[where])

@@ -32,6 +32,8 @@ class Survival(ABC):
     """Whether the tail falls exponentially or faster."""
     power = math.inf
     """The exponent of the sf, if its tail is a power law."""
+    whole = True
+    """Whether nothing that matters lies past `end`."""
     noise = 0.0
     """The absolute error of the law's own sf."""
     end: float
@@ -48,7 +50,7 @@ class Survival(ABC):
 
     def stop_loss(self, x: Floats) -> Floats:
         """H(x) = E[max(X - x, 0)]."""
-        return np.maximum(self._stop_loss(np.maximum(x, 0)), 0) + np.maximum(-x, 0)
+        return np.asarray(np.maximum(self._stop_loss(np.maximum(x, 0)), 0) + np.maximum(-x, 0))
 
     @abstractmethod
     def _stop_loss(self, x: Floats) -> Floats: ...
@@ -83,12 +85,13 @@ class AtomicSurvival(Survival):
 
     def _stop_loss(self, x: Floats) -> Floats:
         following = np.minimum(self.values.searchsorted(x), len(self.values) - 1)
-        return self._at_atoms[following] + self._from[following] * (self.values[following] - x)
+        gap = self.values[following] - x
+        return np.asarray(self._at_atoms[following] + self._from[following] * gap)
 
     def limited_mean(self, x: Floats) -> Floats:
         passed = self.values.searchsorted(x, "right")
         shorter = np.append(0, np.cumsum(self.weights * self.values))[passed]
-        return shorter + np.append(self._from, 0)[passed] * x
+        return np.asarray(shorter + np.append(self._from, 0)[passed] * x)
 
     def stop_loss_area(self, x: float) -> float:
         return float(self.weights @ np.maximum(self.values - x, 0) ** 2) / 2
@@ -108,8 +111,15 @@ class SmoothSurvival(Survival):
         kept = np.count_nonzero(self.sf(table.edges[:-1]) > max(1e-290, self.noise))
         self.table = Piecewise(table.edges[: kept + 1], table.powers[:kept])
         self.corners, self.end = self.table.edges, float(self.table.edges[-1])
+        self._left_out = 0.0
         if math.isinf(high):
             self._classify()
+            missing = self._mean - float(self.table.masses().sum())
+            if math.isfinite(self.power) and not self.noise and self.power > 1:
+                self._left_out = float(self._beyond(np.array([self.end]))[0])
+            elif not self.light and 1e-11 * self._mean < missing < math.inf:
+                self._left_out = missing
+            self.whole = math.isinf(self.power) and not self._left_out
 
     def _ladder(self, low: float, high: float, first: float) -> Floats:
         edges = np.array([0, low])
@@ -146,11 +156,7 @@ class SmoothSurvival(Survival):
 
     @cached_property
     def stop_loss_table(self) -> Piecewise:
-        if self.noise:
-            return self.table.above(
-                0 if self.light else max(self._mean - self.table.masses().sum(), 0)
-            )
-        return self.table.above(float(self._beyond(np.array([self.end]))[0]))
+        return self.table.above(self._left_out)
 
     def _stop_loss(self, x: Floats) -> Floats:
         values = self.stop_loss_table(x)

@@ -44,7 +44,7 @@ class Transforms(ABC):
 
     def __init__(self, shape: Survival) -> None:
         self.shape = shape
-        self.leftmost = -690 / shape.end if shape.light else 0.0
+        self.leftmost = -690 / shape.end if shape.whole else 0.0
         """The lowest real part at which the transforms can be taken."""
 
     def __call__(self, s: Any) -> Transformed:
@@ -81,7 +81,7 @@ class Transforms(ABC):
             s = 1e-9 + 1j * frequency.ravel()
             return np.asarray((s * self(s).sf).real.reshape(frequency.shape))
 
-        grid = step * np.arange(1, 513)
+        grid: Floats = np.linspace(step, 512 * step, 512, dtype=np.float64)
         level = damping(grid)
         peaks = grid[1:-1][(level[1:-1] < np.minimum(level[:-2], level[2:])) & (level[1:-1] < 0.7)]
         for zoom in (1, 1 / 4, 1 / 16, 1 / 64, 1 / 256):
@@ -117,7 +117,7 @@ class AtomicTransforms(Transforms):
         super().__init__(shape)
         self._values, self._weights = shape.values, shape.weights
         self.most_terms = (
-            2**17 if len(shape.values) <= 16 else 2**14 if len(shape.values) <= 256 else 2**12
+            2**16 if len(shape.values) <= 16 else 2**14 if len(shape.values) <= 256 else 2**12
         )
         scaled = shape.values / shape.end
         moments = np.array([shape.weights @ scaled**k for k in range(len(_ORDERS) + 2)])
@@ -227,7 +227,7 @@ class SmoothTransforms(Transforms):
     def around(self, s: Any, order: int) -> Callable[[Jet], Transformed]:
         unit = 1 / s.real.min()
         end = min((45 + 2 * order) * unit, self._edges[-1])
-        pieces = min(int(np.abs(s).max() * end / 16), 2**14) + 2
+        pieces = min(int(np.abs(s).max() * end / 28), 2**14) + 2
         edges = np.union1d(self._edges[self._edges < end], np.linspace(0, end, pieces))
         nodes, weights = gauss(edges, 24)
         orders = np.arange(order + 1)
@@ -241,8 +241,9 @@ class SmoothTransforms(Transforms):
 
 def _exponential_sums(s: Any, points: Floats, columns: Floats) -> Any:
     """exp(-s points) @ columns, in blocks that fit the cache."""
-    total = np.zeros((len(s), columns.shape[1]), dtype=complex)
-    block = 2**17 // len(s) + 1
+    total = np.zeros((columns.shape[1], 2 * len(s)))
+    block = 2**15 // len(s) + 1
     for i in range(0, len(points), block):
-        total += np.exp(-s[:, None] * points[i : i + block]) @ columns[i : i + block]
-    return total
+        kernel = np.exp(np.outer(points[i : i + block], -s))
+        total += columns[i : i + block].T @ kernel.view(np.float64)  # half a complex product's work
+    return total.view(complex).T

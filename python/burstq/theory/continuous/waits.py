@@ -16,8 +16,9 @@ import numpy as np
 from burstq._checks import Floats
 from burstq.laws.distribution import RealDistribution
 from burstq.theory.continuous.jets import Jet, head
-from burstq.theory.continuous.results import DENSITY_LIMIT
+from burstq.theory.continuous.results import DENSITY_LIMIT, STAIRCASE_LIMIT
 from burstq.theory.continuous.stretched import INSTANT, Stretched
+from burstq.theory.continuous.survival import AtomicSurvival
 from burstq.theory.continuous.takacs import slack, solve_takacs
 from burstq.theory.continuous.transforms import Transforms
 
@@ -52,6 +53,10 @@ class Wait(Stretched, RealDistribution):
         self._fading = classes.overtaking * service.shape.law.sf(0)
         self._sf_inversion = self._inversion(self._sf_transform, 2)
         self._pdf_inversion = self._inversion(self._pdf_transform, 1)
+        self._pdf_limit = DENSITY_LIMIT
+        if self._overtakes and isinstance(service.shape, AtomicSurvival):
+            self._limit = self._pdf_limit = STAIRCASE_LIMIT
+            self._sf_inversion.aim = self._pdf_inversion.aim = 1e-8
 
     def mean(self) -> float:
         """The mean, zero waits included; inf if it diverges."""
@@ -100,4 +105,4 @@ class Wait(Stretched, RealDistribution):
         shape = self._service.shape
         known = self._faded(t) * shape.sf(t)
         estimate = self._invert(self._pdf_inversion, t, known, t > INSTANT, self._density_floor(x))
-        return np.where(x < 0, 0.0, self._checked(x, *estimate, DENSITY_LIMIT) / self._unit)
+        return np.where(x < 0, 0.0, self._checked(x, *estimate, self._pdf_limit) / self._unit)
