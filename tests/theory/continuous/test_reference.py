@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import burstq as bq
-from burstq.theory.approx.heavy_traffic import heavy_traffic_busy_period_pdf
-from burstq.theory.approx.random_order import random_order_factor
+from burstq.theory.approx import heavy_traffic_busy_period_pdf, random_order_factor
 
 ROWS = json.loads((Path(__file__).parents[2] / "reference" / "continuous.json").read_text())
 

@@ -7,8 +7,7 @@ import pytest
 
 import burstq as bq
 from burstq import theory
-from burstq.theory.approx.heavy_traffic import heavy_traffic_busy_period_pdf
-from burstq.theory.approx.random_order import flatto_sf, heavy_tail_sf, random_order_factor
+from burstq.theory.approx import heavy_traffic_busy_period_pdf, flatto_sf, heavy_tail_sf, random_order_factor
 
 M, D = bq.Exponential(1), bq.Deterministic(1)
 GRADED = {"discipline": "priority", "priority": bq.Uniform(0, 1)}

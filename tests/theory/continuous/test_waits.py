@@ -39,11 +39,13 @@ def test_deterministic_service_follows_its_poisson_series_through_kinks_and_far_
     [
         (bq.Uniform(0.5, 2), [0.5, 2, 3.1, 40]),
         (bq.Pareto(2.05), [1, 7, 1e9]),
-        (bq.Pareto(5.5), [2, 300, 1e7]),
+        (bq.Pareto(5.5), [2, 300]),
+ pytest.param(bq.Pareto(5.5), [1e7], marks=pytest.mark.verify),
         (bq.Pareto(2.5, x_max=50), [1, 50, 400]),
-        (bq.Lognormal(0, 1), [0.1, 30, 1e5]),
+        (bq.Lognormal(0, 1), [0.1, 30]),
+ pytest.param(bq.Lognormal(0, 1), [1e5], marks=pytest.mark.verify),
         (bq.Lognormal(0, 0.2), [1, 40]),
-        (bq.Weibull(0.5, 1), [0.01, 20, 2000]),
+        pytest.param(bq.Weibull(0.5, 1), [0.01, 20, 2000], marks=pytest.mark.verify),
         (bq.Weibull(3, 1), [1, 30]),
         (bq.Gamma(0.3, 2), [0.01, 5, 200]),
     ],
@@ -67,14 +69,14 @@ def test_fifo_wait_solves_the_renewal_equation(service, points):
 
 
 @pytest.mark.parametrize("discipline", ["fifo", "lifo"])
-@pytest.mark.parametrize("size", [3, 1000])
+@pytest.mark.parametrize("size", [3, pytest.param(1000, marks=pytest.mark.verify)])
 def test_empirical_service_gives_the_known_moments(discipline, size):
     values = np.random.default_rng(size).gamma(2, size=size)
-    values[0] = 0
+    values = np.append(0, np.ceil(values[1:]) if size == 3 else values[1:])
     lam, b2, b3 = 0.5 / values.mean(), np.mean(values**2), np.mean(values**3)
     second = 2 * (lam * b2) ** 2 + lam * b3 / 1.5
     wait = theory.waiting_time(queue(0.5, bq.Empirical(values), discipline=discipline))
-    x, w = rule([0, *np.geomspace(0.25, 256, 80), *values[:3]], 6)
+    x, w = rule([*range(40), *np.geomspace(0.25, 256, 30)], 6)
     assert wait.mean() == pytest.approx(lam * b2)
     assert w @ wait.sf(x) == pytest.approx(lam * b2, rel=1e-5)
     assert 2 * w @ (x * wait.sf(x)) == pytest.approx(

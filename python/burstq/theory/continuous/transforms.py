@@ -204,12 +204,12 @@ class SmoothTransforms(Transforms):
         values = np.zeros((3, len(s)), dtype=complex)
 
         def summed(kernel: Any, table: Floats, among: Any, ratio: Floats, variable: Any) -> Any:
-            orders = np.arange(table.shape[1])
-            table = table[among] * (ratio[:, None] ** orders)[:, :, None]
-            series = [(kernel * self._sizes[among, i]) @ table[:, :, i] for i in range(3)]
-            return np.einsum(
-                "isk,sk->is", series, np.vander(variable, len(orders), increasing=True)
-            )
+            terms = table.shape[1]
+            table = table[among] * np.vander(ratio, terms, increasing=True)[:, :, None]
+            table[np.abs(table) < 1e-70] = 0  # Denormal products are slow.
+            parts = np.ascontiguousarray(kernel.T).view(np.float64)
+            series = [table[:, :, i].T @ (parts * self._sizes[among, i, None]) for i in range(3)]
+            return polyval(variable, np.stack(series, axis=1).view(complex), tensor=False)
 
         # Taylor's series about the centre where the kernel turns slowly, else integration by parts.
         if (among := np.flatnonzero(slow.any(axis=0))).size:
