@@ -14,7 +14,8 @@ def busy(load, service):
 
 
 @pytest.mark.parametrize(
-    ("load", "shape"), [(0.05, 2.5), (0.8, 0.4), pytest.param(0.8, 900, marks=pytest.mark.verify), (1, 3), (0.999, 2)]
+    ("load", "shape"),
+    [(0.05, 2.5), (0.8, 0.4), pytest.param(0.8, 900, marks=pytest.mark.verify), (1, 3), (0.999, 2)],
 )
 def test_gamma_service(load, shape):
     x, n = np.array([1e-8, 0.01, 0.9, 2, 30.2, 200])[:, None], np.arange(1, 2000)
@@ -57,7 +58,10 @@ def test_service_on_a_lattice():
     pmf, summed = np.zeros(2000), np.eye(1, 2000)[0]
     for n in range(1, 800):
         summed = np.convolve(summed, steps)[:2000]
-        pmf += np.exp(special.xlogy(n - 1, lam * k / 10) - lam * k / 10 - special.gammaln(n + 1)) * summed
+        pmf += (
+            np.exp(special.xlogy(n - 1, lam * k / 10) - lam * k / 10 - special.gammaln(n + 1))
+            * summed
+        )
     period = busy(0.5, bq.Empirical([0, 0.3, 0.3, 0.7]))
     assert_allclose(period.pmf(k[:600] / 10), pmf[:600], rtol=1e-7, atol=1e-12)
     assert_allclose(period.sf(k[:600] / 10 + 0.03), np.cumsum(pmf[::-1])[::-1][1:601], rtol=1e-8)

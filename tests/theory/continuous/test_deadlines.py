@@ -1,5 +1,7 @@
 """Lead-time profiles against quadrature of their definitions."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -29,10 +31,7 @@ def model(deadline, discipline):
 
 def area(function, low, high):
     edges = np.unique(np.clip([low, 0, 5, 10, 20, 30, 50, 70, 300, high], low, high))
-    return sum(
-        integrate.quad(function, a, b, epsabs=1e-11)[0]
-        for a, b in zip(edges, edges[1:], strict=False)
-    )
+    return sum(integrate.quad(function, a, b, epsabs=1e-11)[0] for a, b in pairwise(edges))
 
 
 @pytest.mark.parametrize("deadline", LAWS, ids=str)

@@ -59,6 +59,13 @@ def test_waiting_times(initial, aging, hazard, sf):
     assert wait.pdf(0.7) == pytest.approx((sf(0.7 - 1e-6) - sf(0.7 + 1e-6)) / 2e-6, rel=1e-5)
 
 
+def test_priorities_that_approach_a_ceiling():
+    model = bq.AgingPopulation(1, bq.Uniform(0, 1), lambda a: a * (1 - a), lambda a: a)
+    wait, t = theory.waiting_time(model), np.array([0.5, 50])
+    assert_allclose(wait.sf(t), t / np.expm1(t), rtol=1e-6)
+    assert wait.mean() == pytest.approx(np.pi**2 / 6)
+
+
 def test_a_true_power_law():
     model = bq.AgingPopulation(2, bq.Uniform(0, 1), 1, FADING)
     wait = pickle.loads(pickle.dumps(theory.waiting_time(model)))
@@ -100,6 +107,11 @@ def test_a_constant_hazard_gives_an_exponential_tail_under_a_power_law_density()
     model = bq.AgingPopulation(1, bq.Uniform(1, 2), bq.Power(1, 1), lambda a: 2)
     assert (theory.tail(model).exponent, theory.tail(model).cutoff) == (0, 0.5)
     assert theory.population_density(model)(1e20) == pytest.approx(7 / 3 * 1e-60, rel=1e-6, abs=0)
+
+
+@pytest.mark.verify
+def test_a_wait_outlasts_the_largest_priority():
+    model = bq.AgingPopulation(1, bq.Uniform(1, 2), bq.Power(1, 1), lambda a: 2)
     assert theory.waiting_time(model).sf(360) == pytest.approx(math.exp(-720), rel=1e-6, abs=0)
 
 

@@ -7,7 +7,12 @@ import pytest
 
 import burstq as bq
 from burstq import theory
-from burstq.theory.approx import heavy_traffic_busy_period_pdf, flatto_sf, heavy_tail_sf, random_order_factor
+from burstq.theory.approx import (
+    flatto_sf,
+    heavy_tail_sf,
+    heavy_traffic_busy_period_pdf,
+    random_order_factor,
+)
 
 M, D = bq.Exponential(1), bq.Deterministic(1)
 GRADED = {"discipline": "priority", "priority": bq.Uniform(0, 1)}
@@ -131,7 +136,9 @@ def test_flatto_is_approached_slowly():
 
 def test_the_heavy_tailed_asymptote():
     fifo, random = (queue(0.25, bq.Pareto(2.5), discipline=name) for name in ("fifo", "random"))
-    assert heavy_tail_sf(fifo, 1e16) == pytest.approx(theory.waiting_time(fifo).sf(1e16), rel=1e-6, abs=0)
+    assert heavy_tail_sf(fifo, 1e16) == pytest.approx(
+        theory.waiting_time(fifo).sf(1e16), rel=1e-6, abs=0
+    )
     assert heavy_tail_sf(random, 50) == pytest.approx(random_order_factor(0.75, 2.5) * 2 / 50**0.5)
 
 

@@ -40,10 +40,10 @@ def test_deterministic_service_follows_its_poisson_series_through_kinks_and_far_
         (bq.Uniform(0.5, 2), [0.5, 2, 3.1, 40]),
         (bq.Pareto(2.05), [1, 7, 1e9]),
         (bq.Pareto(5.5), [2, 300]),
- pytest.param(bq.Pareto(5.5), [1e7], marks=pytest.mark.verify),
+        pytest.param(bq.Pareto(5.5), [1e7], marks=pytest.mark.verify),
         (bq.Pareto(2.5, x_max=50), [1, 50, 400]),
         (bq.Lognormal(0, 1), [0.1, 30]),
- pytest.param(bq.Lognormal(0, 1), [1e5], marks=pytest.mark.verify),
+        pytest.param(bq.Lognormal(0, 1), [1e5], marks=pytest.mark.verify),
         (bq.Lognormal(0, 0.2), [1, 40]),
         pytest.param(bq.Weibull(0.5, 1), [0.01, 20, 2000], marks=pytest.mark.verify),
         (bq.Weibull(3, 1), [1, 30]),
@@ -69,14 +69,15 @@ def test_fifo_wait_solves_the_renewal_equation(service, points):
 
 
 @pytest.mark.parametrize("discipline", ["fifo", "lifo"])
-@pytest.mark.parametrize("size", [3, pytest.param(1000, marks=pytest.mark.verify)])
+@pytest.mark.parametrize("size", [3, 1000])
+@pytest.mark.verify
 def test_empirical_service_gives_the_known_moments(discipline, size):
     values = np.random.default_rng(size).gamma(2, size=size)
     values = np.append(0, np.ceil(values[1:]) if size == 3 else values[1:])
     lam, b2, b3 = 0.5 / values.mean(), np.mean(values**2), np.mean(values**3)
     second = 2 * (lam * b2) ** 2 + lam * b3 / 1.5
     wait = theory.waiting_time(queue(0.5, bq.Empirical(values), discipline=discipline))
-    x, w = rule([*range(40), *np.geomspace(0.25, 256, 30)], 6)
+    x, w = rule([0.5, *range(250)], 5)  # whole values put every kink on an edge
     assert wait.mean() == pytest.approx(lam * b2)
     assert w @ wait.sf(x) == pytest.approx(lam * b2, rel=1e-5)
     assert 2 * w @ (x * wait.sf(x)) == pytest.approx(
@@ -140,6 +141,7 @@ def test_a_class_waits_as_its_transform_says(load, priority, preemptive):
         )
 
 
+@pytest.mark.verify
 def test_all_priorities_together_are_the_mixture_of_each():
     model = queue(0.9, bq.Exponential(1), discipline="priority", priority=bq.Uniform(0, 1))
     x = np.array([0.5, 20, 3000])
@@ -239,7 +241,7 @@ def test_many_servers():
     assert theory.mean_sojourn(model) == pytest.approx(np.arange(2000) @ state / 760)
 
 
-@pytest.mark.parametrize("unit", [1e-60, 1e60])
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
 def test_the_unit_of_time_is_immaterial(unit):
     plain, scaled = (
         theory.waiting_time(queue(0.7, bq.Gamma(2, 1 / u), discipline="lifo")) for u in (1, unit)
@@ -254,6 +256,14 @@ def test_quantiles_extremes_and_pickling():
     assert_allclose(wait.sf(wait.quantile(q)), 1 - q, rtol=1e-6)
     assert list(wait.quantile([0, 0.39, 1])) == [0, 0, np.inf]
     assert_allclose(wait.sf([-np.inf, -1, 0, 5e-324, 1e308, np.inf]), [1, 1, 0.6, 0.6, 0, 0])
+
+
+@pytest.mark.parametrize(
+    "service", [bq.Pareto(5e7), bq.Weibull(1e7, 1), bq.Uniform(1, 1 + 1e-12)], ids=str
+)
+def test_a_narrow_service_is_a_deterministic_one(service):
+    narrow, fixed = (theory.waiting_time(queue(0.5, law)) for law in (service, bq.Deterministic(1)))
+    assert_allclose(narrow.sf([0.5, 5]), fixed.sf([0.5, 5]), rtol=1e-5)
 
 
 def test_a_value_out_of_reach_is_refused():

@@ -72,7 +72,7 @@ def _adapt(
         split &= np.bincount(owner, minlength=count)[owner] < 2000
         if not split.any():
             break
-        middle = left[split] / 2 + right[split] / 2
+        middle = _middle(left[split], right[split])
         halves = (
             np.tile(owner[split], 2),
             np.append(left[split], middle),
@@ -88,6 +88,12 @@ def _adapt(
             f"an average over {law!r} cannot be computed to a relative error of 1e-05 here"
         )
     return totals
+
+
+def _middle(left: Floats, right: Floats) -> Floats:
+    """Geometric across many decades, so that a peak near 0 is reached in a few steps."""
+    geometric = np.sqrt(np.maximum(left, right * 1e-8).clip(0)) * np.sqrt(np.abs(right))
+    return np.where((left >= 0) & (right > 16 * left), geometric, left / 2 + right / 2)
 
 
 def _panels(
@@ -111,28 +117,37 @@ def _panels(
 
 
 def integral_from(
-    function: Callable[[Floats], Floats], start: float, scale: float, end: float = np.inf
+    function: Callable[[Floats], Floats],
+    start: float,
+    scale: float,
+    end: float = np.inf,
+    *,
+    calm: float = 0.0,
 ) -> float:
     """The integral of a function, not negative, from `start` to `end`; inf if it diverges.
 
-    An unending tail is followed until it is negligible, or has become a power law.
+    An unending tail is followed past `calm`, and until it is negligible or a power law.
     """
     total, edges = 0.0, np.array([0.0, scale])
     while edges[-1] < 1e140:
         stretch = np.unique(np.minimum(start + edges, end))
-        fit = Piecewise.fit(function, stretch, tolerance=1e-9, narrowest=1e-10 * scale)
+        unseen = 1e-12 * total / edges[-1] + 1e-300
+        fit = Piecewise.fit(
+            function, stretch, tolerance=1e-7, noise=unseen, narrowest=1e-9 * scale, most_panels=256
+        )
         total += float(fit.masses().sum())
         if stretch[-1] == end:
             return total
         x = edges[-1] * np.array([1 / 16, 1 / 4, 1])
         areas = x * function(start + x)
-        if np.isinf(end) and areas.max() <= 1e-13 * total:
+        settled = np.isinf(end) and stretch[-1] > calm
+        if settled and areas[-1] <= 1e-14 * total:
             return total
-        if np.isinf(end) and edges[-1] > 1e10 * scale and areas.all():
+        if settled and edges[-1] > 1e10 * scale and areas.all():
             before, after = -np.diff(np.log(areas)) / np.log(4)
             if abs(before - after) < 1e-8:
                 return total + float(areas[-1] / after) if after > 1e-7 else np.inf
-        edges = edges[-1] * 2.0 ** np.arange(7)
+        edges = edges[-1] * 2.0 ** np.arange(4)
     if areas[-1] >= areas[0]:
         return np.inf
     raise NoTheoryError("the mean converges too slowly to be computed")

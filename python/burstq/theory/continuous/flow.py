@@ -131,7 +131,9 @@ class Flow:
                 if age:
                     time, hazard = (float(piece.masses().sum()) for piece in self._pieces[-1])
                     lived, met = lived + time, met + hazard
-                    if time < 1e-17 * lived:  # Priority runs off to infinity in a finite time.
+                    if (
+                        time < 1e-17 * lived and hazard < 1e-12
+                    ):  # Priority runs off to infinity in a finite time.
                         break
             if self._tables is None and self._pieces:
                 self._tables = Tables(
@@ -183,17 +185,16 @@ class Flow:
             steady = np.isnan(met)
             met[steady] = age[steady] * self.hazard(z[steady] / 2 + priority[steady] / 2)
             if overtime.any():
-                self._check_overtime(float(top[0]), met[overtime > 0], overtime[overtime > 0])
+                late = overtime > 0
+                self._check_overtime(float(top[0]), met[late], age[late], overtime[late])
             return np.maximum(met, 0) + overtime * hazard, hazard
 
-    def _check_overtime(self, top: float, met: Floats, overtime: Floats) -> None:
+    def _check_overtime(self, top: float, met: Floats, age: Floats, overtime: Floats) -> None:
         """Past the table the hazard is held at its last value, which must not matter."""
         if math.isfinite(self.ceiling):
             return
         before, last = self.hazard(np.array([top / 2 + self._low / 2, top]))
-        over = (met > 300) | (last >= before) & (
-            (last * overtime > 750) | (last > 1e12 / overtime.max())
-        )
+        over = (met > 600) | ((last >= before) & ((last * overtime > 750) | (last * age > 1e9)))
         if (~over & (abs(last - before) * overtime > 1e-9)).any():
             raise NoTheoryError(
                 f"priorities pass {top:.3g} by the time asked for while their hazard still "

@@ -21,7 +21,6 @@ _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(NODES, DEGREE)).T
 _TO_POWERS = np.array(
     [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, DEGREE - k)) for k in range(DEGREE + 1)]
 )
-_MOST_PANELS = 50_000
 
 
 def spread(left: Floats, right: Floats, nodes: Floats) -> Floats:
@@ -53,12 +52,13 @@ class Piecewise:
         tolerance: float = 1e-14,
         noise: float = 1e-300,
         narrowest: float = 0.0,
+        most_panels: int = 50_000,
     ) -> Piecewise:
         """Halve the given panels until each holds the function to a relative tolerance."""
         left, right = edges[:-1], edges[1:]
         starts, rows = [], []
         while left.size:
-            if left.size > _MOST_PANELS:
+            if left.size > most_panels:
                 raise NoTheoryError(
                     f"a law or function of the model is too rough near {np.median(left):.6g} to "
                     "be integrated. Measure the model with burstq.simulate."

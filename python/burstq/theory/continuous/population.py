@@ -191,7 +191,7 @@ class PopulationSolution(Solution):
             size = model.inflow_rate * self.waiting_time(None).mean()
         else:
             density = PopulationDensity(model, math.inf)
-            size = integral_from(density, above, max(abs(above), density._marks[-1] - above) / 64)
+            size = integral_from(density, above, abs(above), calm=density._marks[-1])
             if math.isfinite(density._flow.ceiling):
                 raise self.unknown(what, "tasks gather where aging stops")
         if math.isinf(size):

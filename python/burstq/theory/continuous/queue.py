@@ -80,7 +80,12 @@ class QueueSolution(Solution):
         return self._erlang("", 1.0).all_busy
 
     def _erlang(self, name: str, share: float) -> ErlangLength:
-        return ErlangLength(name, share * self.load * self.model.servers, self.model.servers)
+        return ErlangLength(name, share * self._offered(), self.model.servers)
+
+    def _offered(self) -> float:
+        if (offered := self.load * self.model.servers) > 1e12:
+            raise self.unknown("the state", "over 1e12 tasks arrive in one mean service")
+        return offered
 
     def _name(self, what: str) -> str:
         return f"{what.removeprefix('the ')} of {self.model!r}"
@@ -177,7 +182,7 @@ class QueueSolution(Solution):
             return Deterministic(0)
         if not (self.poisson and self.memoryless and self.discipline == "fifo"):
             raise self.unknown(_WAIT, "abandonment is solved only for M/M/c under 'fifo'")
-        offered = self.load * servers
+        offered = self._offered()
         if offered > servers - 1:  # Poisson's terms may underflow, but their ratios do not.
             ratios = np.arange(servers - 1, max(0, servers - 2**22), -1) / offered
             odds = -math.log1p(np.cumprod(ratios).sum())

@@ -4,7 +4,6 @@ import copy
 import math
 from abc import abstractmethod
 
-
 import numpy as np
 
 from burstq._checks import Floats

@@ -74,10 +74,10 @@ def invert(
     shape = service.shape
     floor = np.zeros(len(x)) if floor is None else floor
     values, errors = known.copy(), np.zeros(len(x))
-    lost = (x > (1e250 if shape.whole else min(shape.end / 64, 1e250))) & (inversion.rate * x < 745)
+    lost = (x > (1e250 if shape.whole else min(shape.end / 64, 1e250))) & (
+        x / 745 * inversion.rate < 1
+    )
     values[lost], errors[lost] = 0, np.inf
     where = where & ~lost
     values[where], errors[where] = inversion(x[where], known[where], floor[where])
-    if shape.noise:
-        errors += 100 * shape.noise / np.maximum(np.maximum(values, floor), 1e-300)
     return values, errors

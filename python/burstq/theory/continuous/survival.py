@@ -2,11 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from burstq._checks import Floats
+from burstq._errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, Pareto, RealLaw, Weibull
 from burstq.theory.continuous.panels import Piecewise, gauss
 
@@ -34,8 +36,6 @@ class Survival(ABC):
     """The exponent of the sf, if its tail is a power law."""
     whole = True
     """Whether nothing that matters lies past `end`."""
-    noise = 0.0
-    """The absolute error of the law's own sf."""
     end: float
     """Where the sf reaches 0 or underflows."""
     corners: Floats
@@ -45,7 +45,7 @@ class Survival(ABC):
         self.law, self.unit = law, unit
 
     def sf(self, x: Floats) -> Floats:
-        with np.errstate(over="ignore"):
+        with np.errstate(all="ignore"):
             return np.asarray(self.law.sf(x * self.unit))
 
     def stop_loss(self, x: Floats) -> Floats:
@@ -106,49 +106,70 @@ class SmoothSurvival(Survival):
         low, high = (bound / unit for bound in law._support())
         typical = law.quantile(0.5) / unit
         finest = 1e-17 * (self._mean if math.isfinite(self._mean) else typical)
-        edges = self._ladder(low, high, max(typical - low, finest))
-        table = Piecewise.fit(self.sf, edges, noise=self.noise + 1e-300, narrowest=finest)
-        kept = np.count_nonzero(self.sf(table.edges[:-1]) > max(1e-290, self.noise))
+        first, last = max(typical - low, finest), min(high, 1e290 / max(unit, 1))
+        self._rebuilt: Piecewise | None = None
+        try:
+            edges = np.union1d(0, _ladder(self.sf, low, first, last, 1e-290))
+            table = Piecewise.fit(self.sf, edges, narrowest=finest, most_panels=500)
+        except NoTheoryError:
+            # Many of scipy's laws give 1 - cdf, or another sf that loses its digits in the tail.
+            singular = (
+                math.isfinite(high)
+                and law.pdf((high - 1e-9 * (high - low)) * unit) * unit * (high - low) > 100
+            )
+            if not singular:
+                self._rebuilt = self._tail_from_density(law.quantile(0.9) / unit, first, last)
+                edges = np.union1d(edges[edges < self._rebuilt.edges[0]], self._rebuilt.edges)
+            noise = 1e-13 if singular else 1e-300
+            table = Piecewise.fit(self.sf, edges, tolerance=1e-12, noise=noise, narrowest=finest)
+        kept = np.count_nonzero(self.sf(table.edges[:-1]) > 1e-290)
         self.table = Piecewise(table.edges[: kept + 1], table.powers[:kept])
         self.corners, self.end = self.table.edges, float(self.table.edges[-1])
         self._left_out = 0.0
         if math.isinf(high):
             self._classify()
             missing = self._mean - float(self.table.masses().sum())
-            if math.isfinite(self.power) and not self.noise and self.power > 1:
+            if 1 < self.power < math.inf:
                 self._left_out = float(self._beyond(np.array([self.end]))[0])
-            elif not self.light and 1e-11 * self._mean < missing < math.inf:
+            elif not self.light and 1e-9 * self._mean < missing < math.inf:
                 self._left_out = missing
-            self.whole = math.isinf(self.power) and not self._left_out
+            self.whole = self._left_out < 1e-270
 
-    def _ladder(self, low: float, high: float, first: float) -> Floats:
-        edges = np.array([0, low])
-        high = min(high, 1e290 / max(self.unit, 1))
-        while edges[-1] < high:
-            more = np.minimum(low + first * 2.0 ** np.arange(8), high)
-            values = self.sf(more)
-            # Some of scipy's laws give 1 - cdf, which is a multiple of 2^-53.
-            probes = self.sf(more * 1.0137) if values[-1] < 1e-3 else np.empty(0)
-            probes = probes[(probes > 0) & (probes < 1e-3)]
-            if probes.size and not (probes * 2.0**53 % 1).any():
-                self.noise = 1e-15
-            alive = np.count_nonzero(values > max(1e-290, self.noise))
-            edges, first = np.append(edges, more[: alive + 1]), first * 256
-            if alive < len(more):
-                break
-        return np.unique(edges)
+    def sf(self, x: Floats) -> Floats:
+        if self._rebuilt is None:
+            return super().sf(x)
+        start, end = self._rebuilt.edges[[0, -1]]
+        tail = np.maximum(self._rebuilt(x), 0) * (end / np.maximum(x, end)) ** self.power
+        return np.where(x < start, super().sf(np.minimum(x, start)), tail)
+
+    def _tail_from_density(self, start: float, first: float, last: float) -> Piecewise:
+        def density(x: Floats) -> Floats:
+            with np.errstate(all="ignore"):
+                return np.asarray(self.law.pdf(x * self.unit) * self.unit)
+
+        bounded = math.isfinite(self.law._support()[1])
+        edges, beyond = _ladder(density, start, first, last, -1 if bounded else 1e-280), 0.0
+        if not bounded:
+            for _ in range(4):  # Close in on where the density underflows.
+                x = np.linspace(edges[-2], edges[-1], 17)
+                alive = min(np.count_nonzero(density(x) > 1e-280), 16)
+                edges = np.union1d(edges[:-1], x[alive - 1 : alive + 1])
+            edges = edges[:-1]
+            before, final = density(edges[-1] * np.array([0.99, 1]))
+            beyond = final * edges[-1] / max(math.log(final / before) / math.log(0.99) - 1, 1e-3)
+        return Piecewise.fit(density, edges, tolerance=1e-12).above(beyond)
 
     def _classify(self) -> None:
         edges = self.table.edges
-        far = edges[self.sf(edges) > max(1e-290, 1e5 * self.noise)][-1]
+        far = edges[self.sf(edges) > 1e-290][-1]
         before, after = -np.diff(np.log(self.sf(far / np.array([4, 2, 1]))))
         self.light = bool(after > 1.99 * before)
         if isinstance(self.law, Pareto):
             self.light, self.power = False, self.law.alpha - 1
         elif isinstance(self.law, Weibull):
             self.light = self.law.shape >= 1
-        elif abs(after - before) < 1e-4 * after:
-            self.power = round(float(after) / math.log(2), 4 if self.noise else 10)
+        elif abs(after - before) < 1e-6 * after:
+            self.power = round(float(after) / math.log(2), 10)
 
     def _beyond(self, x: Floats) -> Floats:
         """H past the table, where only a power law has any."""
@@ -186,3 +207,17 @@ class SmoothSurvival(Survival):
         nodes, weights = gauss(np.array([0, width]), 10)
         values[short] = self.sf(x[short, None] + nodes) @ weights / width
         return values
+
+
+def _ladder(
+    function: Callable[[Floats], Floats], start: float, first: float, last: float, tiny: float
+) -> Floats:
+    """Steps that double, from `start` to the first point where a function is tiny, or to `last`."""
+    edges = np.array([start])
+    while edges[-1] < last:
+        more = np.minimum(start + first * 2.0 ** np.arange(8), last)
+        alive = np.append(function(more) > tiny, False).argmin()
+        edges, first = np.append(edges, more[: alive + 1]), first * 256
+        if alive < len(more):
+            break
+    return np.unique(edges)

@@ -44,7 +44,7 @@ class Transforms(ABC):
 
     def __init__(self, shape: Survival) -> None:
         self.shape = shape
-        self.leftmost = -690 / shape.end if shape.whole else 0.0
+        self.leftmost = -(690 - math.log(shape.end)) / shape.end if shape.whole else 0.0
         """The lowest real part at which the transforms can be taken."""
 
     def __call__(self, s: Any) -> Transformed:
