@@ -4,9 +4,9 @@ import sys
 
 import igraph
 import numpy as np
-from harness import ROUNDS, Side, digits, duration, heading, in_fresh_process, race, row, size
 
 import burstq as bq
+from harness import ROUNDS, Side, digits, duration, heading, in_fresh_process, race, row, size
 
 
 def race_igraph(work, values, resamples, rounds):
@@ -26,10 +26,11 @@ def race_igraph(work, values, resamples, rounds):
             # own fit from our x_min must be closer than the one it chose.
             print(f"igraph chose x_min {theirs[0]:.6g}, and burstq {mine[0]:.6g}", file=sys.stderr)
             again = igraph.power_law_fit(listed, xmin=mine[0], p_precision=0.5)
-            return again.D < theirs[2] and abs(mine[1] - again.alpha) < 1e-5
+            return theirs[2] > again.D and abs(mine[1] - again.alpha) < 1e-5
         return abs(mine[1] - theirs[1]) < 1e-5
 
     listed = values.tolist()
+    ours()  # imports are not timed
     race(work, Side("burstq", ours), Side("igraph", peer), agree, target=10, rounds=rounds)
 
 

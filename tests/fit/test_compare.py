@@ -93,6 +93,20 @@ def test_a_tail_heavier_than_a_power_law_ends_at_the_limit(name):
     assert "inconclusive" in str(found)
 
 
+@pytest.mark.parametrize(
+    ("values", "x_max"),
+    [([19, 1569654], None), ([2, 4, 53011, 16318241, 3873394594460429], 3873394594460429)],
+)
+def test_counts_far_apart_against_the_geometric_law(values, x_max):
+    fit = bq.fit_tail(values, x_min=values[0], x_max=x_max)
+    found = fit.compare("exponential")
+    rate, steps = found.parameters["rate"], np.array(values) - values[0]
+    inside = 1 if x_max is None else -math.expm1(-rate * (steps[-1] + 1))
+    geometric = math.log(-math.expm1(-rate) / inside) - rate * steps
+    expected = np.sum(np.log(fit.law.pmf(values)) - geometric)
+    assert found.log_likelihood_ratio == pytest.approx(expected, rel=1e-9)
+
+
 def test_an_unknown_alternative_lists_the_known_ones(counts):
     with pytest.raises(ValueError, match=r"alternative must be one of .*'lognormal'"):
         bq.fit_tail(counts).compare("normal")

@@ -4,8 +4,7 @@ import pickle
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import burstq as bq
 from burstq.data.fit import ALTERNATIVES

@@ -42,45 +42,56 @@ class Rule:
 
 def rule_for(tail: Sample, x_min: float) -> Rule:
     """A rule that is fine where the values lie, and has a break at each edge of a bin."""
-    ranks = np.cumsum(tail.counts)
-    typical = tail.lows[np.searchsorted(ranks, np.linspace(1, ranks[-1], _PANELS))]
-    y = log_ratio(typical, x_min)
     edges = np.array([x_min, tail.end])
     if tail.ends is not None:
         edges = np.concatenate([edges, tail.lows, tail.ends])
-    edges_in_y = log_ratio(edges, x_min)
-    reach = edges_in_y[np.isfinite(edges_in_y)][2:].max(initial=y[-1])
-    span = min(edges_in_y[1], _BEYOND * reach)
-    outwards = np.geomspace(min(y[-1] - y[0], 1) / _PANELS, _BEYOND * reach, 2 * _PANELS)
-    breaks = np.concatenate(
-        [y, np.linspace(y[0], y[-1], _PANELS), y[0] - outwards, y[-1] + outwards]
-    )
-    breaks = np.concatenate([breaks[(breaks > 0) & (breaks < span)], [span]])
+    breaks = _breaks(tail, x_min, log_ratio(edges, x_min))
+    if not tail.discrete or x_min >= LARGEST_COUNT:
+        return _over_reals(breaks)
 
-    integers = np.empty(0)
-    if tail.discrete and x_min < LARGEST_COUNT:
-        # Panels of integers are polynomial in x, not y, so that each must span a small ratio.
-        last = min(span, math.log(LARGEST_COUNT / x_min))
-        counted = np.concatenate([breaks[breaks < last], np.arange(0, last, 0.5), [last]])
-        integers = np.concatenate([x_min + np.ceil(x_min * np.expm1(counted)), edges])
-        integers = np.unique(integers[integers <= min(tail.end, LARGEST_COUNT + 1)])
-        breaks = breaks[breaks > max(last, log_ratio(integers[-1:], x_min)[0])]
-    breaks = np.unique(
-        np.concatenate([breaks, edges_in_y[edges_in_y <= span], log_ratio(integers, x_min)])
+    # Panels of integers are polynomial in x, not y, so that each must span a small ratio.
+    last = min(breaks[-1], math.log(LARGEST_COUNT / x_min))
+    y = np.concatenate([breaks[breaks < last], np.arange(0, last, 0.5), [last]])
+    integers = np.concatenate([x_min + np.ceil(x_min * np.expm1(y)), edges])
+    head = _over_integers(np.unique(integers.clip(max=min(tail.end, LARGEST_COUNT + 1))))
+    rest = _over_reals(np.append(head.breaks[-1], breaks[breaks > head.breaks[-1]]))
+    return Rule(
+        np.append(head.breaks, rest.breaks[1:]),
+        np.vstack([head.nodes, rest.nodes]),
+        np.vstack([head.log_weights, rest.log_weights]),
     )
 
-    lengths = np.full(len(breaks) - 1, np.inf)
-    whole = slice(max(len(integers) - 1, 0))
-    lengths[whole] = np.diff(integers)
-    positions, weights = _gauss(lengths)
+
+def _breaks(tail: Sample, x_min: float, edges: Floats) -> Floats:
+    """In y: `edges`, the values' quantiles, and steps that grow away from the values."""
+    ranks = np.cumsum(tail.counts)
+    y = log_ratio(tail.lows[np.searchsorted(ranks, np.linspace(1, ranks[-1], _PANELS))], x_min)
+    span = min(log_ratio(np.array([tail.end]), x_min)[0], _BEYOND * (y[-1] + _widest_bin(tail)))
+    # Neighbouring floats far from x_min can share one y.
+    outwards = np.geomspace(np.clip(y[-1] - y[0], 1e-16 * y[-1], 1) / _PANELS, span, 2 * _PANELS)
+    even = np.linspace(y[0], y[-1], _PANELS)
+    breaks = np.concatenate([edges, y, even, y[0] - outwards, y[-1] + outwards, [span]])
+    return np.unique(breaks.clip(0, span))
+
+
+def _widest_bin(tail: Sample) -> float:
+    return 0.0 if tail.bins_per_decade is None else math.log(10) / tail.bins_per_decade
+
+
+def _over_reals(breaks: Floats) -> Rule:
+    positions, weights = _gauss(np.array([math.inf]))
     widths = np.diff(breaks)[:, None]
-    nodes = breaks[:-1, None] + widths * positions
-    offsets = (integers[:-1, None] - x_min) + (lengths[whole, None] * positions[whole] - 0.5)
-    nodes[whole] = np.log1p(offsets / x_min)
-    widths = np.broadcast_to(widths, nodes.shape).copy()
-    widths[whole] = lengths[whole, None] / (x_min + offsets)
+    return Rule(breaks, breaks[:-1, None] + widths * positions, np.log(widths) + np.log(weights))
+
+
+def _over_integers(breaks: Floats) -> Rule:
+    """A panel holds the integers from one break up to the next, which it leaves out."""
+    x_min, lengths = breaks[0], np.diff(breaks)
+    positions, weights = _gauss(lengths)
+    offsets = (breaks[:-1, None] - x_min) + (lengths[:, None] * positions - 0.5).clip(min=0)
     with np.errstate(divide="ignore"):
-        return Rule(breaks, nodes, np.log(widths * weights))
+        log_weights = np.log(lengths[:, None] * weights / (x_min + offsets))
+    return Rule(log_ratio(breaks, x_min), np.log1p(offsets / x_min), log_weights)
 
 
 def _gauss(lengths: Floats) -> tuple[Floats, Floats]:
