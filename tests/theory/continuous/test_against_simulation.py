@@ -35,7 +35,7 @@ MODELS = [
     queue(2.2, M, servers=3, **CLASSES),
     queue(3.5, M, servers=3, patience=U),
     bq.ContinuousQueue(U, bq.Exponential(1.4)),
-    bq.AgingPopulation(2, bq.Gamma(2, 1), bq.Power(1, 0.5), lambda a: 0.3 + np.sin(a) ** 2),
+    bq.AgingPopulation(2, bq.Gamma(2, 1), bq.Power(1, 0.5), bq.Power(0.3, 1)),
 ]
 
 

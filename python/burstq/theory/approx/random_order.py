@@ -21,7 +21,7 @@ def flatto_sf(model: ContinuousQueue, x: ArrayLike) -> Any:
     With y = lam x, it is C y^(-5/6) exp(-gamma y - delta y^(1/3)), where
     gamma = (load^(-1/2) - 1)^2 and delta = 3 (pi / 2)^(2/3) load^(-1/6). It converges very slowly:
     at load 0.5 it is 3 times too high at y = 100. `waiting_time` is exact. As quoted by
-    Blanchard & Hongler, Phys. Rev. E 75, 026102 (2007), equation 19.
+    Blanchard & Hongler (2007), equation 19.
 
     Examples
     --------
@@ -53,7 +53,7 @@ def heavy_tail_sf(model: ContinuousQueue, x: ArrayLike) -> Any:
 
     Under "fifo" it is lam x P(service > x) / ((1 - load) (alpha - 2)), with alpha the exponent of
     the service's density. Under "random", for alpha up to 3, it is `random_order_factor` times
-    that. As quoted by Blanchard & Hongler, Phys. Rev. E 75, 026102 (2007), equations 17 and 18.
+    that. As quoted by Blanchard & Hongler (2007), equations 17 and 18.
 
     Examples
     --------
@@ -90,7 +90,7 @@ def random_order_factor(load: float, alpha: float) -> float:
 
         r (r u)^(nu - 1) (1 - u)^(r + 1) + (1 + r u)^nu (1 - u)^r.
 
-    As quoted by Blanchard & Hongler, Phys. Rev. E 75, 026102 (2007), under equation 17.
+    As quoted by Blanchard & Hongler (2007), under equation 17.
 
     Examples
     --------

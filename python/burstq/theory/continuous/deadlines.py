@@ -23,8 +23,8 @@ def lead_time(
 
     By default this is the profile that holds in heavy traffic and for a long queue. With
     c = queue_length / lam and H(x) = E[max(deadline - x, 0)], P(lead time > x) is min(1, H(x) / c)
-    under "edf" and (H(x) - H(x + c)) / c under "fifo". From Blanchard & Hongler, Phys. Rev. E 75,
-    026102 (2007), equations 11 to 15, corrected.
+    under "edf" and (H(x) - H(x + c)) / c under "fifo". From Blanchard & Hongler
+    (2007), equations 11 to 15, corrected.
 
     `exact=True` gives the profile of the M/M/1 queue under "fifo" at any load below 1: a deadline
     less the sum of i services, with i uniform from 1 to `queue_length`.
@@ -55,8 +55,8 @@ def lead_time(
 def frontier(model: ContinuousQueue, queue_length: float) -> float:
     """The shortest lead time under "edf" in heavy traffic; below 0, tasks are late.
 
-    It is the f with E[max(deadline - f, 0)] = queue_length / lam. From Blanchard & Hongler,
-    Phys. Rev. E 75, 026102 (2007), equation 11.
+    It is the f with E[max(deadline - f, 0)] = queue_length / lam. From Blanchard & Hongler
+    (2007), equation 11.
 
     Examples
     --------
@@ -76,7 +76,7 @@ def frontier(model: ContinuousQueue, queue_length: float) -> float:
 def critical_queue_length(model: ContinuousQueue) -> float:
     """The queue length past which tasks are late under "edf" in heavy traffic: lam E[deadline].
 
-    There the frontier is 0. Blanchard & Hongler, Phys. Rev. E 75, 026102 (2007), call it Q*.
+    There the frontier is 0. Blanchard & Hongler (2007) call it Q*.
 
     Examples
     --------
@@ -218,7 +218,7 @@ class ExactFifoProfile(Result, RealDistribution):
         reach = x + self._service * (count + 40 * math.sqrt(count) + 700)
         inside = expectation(self._deadline, age, np.nextafter(x, np.inf), reach, self._marks)
         later: Floats = self._deadline.sf(reach)
-        return inside if density else np.minimum(inside + later, 1.0)
+        return np.asarray(inside if density else np.minimum(inside + later, 1.0))
 
     def _sf(self, x: Floats) -> Floats:
         return self._average(x, density=False)

@@ -29,7 +29,7 @@ def population_density(model: AgingPopulation, *, time: float | None = None) -> 
         M(a) = (1 / aging(a)) * the integral of G(z) exp(-R(z, a)) dz
 
     over the z that reach a in time. It is not normalised: `total()` is the mean population. From
-    Blanchard & Hongler, Phys. Rev. E 75, 026102 (2007), section 2, with the flux conserved.
+    Blanchard & Hongler (2007), section 2, with the flux conserved.
 
     Examples
     --------

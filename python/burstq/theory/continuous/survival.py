@@ -152,7 +152,7 @@ class SmoothSurvival(Survival):
         if not bounded:
             for _ in range(4):  # Close in on where the density underflows.
                 x = np.linspace(edges[-2], edges[-1], 17)
-                alive = min(np.count_nonzero(density(x) > 1e-280), 16)
+                alive = min(int(np.count_nonzero(density(x) > 1e-280)), 16)
                 edges = np.union1d(edges[:-1], x[alive - 1 : alive + 1])
             edges = edges[:-1]
             before, final = density(edges[-1] * np.array([0.99, 1]))
