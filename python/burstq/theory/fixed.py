@@ -108,7 +108,7 @@ class FixedSolution(Solution):
 
 
 class BakSneppenSolution(Solution):
-    """For large `size` an avalanche is a branching process with Binomial(k, threshold) offspring."""
+    """For large `size` an avalanche branches, with Binomial(k, threshold) offspring."""
 
     _model: BakSneppen
 

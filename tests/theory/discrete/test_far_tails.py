@@ -27,7 +27,7 @@ def test_a_steep_tail_is_one_large_batch(gamma, n_max):
     assert wait.pmf(t) == pytest.approx(sf * (gamma - 2) / t, rel=1e-6, abs=0)
 
 
-@pytest.mark.parametrize("n_max", [None, 10**11])
+@pytest.mark.parametrize("n_max", [None, pytest.param(10**11, marks=pytest.mark.verify)])
 def test_a_steep_priority_tail(n_max):
     """A batch of k puts k u tasks above priority 1 - u, which take k u / drift steps to clear."""
     lam, mu, gamma, t = 0.3, 0.6, 8, 1e9

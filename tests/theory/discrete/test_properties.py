@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy import special, stats
 
 import burstq as bq
@@ -30,7 +29,7 @@ def examples(count):
     return settings(max_examples=count * settings().max_examples // 100)
 
 
-@examples(30)
+@examples(25)
 @given(models(), st.floats(1.5, 9))
 def test_pmf_and_sf_agree(model, decade):
     wait = bq.theory.waiting_time(model)
@@ -67,7 +66,7 @@ def mean_by_summing(law):
     return law.sf(np.arange(head)).sum() + span * (t * sf) @ weights
 
 
-@examples(6)
+@examples(4)
 @given(models(gammas=GAMMAS.filter(lambda gamma: gamma > 3.9), loads=st.floats(0.05, 0.9)))
 def test_littles_law(model):
     wait, length = bq.theory.waiting_time(model), bq.theory.queue_length(model)

@@ -1,12 +1,10 @@
-import json
-from pathlib import Path
-
 import mpmath
 import pytest
 
 import burstq as bq
+from support import reference
 
-ROWS = json.loads((Path(__file__).parents[2] / "reference" / "discrete.json").read_text())
+ROWS = reference("discrete")
 
 
 def model_of(params):

@@ -33,6 +33,8 @@ class GeneratingFunction(ABC):
     grain: float
     #: The exponent of a power-law tail, which cuts the plane along y > 1; otherwise inf.
     gamma = math.inf
+    #: The greatest common divisor of the batch sizes.
+    span = 1
 
     @property
     def reach(self) -> float:
@@ -74,7 +76,7 @@ class _Thinned(GeneratingFunction):
     def __init__(self, p: float, size: GeneratingFunction) -> None:
         self._p, self._size = p, size
         self.mean, self.pairs = p * size.mean, p * size.pairs
-        self.grain, self.gamma = size.grain, size.gamma
+        self.grain, self.gamma, self.span = size.grain, size.gamma, size.span
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         gap, slope = self._size(v)
@@ -118,6 +120,7 @@ class Table(_Bounded):
         largest = max(float(k[-1]), 1.0)
         super().__init__(largest, (k / largest) ** np.arange(self.ORDERS)[:, None] @ pmf)
         self.pairs = float(k * (k - 1) @ pmf)
+        self.span = max(int(np.gcd.reduce(k[pmf > 0].astype(np.int64))), 1)
         self._first, self._pmf = first, pmf
         self._above = np.cumsum(pmf[:0:-1])[::-1]
         self._slopes = (k * pmf)[0 if first else 1 :]

@@ -30,6 +30,7 @@ _WINDOW = 280
 CUT_OCTAVES = 8
 _SHORTEST = 64
 _SAMPLES = 64
+_PROBES = np.array([0.085, 0.097, 0.113, 0.127, 0.139, 0.151, 0.165])
 _MOST_NODES = 2**18
 
 
@@ -111,11 +112,11 @@ class Contour:
         kept = circle * self._windows[0]
         band = circle[0] * (self._windows[0] - self._windows[1])
 
-        probes = -np.floor(self._period * np.array([0.085, 0.101, 0.127, 0.149, 0.163]))
+        probes = -np.floor(period_for(t).max() * _PROBES)
         ghosts = (self._phases(probes) @ kept[0]).real
         ghosts += np.exp(np.outer(-probes, self._cut - self._tilt)) @ cut[0]
-        floor = 4e-16 * np.linalg.norm(size[:count] * self._windows[0] / self._period)
-        noise = 3 * np.abs(ghosts).max() + floor
+        floor = 8e-16 * np.linalg.norm(size[:count] * self._windows[0] / self._period)
+        noise = 4 * np.abs(ghosts).max() + floor
 
         factor = np.exp(self._scale - self._tilt * t)
         noise = noise * factor

@@ -9,6 +9,7 @@ from burstq._checks import Floats
 from burstq._errors import NoTheoryError
 from burstq.laws.distribution import CountDistribution
 from burstq.theory.discrete.coefficients import ACCURACY, UNDERFLOW, Coefficients
+from burstq.theory.discrete.lattice import Strides
 from burstq.theory.discrete.transforms import Passage, Transform
 from burstq.theory.discrete.walk import Walk
 
@@ -73,20 +74,23 @@ class Inverted(Described):
         self, description: str, transform: Transform, mean: float, least: float = 0.0
     ) -> None:
         super().__init__(description, mean, least)
-        self._invert = Coefficients(transform, least)
+        self._span, self._offset = span, offset = transform.lattice
+        strides = transform if span == 1 else Strides(transform, span, offset)
+        self._invert = Coefficients(strides, math.ceil((least - offset) / span))
 
     def _sf(self, x: Floats) -> Floats:
-        value, error = self._invert(x, cumulative=True)
+        value, error = self._invert((x - self._offset) // self._span, cumulative=True)
         self._require(error <= ACCURACY * value + UNDERFLOW, "sf", x, value, error)
         return np.clip(value, 0.0, 1.0)
 
     def _pmf(self, k: Floats) -> Floats:
-        value, error = self._invert(k, cumulative=False)
+        strides, between = np.divmod(k - self._offset, self._span)
+        value, error = self._invert(np.where(between, -1.0, strides), cumulative=False)
         good = error <= ACCURACY * value + UNDERFLOW
         if not good.all():
-            good[~good] = self._peak_follows(k[~good], error[~good] / ACCURACY)
+            good[~good] = self._peak_follows(strides[~good], 3 * error[~good] / ACCURACY)
             self._require(good, "pmf", k, value, error)
-        return np.where(value > error, np.minimum(value, 1.0), 0.0)
+        return np.where(value > 2 * error, np.minimum(value, 1.0), 0.0)
 
     def _peak_follows(self, k: Floats, height: Floats) -> Any:
         """Whether a later probability reaches `height`. A trough is only as accurate as that."""

@@ -6,6 +6,7 @@ accuracy however small it is, which is what gives steep tails.
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,8 @@ from scipy import special
 from burstq._checks import Floats
 from burstq.laws.power_sums import power_sum
 
-Complexes = NDArray[np.complex128]
+#: Arrays of complex128, a type that NumPy's stubs lose in arithmetic.
+Complexes = NDArray[Any]
 
 #: How far along the cut the sum may be taken.
 LARGEST_REAL_PART = 1.5
@@ -104,7 +106,7 @@ class PowerTail:
             self._ends = _euler_maclaurin(gamma, first)
             self.constant = first * self._series.constant + float(self._ends[0])
         else:
-            exponents = gamma - np.arange(_ORDERS + max(math.ceil(gamma), 0))
+            exponents = gamma - np.arange(_ORDERS + max(math.ceil(gamma), 0), dtype=np.float64)
             self._series = _Series(gamma, self._regular_zeta(exponents))
             self.constant = first * self._series.constant
 
@@ -146,7 +148,7 @@ class PowerTail:
         if not near.all():
             integral[~near] = _exponential_integral(self._gamma, -z[~near]) - self._series.constant
         ends = w * horner(self._ends[1 : terms_needed(w, 2 * np.pi)], w)
-        return self._first * integral + np.expm1(z) * (ends + self._ends[0]) + ends
+        return np.asarray(self._first * integral + np.expm1(z) * (ends + self._ends[0]) + ends)
 
     def _regular_zeta(self, exponents: Floats) -> Floats:
         """first^(s - 1) zeta(s, first) - 1 / (s - 1), for each s."""

@@ -75,7 +75,7 @@ def separate(transform: Transform, t: float) -> tuple[Transform, Transform, floa
     walk = transform.walk
     if walk.drift <= 0 or walk.heavy or not walk.share:
         return None
-    parts = walk.arrivals.split(min(transform.batch_behind(t), walk.arrivals.grain) // 2.5)
+    parts = walk.arrivals.split(min(transform.batch_behind(t), walk.arrivals.grain) // 1.5)
     if parts is None:
         return None
     magnification = _EFFECT * walk.drift / (walk.share * parts[1].mean)

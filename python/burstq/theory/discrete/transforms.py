@@ -48,6 +48,11 @@ class Transform(ABC):
         return self.edge
 
     @property
+    def lattice(self) -> tuple[int, int]:
+        """A span, and the remainder that every possible value leaves when divided by it."""
+        return 1, 0
+
+    @property
     def has_cut(self) -> bool:
         return self.walk.heavy and self.walk.drift > 0
 
@@ -139,6 +144,10 @@ class Passage(Transform):
     def __call__(self, w: Complexes) -> Complexes:
         return np.exp(self._logarithm(w))
 
+    @property
+    def lattice(self) -> tuple[int, int]:
+        return self.walk.span, int(self._start) % self.walk.span
+
     def _logarithm(self, w: Complexes) -> Complexes:
         never = self.walk.never
         return self._start * log1p((never - self.walk.passage(w)) / (1 - never))
@@ -173,6 +182,10 @@ class BusyPeriod(Transform):
         lost = walk.mu * empty * walk.never / (1 - walk.never)
         #: The probability that a busy period ends.
         self.mass = 1 - lost / begins
+
+    @property
+    def lattice(self) -> tuple[int, int]:
+        return self.walk.span, 0
 
     def __call__(self, w: Complexes) -> Complexes:
         walk = self.walk

@@ -25,6 +25,8 @@ class Walk:
         drift = mu - arrivals.mean * share
         #: The mean fall in a step.
         self.drift = drift if abs(drift) > CRITICAL_WITHIN * mu else 0.0
+        #: The walk can return to a height only after a multiple of this many steps.
+        self.span = arrivals.span if mu == share == 1 else 1
         self.heavy = bool(np.isfinite(arrivals.gamma) and share)
 
     @property
@@ -160,7 +162,7 @@ class Walk:
 
     @staticmethod
     def _circle(drop: float, angles: Floats) -> Complexes:
-        return drop - (1 - drop) * np.expm1(1j * angles)
+        return np.asarray(drop - (1 - drop) * np.expm1(1j * angles))
 
 
 def last_where(holds: Callable[[Floats], Any], largest: float) -> float:
