@@ -59,7 +59,8 @@ def _sweep(
 
     if out is not None:
         check_writable("--out", out)
-    options = span(steps, tasks, until, warmup) | {"replicas": replicas, "threads": threads}
+    options = span(steps, tasks, until, warmup)
+    options.update(replicas=replicas, threads=threads)
     with _executor(scheduler) as executor:
         try:
             show(sweep(models, rng=seed, executor=executor, store=store, **options))

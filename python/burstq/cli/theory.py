@@ -105,7 +105,7 @@ def _default_points(model: Any, result: Any) -> Floats:
     return np.unique([float(f"{x:.2g}") for x in quantiles[np.isfinite(quantiles)]] or [0.0])
 
 
-def _facts(model: Model, quantity: str, result: Any) -> dict[str, Any]:
+def _facts(model: Any, quantity: str, result: Any) -> dict[str, Any]:
     theory = burstq.theory
     questions: dict[str, Callable[[], Any]] = {"total": lambda: result.total()}
     if isinstance(result, Distribution):

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from burstq._checks import Floats
 from burstq._errors import NoTheoryError
@@ -33,12 +34,11 @@ class Reach:
         self.horizon = self._horizon() if _is_stable(run) else self._longest
         self.unseen = float(np.nan_to_num(where_known(law.sf, np.array([self.horizon]))[0]))
 
-    def too_short(self, x: Floats, sf: Floats) -> Floats:
+    def too_short(self, x: Floats, sf: Floats) -> NDArray[np.bool_]:
         """Whether P(X > x) rests on too few episodes, or misses too much of the tail."""
         rare = self._episodes(x, sf) < FEWEST_EPISODES
         biased = self.unseen * (1 - sf) > LARGEST_BIAS * np.minimum(sf, 1 - sf)
-        verdict: Floats = (rare & (sf > 0)) | biased
-        return verdict
+        return (rare & (sf > 0)) | biased
 
     def too_short_for_mean(self, mean: float) -> bool:
         # A power-law tail keeps several times horizon * unseen of the mean beyond the horizon.

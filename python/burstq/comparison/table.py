@@ -167,7 +167,7 @@ def _round_values(histogram: LogHistogram) -> Floats:
     edges = histogram.edges[:-1]
     if histogram.discrete:
         values = np.array([0, 1, 2, 5, *10.0 ** np.arange(1, 16)])
-        return values[values <= edges[-1]]
+        return np.compress(values <= edges[-1], values)
     typical = histogram.quantile(max(1 - histogram.sf(0) * 0.98, 0))
     rungs = np.round(np.log10(edges) * histogram.bins_per_decade)
     for stride in (10, 5, 2, 1):
@@ -180,7 +180,7 @@ def _round_values(histogram: LogHistogram) -> Floats:
 def _is_boundary(histogram: LogHistogram, x: Floats) -> NDArray[np.bool_]:
     edges = histogram.edges
     on_edge = np.isin(np.floor(x), [edges, edges - 1]) if histogram.discrete else np.isin(x, edges)
-    return on_edge | (x < edges[0]) | (x >= edges[-1])
+    return np.logical_or(on_edge, (x < edges[0]) | (x >= edges[-1]))
 
 
 def _replica_notes(replicas: int) -> list[str]:

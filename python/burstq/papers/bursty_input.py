@@ -96,7 +96,7 @@ def phase_diagram(effort: Effort) -> Drawing:
     mu, start = 0.5, 10
     models = [BurstyQueue(x * mu / Zeta(g).mean(), mu, g) for x in loads for g in gammas]
     runs = effort.run(models, 1e7, replicas=2)
-    exponents = {
+    exponents: dict[str, list[float | None]] = {
         "Measured, waits 10 to 1000": [local_exponent(run.waiting_time.sf, start) for run in runs],
         "Exact, waits 10 to 1000": [
             local_exponent(theory.waiting_time(m).sf, start) for m in models
@@ -127,6 +127,6 @@ def phase_diagram(effort: Effort) -> Drawing:
     show_legend(axes[3])
 
     cases = [(float(load), float(gamma)) for load in loads for gamma in gammas]
-    rows = [[*case, *values] for case, *values in zip(cases, *exponents.values(), strict=True)]
+    rows = [[*case, *(x[i] for x in exponents.values())] for i, case in enumerate(cases)]
     header = ["load", "gamma", "10 to 1000: measured", "exact", "asymptote (paper)"]
     return figure, Table(header, rows, notes=[LOCAL_EXPONENT, f"mu is {mu} throughout."])

@@ -133,7 +133,7 @@ def _points(parts: list[LogHistogram], pooled: LogHistogram, kind: str) -> list[
     # The last value before each edge, up to which a bin's share has been counted.
     before = edges - 1 if pooled.discrete else np.nextafter(edges, 0)
     if kind == "sf":
-        x, scale, y = edges[:-1], 1.0, pooled.sf(edges[:-1])
+        x, scale, y = edges[:-1], np.ones(1), pooled.sf(edges[:-1])
         low, high = pooled_interval(parts, lambda part: part.sf(edges[:-1]), 0.95)
     else:
         x, scale, y = pooled.centers, np.diff(edges), pooled.density

@@ -1,6 +1,7 @@
 """Pictures of what is in the queue, and of how its load moves."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -65,7 +66,8 @@ def lead_time(
 
     Examples
     --------
-    >>> model = bq.ContinuousQueue(bq.Exponential(0.9), bq.Exponential(1), deadline=bq.Uniform(5, 9))
+    >>> due = bq.Uniform(5, 9)
+    >>> model = bq.ContinuousQueue(bq.Exponential(0.9), bq.Exponential(1), deadline=due)
     >>> run = bq.simulate(model, 1e5, rng=1, lead_time_at=10)
     >>> bq.plot.lead_time(run, 10).figure.savefig("profile.png")
     """
@@ -79,11 +81,12 @@ def lead_time(
     label = plot_text(f"Simulation, Q = {queue_length}" if label is None else str(label))
     ax.plot((edges[1:] + edges[:-1]) / 2, density, label=label, **next_series(ax))
     if theory:
+        model: Any = run.model
         x = np.linspace(edges[0], edges[-1], 400)
         with suppress(NoTheoryError):
-            shares = np.diff(where_known(exact.lead_time(run.model, queue_length).cdf, x))
-            style = {"color": "black", "linewidth": 0.9, "label": "Heavy-traffic limit"}
-            ax.plot((x[1:] + x[:-1]) / 2, shares / np.diff(x), **style)  # type: ignore[arg-type]
+            shares = np.diff(where_known(exact.lead_time(model, queue_length).cdf, x))
+            style: dict[str, Any] = {"color": "black", "linewidth": 0.9, "label": "Heavy-traffic limit"}
+            ax.plot((x[1:] + x[:-1]) / 2, shares / np.diff(x), **style)
     ax.axvline(0, color="0.75", linewidth=0.6, zorder=0)
     ax.set(xlabel="Lead time $x$ (below 0: late)", ylabel="Density $f(x)$")
     show_legend(ax)

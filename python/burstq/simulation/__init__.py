@@ -4,7 +4,7 @@ import pkgutil
 from importlib import import_module
 
 from burstq.simulation.run import Run
-from burstq.simulation.simulate import simulate
+from burstq.simulation.running import simulate
 from burstq.simulation.storage import load
 
 for _module in pkgutil.iter_modules(__path__):

@@ -15,7 +15,7 @@ from burstq.simulation import Run
 from burstq.simulation.driver import WATCH_SECONDS, Replica, drive
 from burstq.simulation.plan import Plan, Request, plan_for
 from burstq.simulation.pooling import pool
-from burstq.simulation.simulate import checked_replicas
+from burstq.simulation.running import checked_replicas
 from burstq.sweeps.pieces import Piece, compute, model_seeds
 from burstq.sweeps.results import Sweep, SweepError
 from burstq.sweeps.store import Store

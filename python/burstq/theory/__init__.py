@@ -1,8 +1,15 @@
 """Exact results. Nothing here simulates."""
 
-from burstq.theory import approx, continuous, discrete, fixed  # noqa: F401  (they register their models)
-from burstq.theory.continuous import *  # noqa: F403
-from burstq.theory.questions import (  # noqa: F401
+from burstq.theory import approx, discrete, fixed  # noqa: F401  (the last two register models)
+from burstq.theory.continuous import (
+    critical_queue_length,
+    erlang_c,
+    frontier,
+    lead_time,
+    mean_sojourn,
+    population_density,
+)
+from burstq.theory.questions import (
     busy_period,
     first_passage,
     queue_length,
@@ -10,3 +17,19 @@ from burstq.theory.questions import (  # noqa: F401
     threshold,
     waiting_time,
 )
+
+__all__ = [
+    "approx",
+    "busy_period",
+    "critical_queue_length",
+    "erlang_c",
+    "first_passage",
+    "frontier",
+    "lead_time",
+    "mean_sojourn",
+    "population_density",
+    "queue_length",
+    "tail",
+    "threshold",
+    "waiting_time",
+]
