@@ -187,7 +187,7 @@ class FifoProfile(Result, RealDistribution):
     def _pdf(self, x: Floats) -> Floats:
         law = self._deadline.law
         density = (law.sf(x) - law.sf(x + self._span)) / self._span
-        return np.where(x > 1e7 * self._span, law.pdf(x + self._span / 2), density)
+        return np.asarray(np.where(x > 1e7 * self._span, law.pdf(x + self._span / 2), density))
 
 
 class ExactFifoProfile(Result, RealDistribution):
