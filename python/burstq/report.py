@@ -42,7 +42,6 @@ caption { text-align: left; font-weight: 600; padding-bottom: .25rem; }
 th, td { padding: .25rem 1.5rem .25rem 0; text-align: left; white-space: nowrap; }
 th { border-bottom: 1px solid #1c2126; font-weight: 500; }
 td { border-bottom: 1px solid #e6eaed; }
-pre { background: #f3f5f7; padding: .75rem; white-space: pre-wrap; overflow-wrap: anywhere; }
 footer { margin-top: 2.5rem; }
 """
 
@@ -79,11 +78,11 @@ def write_report(analysis: Analysis, path: PathLike) -> None:
 def _page(analysis: Analysis) -> str:
     tables = tables_of(analysis)
 
-    def section(title: str, drawings: list[Callable[..., Axes]], table: str, more: str = "") -> str:
+    def section(title: str, drawings: list[Callable[..., Axes]], table: str) -> str:
         figures = "".join(_figure(analysis, draw) for draw in drawings)
         return (
             f'<h2 id="{title.split()[0].lower()}">{title}</h2><div class="figures">{figures}</div>'
-            f'<div class="table">{tables[table]._repr_html_().replace(" +- ", " ± ")}</div>{more}'
+            f'<div class="table">{tables[table]._repr_html_().replace(" +- ", " ± ")}</div>'
         )
 
     findings = "".join(
@@ -98,10 +97,7 @@ def _page(analysis: Analysis) -> str:
     body.append(section("Arrivals", [plots.gaps, plots.arrivals_per_bin], "bins"))
     if analysis.waits is not None:
         body.append(section("Waits and backlog", [plots.waits, plots.backlog_history], "waits"))
-    model = f"<pre>{_text(repr(analysis.model))}</pre>"
-    body.append(
-        section("Model", [plots.model_waits] if analysis.model_check else [], "model", model)
-    )
+    body.append(section("Model", [plots.model_waits] if analysis.model_check else [], "model"))
     title = _text("Log analysis" if analysis.name == "the data" else analysis.name)
     return f"""<!DOCTYPE html>
 <html lang="en">

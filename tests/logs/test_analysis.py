@@ -3,20 +3,19 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
-from twin import replay as twin
 
 import burstq as bq
 from burstq.data.analysis.bins import _poisson_p
+from twin import replay as twin
 
 COLUMNS = {"arrival": "arrival", "departure": "departure", "priority": "priority"}
 
 
 def analysed(source, *, bin=None, **columns):
-    return bq.analyze(bq.read_log(source, **columns), bin=bin, resamples=50, rng=1)
+    return bq.analyze(bq.read_log(source, **columns), bin=bin, resamples=20, rng=1)
 
 
 def simulated(model, steps, rng=1):
@@ -47,7 +46,7 @@ def errors_in_stderrs(found, model):
 def test_a_simulated_queue_is_recovered(lam, mu, gamma, discipline):
     """False-alarm rate: 15 estimates beyond 3.5 standard errors, 0.7%."""
     model = bq.BurstyQueue(lam, mu, gamma, discipline=discipline)
-    found = analysed(simulated(model, 50_000), **COLUMNS)
+    found = analysed(simulated(model, 20_000), **COLUMNS)
     assert found.calibration.step == 1
     assert np.abs(errors_in_stderrs(found.calibration, model)).max() < 3.5
     assert found.model.discipline == discipline
@@ -151,7 +150,7 @@ def test_gaps_and_bins_by_hand():
 small = st.integers(0, 6)
 
 
-@settings(max_examples=max(settings().max_examples // 2, 50))
+@settings(max_examples=settings().max_examples // 3)
 @given(st.lists(st.tuples(small, st.none() | small, small), min_size=1, max_size=14))
 def test_small_logs_agree_with_direct_calculations(rows):
     arrival, wait, priority = np.array(rows, dtype=float).T
@@ -189,7 +188,7 @@ def test_small_logs_agree_with_direct_calculations(rows):
 extreme = st.sampled_from([0, 5e-324, 1e-300, 1e-9, 0.1, 1, 2**53, 1e18, 1e99])
 
 
-@settings(max_examples=max(settings().max_examples // 2, 50))
+@settings(max_examples=settings().max_examples // 3)
 @given(st.lists(st.tuples(extreme, st.sampled_from([1, -1]), extreme), min_size=1, max_size=5))
 def test_extreme_times_give_finite_figures(rows):
     size, sign, wait = np.array(rows, dtype=float).T

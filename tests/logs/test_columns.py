@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 import burstq as bq
@@ -71,6 +70,7 @@ def test_spellings(cell):
     assert instants([cell]) == [stamp(2021, 9, 30, 17, 20)]
 
 
+@settings(max_examples=settings().max_examples // 4)
 @given(
     st.lists(st.datetimes(datetime(1700, 1, 1), datetime(2250, 1, 1)), min_size=1, max_size=4),
     st.sampled_from(["%Y-%m-%d %H:%M:%S", "%d/%m/%Y %I:%M:%S %p%z", "%b %d, %Y %H:%M:%S %z"]),

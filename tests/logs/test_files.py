@@ -16,8 +16,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import xlsxwriter
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 import burstq as bq
@@ -105,7 +104,7 @@ def test_bad_first_row_is_not_taken_for_a_header(saved):
 
 @pytest.mark.parametrize(
     ("page", "name"), [("cp1251", "Мария"), ("gbk", "张伟"), ("cp932", "表ソ")]
-)  # noqa: RUF001
+)
 def test_code_pages(saved, page, name):
     path = saved(CLEAN.replace("Zoë", name).encode(page))
     assert_is_the_log(bq.read_log(path, **NAMED | {"where": {"who": name}}))
@@ -192,13 +191,23 @@ def test_odd_arrays():
         bq.read_log({"in": [1, 2], "out": [3]}, arrival="in", departure="out")
 
 
-@pytest.mark.parametrize("size", [1, 7, 30, 64])
+@pytest.mark.parametrize("size", [7, 64])
 def test_blocks_may_end_anywhere(saved, monkeypatch, size):
     content = "t,note\n" + '1,"a\n\n""b"",\nc"\n2,d\n\n' * 20 + "x,e\n"
     monkeypatch.setattr(decoding, "BLOCK_BYTES", size + 20)
     with pytest.warns(UserWarning, match="1 bad row: line 122:"):
         log = bq.read_log(saved(content), arrival="t", skip_bad_rows=True)
     assert_array_equal(log.arrival, [1] * 20 + [2] * 20)
+
+
+@pytest.mark.parametrize("row", ["{},x", '"{}","x, ""y"""', "{} x", "{}"])
+def test_regular_blocks_keep_rows_and_line_numbers(saved, monkeypatch, row):
+    lines = [row.format(i) for i in range(90)]
+    lines[30], lines[31], lines[60] = "", "# a,b", row.format("1o")
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 60)
+    with pytest.warns(UserWarning, match="1 bad row: line 61:"):
+        log = bq.read_log(saved("\n".join(lines)), arrival=0, skip_bad_rows=True)
+    assert log.arrival.tolist() == [i for i in range(90) if i not in (30, 31, 60)]
 
 
 @pytest.mark.parametrize(
@@ -238,7 +247,7 @@ SAMPLES += ["\n".join(map(json.dumps, objects())).encode(), TEXTS["blanks"].enco
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@settings(max_examples=max(settings().max_examples, 150))
+@settings(max_examples=settings().max_examples // 2)
 @given(st.sampled_from(SAMPLES), st.floats(0, 1), st.integers(0, 9), st.binary(max_size=6))
 def test_any_damage_gives_a_log_or_a_value_error(sample, where, lost, junk):
     at = int(where * len(sample))

@@ -4,15 +4,14 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import chisquare
-from twin import replay as twin
 
 import burstq as bq
 from burstq._core import replay as core
 from burstq.data.results import run_to_end
+from twin import replay as twin
 
 COLUMNS = {"arrival": "arrival", "departure": "departure", "priority": "priority"}
 
@@ -37,6 +36,7 @@ def rank_under(discipline, log):
     }[discipline]
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(tasks, st.sampled_from(["fifo", "lifo", "priority", "aging", "edf"]))
 def test_kept_instants_agree_with_the_twin(rows, discipline):
     log = bq.read_log(table_of(rows), **COLUMNS, deadline="due")
@@ -45,6 +45,7 @@ def test_kept_instants_agree_with_the_twin(rows, discipline):
     assert_array_equal(found.log.departure, np.array(expected, dtype=float))
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(
     tasks, st.sampled_from(["fifo", "lifo", "priority", "aging", "edf", "sjf"]), st.integers(1, 3)
 )

@@ -70,7 +70,7 @@ def test_replay_compares_disciplines(saved, capsys, tmp_path):
     assert medians == [900, 3600, 7200]
 
     assert main([*command, "--discipline", "fifo", "--plot", str(tmp_path / "waits.svg")]) == 0
-    assert re.search(r"all +observed +2 +60 min.*\n +fifo +2 +2 h", capsys.readouterr().out)
+    assert re.search(r"all +observed +2 +1 h.*\n +fifo +2 +2 h", capsys.readouterr().out)
     assert (tmp_path / "waits.svg").stat().st_size
 
 

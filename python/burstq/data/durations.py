@@ -21,7 +21,7 @@ SECONDS = {
 
 _ALIASES = {"": "s", "m": "min", "sec": "s", "second": "s", "minute": "min", "hour": "h"}
 _ALIASES |= {"day": "d", "week": "w"}
-_SPOKEN = [("years", 365.25 * 86400, 2), ("days", 86400, 2), ("h", 3600, 2), ("min", 60, 2)]
+_SPOKEN = [("years", 365.25 * 86400), ("days", 86400), ("h", 3600), ("min", 60)]
 
 
 def duration(name: str, value: object) -> float:
@@ -47,8 +47,10 @@ def spoken(seconds: float | None, *, steps: bool = False) -> str:
         return "–"
     if steps:
         return rounded(seconds) + (" step" if seconds == 1 else " steps")
-    for unit, length, least in _SPOKEN:
-        if seconds >= least * length:
+    for unit, length in _SPOKEN:
+        if seconds == length:
+            return f"1 {unit.removesuffix('s')}"
+        if seconds >= 2 * length:
             return f"{rounded(seconds / length)} {unit}"
     return f"{rounded(seconds * 1e3)} ms" if 1e-5 < seconds < 0.1 else f"{rounded(seconds)} s"
 

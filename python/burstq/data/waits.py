@@ -24,8 +24,8 @@ class Waits(Result):
     executed, open
         How many tasks are done, and how many still wait.
     median, p90, p99
-        Of all tasks, by Kaplan and Meier (J. Am. Stat. Assoc. 53, 457, 1958): an open task's wait
-        is known to exceed its age. None where too many are open to tell.
+        Of all tasks, by the Kaplan-Meier estimate: an open task's wait is known to exceed its
+        age. None where too many are open to tell.
     executed_median, executed_p90, executed_p99, executed_mean
         Of the tasks that are done, which flatters a queue that leaves many open.
     open_median_age, open_max_age

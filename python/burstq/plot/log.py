@@ -22,7 +22,13 @@ _DAY = 86400.0
 _YEAR = 365.25 * _DAY
 _LANDMARKS = {1e-6: "1 µs", 1e-3: "1 ms", 1.0: "1 s", 60.0: "1 min", 3600.0: "1 h", _DAY: "1 day"}
 _LANDMARKS |= {7 * _DAY: "1 week", _YEAR / 12: "1 month", _YEAR: "1 year", 10 * _YEAR: "10 years"}
-_WAITING = "share of tasks that wait longer"
+_BETWEEN = {
+    10.0: "10 s",
+    600.0: "10 min",
+    6 * 3600.0: "6 h",
+    3 * _DAY: "3 days",
+    _YEAR / 4: "3 months",
+}
 
 
 def gaps(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
@@ -175,12 +181,12 @@ def _survival(ax: Axes, curves: list[tuple[Waits, str, str, str]], in_steps: boo
             label=" " + plot_text(label)[:30],  # a leading underscore would hide it
         )
     # Where many tasks stay open the curves never fall far, and a linear scale shows them better.
-    if lowest < 0.02:
+    if curves[0][0].sf[curves[0][0].sf > 0].min(initial=1) < 0.02:
         ax.set_ylim(lowest / 2, 1.5)
         ax.set_yscale("log")
     else:
         ax.set_ylim(0, 1.03)
-    ax.set_ylabel(_WAITING)
+    ax.set_ylabel("share of tasks that wait longer")
     return _over_time(ax, "wait", in_steps)
 
 
@@ -188,14 +194,15 @@ def _over_time(ax: Axes, label: str, in_steps: bool) -> Axes:
     """A logarithmic axis of lengths of time, marked in everyday units where it is long enough."""
     ax.set_xscale("log")
     low, high = ax.get_xlim()
+    names = _LANDMARKS | (_BETWEEN if high < 1000 * low else {})
     ticks: list[float] = []
-    for tick in _LANDMARKS:
+    for tick in sorted(names):
         if low <= tick <= high and (not ticks or tick / ticks[-1] > (high / low) ** (1 / 7)):
             ticks.append(tick)
-    if in_steps or len(ticks) < 3:
+    if in_steps or len(ticks) < 2:
         ax.set_xlabel(f"{label} ({'steps' if in_steps else 'seconds'})")
     else:
-        ax.set_xticks(ticks, [_LANDMARKS[tick] for tick in ticks])
+        ax.set_xticks(ticks, [names[tick] for tick in ticks])
         ax.xaxis.set_minor_locator(NullLocator())
         ax.set_xlabel(label)
     ax.legend(frameon=False, fontsize="small", loc="lower left")

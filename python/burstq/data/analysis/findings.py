@@ -41,7 +41,7 @@ def overview(analysis: Analysis) -> str:
     if analysis._start is not None:
         words += f" from {analysis._start.date()}"
     if analysis.waits is not None:
-        words += f", {analysis.waits.open:,} still open"
+        words += f", {analysis.waits.open:,} still open" if analysis.waits.open else ", none open"
     return words + (f", bad rows skipped: {analysis.skipped:,}" if analysis.skipped else "")
 
 
@@ -63,12 +63,19 @@ def _gaps(analysis: Analysis) -> list[str]:
         return ["The log cannot tell whether arrivals are bursty.", reason]
     # For Poisson arrivals B has a standard error of 1 / (2 sqrt n), and M of 1 / sqrt n.
     noise = 1 / math.sqrt(gaps.count)
-    if abs(gaps.burstiness) < max(0.05, 1.5 * noise):
+    binned = analysis.bins[0]
+    is_clumped = (
+        (binned.dispersion or 0) > 3 and binned.poisson_p is not None and binned.poisson_p < 0.001
+    )
+    if gaps.burstiness < max(0.05, 1.5 * noise) and is_clumped:
+        headline = "Arrivals come in clumps, though their gaps vary no more than chance."
+    elif abs(gaps.burstiness) < max(0.05, 1.5 * noise):
         headline = "Arrivals are no burstier than chance."
     elif gaps.burstiness < 0:
         headline = "Arrivals are more regular than chance."
     else:
-        headline = f"Arrivals are {'mildly ' * (gaps.burstiness < 0.2)}bursty."
+        is_mild = gaps.burstiness < 0.2 and not is_clumped
+        headline = f"Arrivals are {'mildly ' * is_mild}bursty."
     words = [
         headline,
         f"Burstiness is {gaps.burstiness:.2f}, where 0 is chance and 1 the extreme.",

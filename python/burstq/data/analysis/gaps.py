@@ -19,7 +19,7 @@ class Gaps(Result):
         B = (sd - mean) / (sd + mean): -1 for clockwork, 0 for Poisson arrivals, near 1 for bursts.
     memory
         M, the Pearson correlation of each gap with the next. B and M are those of Goh and
-        Barabási, EPL 81, 48002 (2008).
+        Barabási.
     times, sf
         P(gap > time), at up to 400 times.
     """

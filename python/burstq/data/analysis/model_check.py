@@ -36,8 +36,9 @@ class ModelCheck(Result):
         largest between one run and the rest.
     verdict
         "rejected" unless `distance` is within `chance_distance` or 0.05, and the log's p99 lies
-        among the runs' or within a factor of 2 of the model's. Then "undecided" if the runs differ
-        by over 0.2, or if under 5% of tasks wait a step. Otherwise "supported".
+        among the runs' or within a factor of 2 of the model's. Then "undecided" if it is within only
+        a `chance_distance` of over 0.2, or if under 5% of tasks wait a step.
+        Otherwise "supported".
     observed, simulated
         Histograms of the waits, in steps: the log's, and one for each run.
     """
@@ -86,7 +87,7 @@ def _check(observed: LogHistogram, runs: list[LogHistogram], step: float) -> Mod
     usual += [(model_p99 + 1) * _P99_FACTOR - 1, (model_p99 + 1) / _P99_FACTOR - 1]
     if distance > max(chance, _CLOSE_ENOUGH) or not min(usual) <= p99 <= max(usual):
         verdict = "rejected"
-    elif chance > TOO_VARIABLE or observed.sf(0) < _CLOSE_ENOUGH:
+    elif (distance > _CLOSE_ENOUGH and chance > TOO_VARIABLE) or observed.sf(0) < _CLOSE_ENOUGH:
         verdict = "undecided"
     else:
         verdict = "supported"

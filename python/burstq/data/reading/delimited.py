@@ -64,14 +64,15 @@ class _Dialect:
         """Whether each line is one whole row of `width` fields, as any CSV parser would read it."""
         if self.joins_times or not self.separator.isascii() or not 0 < width <= _WIDEST_REGULAR:
             return False
+        # A line that begins with none of these is neither blank nor a comment.
+        lead = rf'[^#%`\s,;|"\x00\x1a{self._escaped}]'
         if self.separator in " \n":
-            field = r'[^" \t\n]+'
+            field, first = r'[^" \t\n]+', rf'{lead}[^" \t\n]*'
         else:
-            field = rf'(?:"(?:[^"\n]|"")*"|[^"{self._escaped}\n]*)'
-        block = pl.Series(["\n" + text])
-        rows = rf"\A\n(?:{field}(?:{self._escaped}{field}){{{width - 1}}}\n)*\z"
-        unusual = r'\n[ \t]*[#%`]|\n[ \t,;|"\x00\x1a]*\n'
-        return bool(block.str.contains(rows).item()) and not block.str.contains(unusual).item()
+            plain, quoted = rf'[^"{self._escaped}\n]*', r'(?:[^"\n]|"")*"'
+            field, first = f'(?:"{quoted}|{plain})', f'(?:"{lead}{quoted}|{lead}{plain})'
+        rows = rf"\A(?:{first}(?:{self._escaped}{field}){{{width - 1}}}\n)*\z"
+        return bool(pl.Series([text]).str.contains(rows).item())
 
     def sample(self, text: str) -> list[list[str]]:
         records = self.records(text, last=True).head(SAMPLE_ROWS).to_frame()

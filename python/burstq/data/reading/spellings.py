@@ -3,6 +3,7 @@
 import re
 import string
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -50,21 +51,22 @@ _TO_SHAPE = bytes.maketrans(
 
 def date_parts(text: pl.Series) -> Parts:
     """A column has few shapes, so each is matched once, and its digits are read by position."""
-    text = text.fill_null("").str.replace_all("\n", " ", literal=True)
-    content = text.str.join("\n").item().encode()
+    parts: Parts = defaultdict(lambda: np.zeros(len(text), np.int64))
+    filled, cells = np.flatnonzero(text.is_not_null().to_numpy()), text.drop_nulls()
+    content = cells.str.join("\n").item().encode() + b"\n"
+    if content.count(b"\n") > len(cells):
+        content = cells.str.replace_all("\n", " ").str.join("\n").item().encode() + b"\n"
     characters = np.frombuffer(content, np.uint8)
     starts = np.append(0, np.flatnonzero(characters == ord("\n")) + 1)
-    shapes = pl.Series("shape", [content.translate(_TO_SHAPE).decode()]).str.split("\n").explode()
-    groups = shapes.to_frame().with_row_index().group_by("shape").agg("index")
-    parts: Parts = defaultdict(lambda: np.zeros(len(text), np.int64))
-    for i, shape in enumerate(groups["shape"]):
+    for shape, members in _by_shape(content.translate(_TO_SHAPE), len(cells)):
         match = next(filter(None, (x.fullmatch(shape) for x in _SPELLINGS)), None)
         if match is None:
             continue
-        rows = groups["index"][i].to_numpy().astype(np.intp)
-        found, at = {name: x for name, x in match.groupdict().items() if x}, starts[rows]
+        found = {name: x for name, x in match.groupdict().items() if x}
+        rows = members if len(cells) == len(text) else filled[members]
+        at = starts[:-1][members]
         for name in (name for name, x in found.items() if x.isdigit()):
-            number = np.zeros(len(rows), np.int32)
+            number = np.zeros(len(at), np.int32)
             for offset in range(*match.span(name)):
                 number = number * 10 + (characters[offset:][at] - ord("0"))
             parts[name][rows] = number * (10 ** (9 - len(found[name])) if name == "fraction" else 1)
@@ -81,6 +83,17 @@ def date_parts(text: pl.Series) -> Parts:
             if fact:
                 parts[name][rows] = fact
     return parts
+
+
+def _by_shape(shapes: bytes, count: int) -> Iterator[tuple[str, NDArray[np.intp] | slice]]:
+    first = shapes[: shapes.index(b"\n") + 1]
+    if len(shapes) == len(first) * count and shapes == first * count:
+        yield first[:-1].decode(), slice(None)
+        return
+    column = pl.Series("shape", [shapes[:-1].decode()]).str.split("\n").explode()
+    groups = column.to_frame().with_row_index().group_by("shape").agg("index")
+    for shape, members in zip(groups["shape"], groups["index"], strict=True):
+        yield shape, members.to_numpy().astype(np.intp)
 
 
 def instants(parts: Parts, order: str) -> tuple[Integers, NDArray[np.bool_]]:

@@ -4,7 +4,7 @@ use super::{EVENTS_PER_SLICE, require_sorted};
 use crate::engine::{Engine, Outcome, Output, Status};
 use crate::error::{Result, require};
 
-/// How many waiting tasks have each rank, in Fenwick's tree (Softw. Pract. Exper. 24, 1994).
+/// How many waiting tasks have each rank, in a Fenwick tree.
 struct RankCounts {
     tree: Vec<i32>,
     each: Vec<i32>,
