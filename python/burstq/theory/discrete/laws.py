@@ -81,6 +81,8 @@ class Inverted(Described):
     def _sf(self, x: Floats) -> Floats:
         value, error = self._invert((x - self._offset) // self._span, cumulative=True)
         self._require(error <= ACCURACY * value + UNDERFLOW, "sf", x, value, error)
+        order = np.argsort(x)
+        value[order] = np.minimum.accumulate(value[order])  # where it is flat, rounding is not
         return np.clip(value, 0.0, 1.0)
 
     def _pmf(self, k: Floats) -> Floats:
