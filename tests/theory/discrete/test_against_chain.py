@@ -91,3 +91,13 @@ def test_steep_tail_up_to_n_max():
     t = np.array([100, 300, 700, 990])
     expected = chain.queue_length(law, 0.5, 1, 1000)[t]
     assert bq.theory.queue_length(queue(law, 0.5)).pmf(t) == pytest.approx(expected, 1e-6, 0)
+
+
+@pytest.mark.parametrize("gamma", [2.5, 6])
+def test_passage_from_a_high_start(gamma):
+    law = bq.Batches(0.3, bq.Zeta(gamma))
+    expected = chain.first_passage(law, 1, 300, 1, 900)
+    found = bq.theory.first_passage(queue(law, 1), start=300).pmf(np.arange(900))
+    peak = expected.argmax()
+    assert found[peak:] == pytest.approx(expected[peak:], rel=1e-6, abs=0)
+    assert found[:peak] == pytest.approx(expected[:peak], rel=0, abs=1e-6 * expected[peak])

@@ -84,7 +84,7 @@ class Coefficients:
     def _circles(self, t: Floats, period: float, pending: Any) -> Iterator[tuple[float, float]]:
         """Periods and tilts to try. The caller updates `pending` in between."""
         transform, edge = self._transform, self._transform.edge
-        if transform.has_cut and edge * period > 12 * 800:  # the circle's part underflows
+        if transform.has_cut and edge * period > 12 * 80:  # the circle is unlikely to add anything
             yield 2.0 ** (CUT_OCTAVES * math.ceil(math.log2(period) / CUT_OCTAVES)), math.inf
         period = max(period, _WHOLE_CIRCLE)
         margin = MARGIN / period

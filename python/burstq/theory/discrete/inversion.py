@@ -48,7 +48,7 @@ class Estimate(NamedTuple):
 
 
 def period_for(t: Floats) -> Floats:
-    return np.maximum(2.0 ** np.ceil(np.log2(6 * np.maximum(t, 1))), _SHORTEST)
+    return np.asarray(np.maximum(2.0 ** np.ceil(np.log2(6 * np.maximum(t, 1))), _SHORTEST))
 
 
 class Contour:
@@ -123,7 +123,13 @@ class Contour:
         sums = self._sums(np.vstack([kept, band]), t) * factor
         values = sums[:-1].real
         if self._cut.size:
-            values = values + cut @ np.exp(self._scale - np.outer(self._cut, t))
+            decay = np.exp(self._scale - np.outer(self._cut, t))
+            along, unsigned = cut @ decay, np.abs(cut[0]) @ decay
+            values = values + along
+            # The panels are not meant for an integrand that changes sign.
+            noise = noise + 1e-3 * np.abs(unsigned - np.abs(along[0])) + 1e-14 * unsigned
+            if not count:  # the circle that was left out
+                noise = noise + 100 * size[-1] * decay[-1]
             # As gamma nears 2, part of the integral lies below the smallest float.
             noise = noise + abs(series[0, count].imag) * self._cut[0] / self._onset
         # The coarse rule has half the nodes, and about half the digits.
@@ -136,7 +142,7 @@ class Contour:
             spectrum = np.zeros((len(rows), int(self._period)), dtype=complex)
             spectrum[:, self._k.astype(np.intp)] = rows
             shift = np.exp(-1j * np.pi * t / self._period)
-            return np.fft.fft(spectrum)[:, t.astype(np.intp)] * shift
+            return np.asarray(np.fft.fft(spectrum)[:, t.astype(np.intp)] * shift)
         chunks = np.array_split(t, 1 + len(t) * len(self._k) // 2**18)
         return np.concatenate([rows @ self._phases(chunk).T for chunk in chunks], axis=1)
 
@@ -152,7 +158,7 @@ def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats
     gamma, circle = transform.walk.arrivals.gamma, tilt * period
     end = circle + MARGIN - 0.5
     if math.isinf(tilt):
-        end = min(transform.edge * period, 6 * 2**CUT_OCTAVES * (50 + 3 * gamma))
+        end = min(transform.edge * period, 6 * 2**CUT_OCTAVES * 800)  # where e^-wt underflows
     start = min(end / 2, 2.0)
     ratio = 1 + 1 / math.sqrt(max(gamma / 8, 1))
     growing = start * ratio ** np.arange(math.ceil(math.log(end / start, ratio)) + 1)

@@ -66,7 +66,9 @@ class WaitAtPriority(Transform):
         walk = self.walk
         drop = walk.passage(w)
         gap, slope = walk.batch(drop)
-        return walk.drift * (drop / -np.expm1(w)) * slope / (walk.arrivals.mean * (1 - gap))
+        return np.asarray(
+            walk.drift * (drop / -np.expm1(w)) * slope / (walk.arrivals.mean * (1 - gap))
+        )
 
 
 class PriorityWait(Transform):
@@ -116,14 +118,18 @@ class PriorityWait(Transform):
         below = mu + (1 - mu) * missing
         stretch = v / missing
         wait = (mu - n * stretch * below) * (missing / d) * slope / (n * below * (1 - gap))
-        return (1 - wait) * (below - mu * s * stretch * slope) * (speed / missing) / walk.share
+        return np.asarray(
+            (1 - wait) * (below - mu * s * stretch * slope) * (speed / missing) / walk.share
+        )
 
     def _over_priorities(self, w: Complexes, x: Floats) -> Complexes:
         walk, n = self.walk, self.walk.arrivals.mean
         shares = walk.share * x
         drop = walk.passage(w, shares)
         gap, slope = walk.batch(drop, shares)
-        return 1 - (walk.mu - n * shares) * (drop / -np.expm1(w)) * slope / (n * (1 - gap))
+        return np.asarray(
+            1 - (walk.mu - n * shares) * (drop / -np.expm1(w)) * slope / (n * (1 - gap))
+        )
 
 
 class LifoWait(Transform):
@@ -191,7 +197,7 @@ class BusyPeriod(Transform):
         walk = self.walk
         drop, s = walk.passage(w), np.exp(w)
         pending = walk.mu * self._empty * s * drop / (1 - drop)
-        return (s - (np.expm1(w) + pending) / self._begins) / self.mass
+        return np.asarray((s - (np.expm1(w) + pending) / self._begins) / self.mass)
 
 
 class QueueLength(Transform):
