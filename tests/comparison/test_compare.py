@@ -106,7 +106,7 @@ def test_every_family_agrees_with_its_theory(model, quantity):
 
 def test_refusals():
     with pytest.raises(bq.NoTheoryError, match="aging"):
-        bq.compare(bq.simulate(bq.BurstyQueue(0.3, 1, 3, aging=0.1), 100, rng=1), "waiting_time")
+        bq.compare(bq.simulate(bq.BurstyQueue(0.3, 1, 3, aging=0.1), 100, rng=1))
     with pytest.raises(ValueError, match="nothing to compare"):
         bq.compare(bq.simulate(bq.BurstyQueue(1e-12, 1, 3), 100, rng=1))
     with pytest.raises(TypeError, match="run must be"):

@@ -12,7 +12,7 @@ from burstq._files import check_writable
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.models import for_every_model
 from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
-from burstq.comparison.exact import QUANTITIES, first_with_theory
+from burstq.comparison.exact import QUANTITIES, main_quantity
 from burstq.comparison.table import compare_if_possible
 from burstq.models.continuous import AgingPopulation, ControlledQueue
 from burstq.models.model import Model
@@ -73,7 +73,7 @@ def _simulate(
     )
     if out is not None:
         run.save(out)
-    compared = drawn if drawn in QUANTITIES else first_with_theory(model)
+    compared = drawn if drawn in QUANTITIES else main_quantity(model)
     comparison = compare_if_possible(run, compared) if getattr(run, compared).total else None
     if json:
         print_json(
@@ -92,7 +92,7 @@ def _simulate(
 
 def _drawn_quantity(model: Model, quantity: str | None, lead_time_at: int | None) -> str:
     if quantity is None:
-        return first_with_theory(model) if lead_time_at is None else "lead_time"
+        return main_quantity(model) if lead_time_at is None else "lead_time"
     own = "lead_time" if lead_time_at is not None else _OWN_PICTURES.get(type(model))
     allowed = [name.replace("_", "-") for name in (*QUANTITIES, "backlog", own) if name]
     if quantity == "lead-time" and own != "lead_time":

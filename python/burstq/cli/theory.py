@@ -19,7 +19,7 @@ from burstq._values import to_data
 from burstq.cli.common import Json, PlotFile, print_json
 from burstq.cli.expressions import alternatives
 from burstq.cli.models import for_every_model
-from burstq.comparison.exact import first_with_theory, where_known
+from burstq.comparison.exact import main_quantity, where_known
 from burstq.laws.distribution import CountDistribution, Distribution
 from burstq.models.model import Model
 
@@ -78,7 +78,7 @@ def _theory(
 def _checked_quantity(model: Model, quantity: str | None, arguments: dict[str, Any]) -> str:
     if quantity is None:
         fitting = [name for name, taken in _ARGUMENTS.items() if arguments.keys() <= taken.keys()]
-        quantity = fitting[0] if arguments and fitting else first_with_theory(model)
+        quantity = fitting[0] if arguments and fitting else main_quantity(model)
         quantity = quantity.replace("_", "-")
     taken = _ARGUMENTS[choice("--quantity", quantity, _ARGUMENTS)]
     for flags in _ARGUMENTS.values():
@@ -111,7 +111,7 @@ def _facts(model: Any, quantity: str, result: Any) -> dict[str, Any]:
     if isinstance(result, Distribution):
         questions = {"mean": result.mean}
         questions |= {name: partial(result.quantile, q) for name, q in _QUANTILES.items()}
-    if quantity in ("waiting-time", "busy-period") and quantity[0] == first_with_theory(model)[0]:
+    if quantity == main_quantity(model).replace("_", "-"):
         questions["tail"] = lambda: dataclasses.asdict(theory.tail(model))
         questions["threshold"] = lambda: theory.threshold(model)
     if quantity == "lead-time":

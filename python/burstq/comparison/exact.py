@@ -1,7 +1,6 @@
 """The exact law behind each of a run's histograms, as far as it can be had."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -28,13 +27,9 @@ def exact_law(model: Model, quantity: str) -> Distribution:
     return law
 
 
-def first_with_theory(model: Model) -> str:
-    """The waiting time, unless only another quantity has a theory."""
-    for quantity in ("waiting_time", "busy_period", "queue_length"):
-        with suppress(NoTheoryError):
-            exact_law(model, quantity)
-            return quantity
-    return "waiting_time"
+def main_quantity(model: Model) -> str:
+    """The waiting time, except in the models that are about their busy periods."""
+    return "busy_period" if type(model) in LIMITS else "waiting_time"
 
 
 def where_known(function: Callable[[Floats], Any], x: Floats) -> Floats:

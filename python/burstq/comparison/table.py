@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from burstq._checks import Floats, choice, instance, points, real, refusal
 from burstq._errors import NoTheoryError
 from burstq._text import Table, number
-from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, first_with_theory, where_known
+from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, main_quantity, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.comparison.reach import Reach
 from burstq.histogram import LogHistogram
@@ -93,7 +93,8 @@ def compare(
     Parameters
     ----------
     quantity
-        "waiting_time", "queue_length" or "busy_period"; by default the first that has a theory.
+        "waiting_time", "queue_length" or "busy_period"; by default the first, but the last for a
+        `ControlledQueue` or `BakSneppen`.
     at
         The values x at which to compare P(X > x); by default round ones up to the largest seen.
 
@@ -105,7 +106,7 @@ def compare(
     (0.07, 0.0718)
     """
     instance("run", run, Run, "a Run from simulate")
-    quantity = first_with_theory(run.model) if quantity is None else quantity
+    quantity = main_quantity(run.model) if quantity is None else quantity
     law = exact_law(run.model, choice("quantity", quantity, QUANTITIES))
     return _comparison(run, quantity, law, at, real("confidence", confidence, above=0, below=1))
 
