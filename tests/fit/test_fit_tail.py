@@ -128,6 +128,13 @@ def test_units_do_not_matter(unit):
         assert scaled.compare(name).p_value == pytest.approx(fit.compare(name).p_value, abs=1e-5)
 
 
+def test_millions_of_values_give_hills_estimate():
+    values = 1 + np.random.default_rng(1).pareto(1.5, 2_200_000)
+    fit, tail = bq.fit_tail(values, x_min=2), values[values >= 2]
+    assert fit.n_tail == len(tail)
+    assert fit.alpha == pytest.approx(1 + 1 / np.log(tail / 2).mean(), rel=1e-11)
+
+
 def test_counts_in_another_unit_are_pointed_out(counts):
     assert "multiples of 60" in str(bq.fit_tail(60 * np.array(counts)))
     assert "multiples" not in str(bq.fit_tail(counts))

@@ -18,6 +18,7 @@ LARGEST_COUNT = 2**53 - 1
 
 _BYTES_PER_VALUE = 56
 _EDGE_ROUNDING = 1e-12
+_SORTED_AT_ONCE = 2**21
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,7 +87,7 @@ def _from_values(values: ArrayLike, discrete: bool | None) -> Sample:
     )
     with np.errstate(over="ignore"):
         ordered = array.astype(np.float64).ravel()
-    ordered.sort()
+    _sort(ordered)
     for extreme in (*ordered[:1], *ordered[-1:]):
         if not 0 <= extreme < math.inf:
             raise ValueError(refusal("values", "finite and non-negative", extreme))
@@ -107,6 +108,17 @@ def _from_values(values: ArrayLike, discrete: bool | None) -> Sample:
         allowed = "whole numbers when discrete is True"
         raise ValueError(refusal("values", allowed, lows[fractional.argmax()]))
     return Sample(lows=lows, counts=counts, discrete=discrete, zeros=zeros)
+
+
+def _sort(values: Floats) -> None:
+    """In place and by halves, since one call of NumPy cannot be interrupted."""
+    if len(values) <= _SORTED_AT_ONCE:
+        values.sort()
+        return
+    middle = len(values) // 2
+    values.partition(middle)
+    _sort(values[:middle])
+    _sort(values[middle:])
 
 
 def _from_histogram(histogram: LogHistogram, discrete: bool | None) -> Sample:
