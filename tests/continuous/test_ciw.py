@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from twin.scripted import by_task, scripted_queue
 
 import burstq as bq
+from twin.scripted import by_task, scripted_queue
 
 ciw = pytest.importorskip("ciw")
 

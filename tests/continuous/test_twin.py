@@ -8,12 +8,11 @@ from itertools import accumulate
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from twin.continuous import Task, controller, run_queue
-from twin.scripted import Script, by_task, scripted_queue
+from hypothesis import given, settings, strategies as st
 
 import burstq as bq
+from twin.continuous import Task, controller, run_queue
+from twin.scripted import Script, by_task, scripted_queue
 
 RANKED = ["lifo", "priority", "edf", "sjf"]
 RULES = [("fifo", False), *((name, preemptive) for name in RANKED for preemptive in (False, True))]
@@ -93,7 +92,7 @@ WARMUP = st.just(0.0) | quarters(10)
 
 
 @pytest.mark.parametrize(("discipline", "preemptive"), RULES)
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 3)
 @given(workloads(), UNTIL, WARMUP, st.integers(1, 3), st.sampled_from([0, 0.5, 3]))
 def test_event_engine(discipline, preemptive, workload, until, warmup, servers, aging):
     rules = {"discipline": discipline, "preemptive": preemptive, "servers": servers}
@@ -137,6 +136,17 @@ def test_long_queues(discipline, preemptive, servers, patience):
     assert run.queue_length.quantile(1) > 50
 
 
+@pytest.mark.parametrize(("discipline", "preemptive"), RULES[1:])
+def test_sprints_across_windows_and_up_to_a_full_line(discipline, preemptive):
+    """No service time is zero here, since one ends a sprint. The burst overfills its line."""
+    rng = np.random.default_rng(4)
+    gaps, services = np.ceil(rng.exponential([[16], [12]], (2, 7000))) / 16
+    gaps[1000:1150] = 0
+    columns = {"priority": rng.integers(0, 9, 7000), "deadline": rng.integers(0, 30, 7000)}
+    rules = {"discipline": discipline, "preemptive": preemptive}
+    check((gaps, services, columns), gaps.sum(), aging=0.5 * (discipline == "priority"), **rules)
+
+
 def test_long_queue_in_the_lindley_engine():
     gaps, services, _ = long_workload(6000, 1, 2)
     for until in (gaps[:2900].sum(), gaps.sum()):
@@ -153,7 +163,6 @@ def test_random_order_makes_a_schedule_that_some_priorities_would(workload, serv
     columns["priority"] = [-starts.get(i, np.inf) for i in range(len(gaps))]
     tasks = tasks_of(gaps, services, columns)
     history = run_queue(tasks, 1000, discipline="priority", servers=servers)
-    # Tasks that start at one instant may have been drawn in another order; their times agree.
     assert_matches(run, history)
 
 

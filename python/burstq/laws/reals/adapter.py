@@ -28,17 +28,6 @@ def as_real_law(name: str, law: object) -> RealLaw:
 class ScipyReals(Frozen, RealLaw):
     """A frozen continuous scipy.stats distribution."""
 
-    def mean(self) -> float:
-        return self._statistic("mean")
-
-    def var(self) -> float:
-        return self._statistic("var")
-
-    def _statistic(self, method: str) -> float:
-        with np.errstate(all="ignore"):
-            value = float(getattr(self._law, method)())
-        return math.inf if math.isnan(value) else value
-
     def _moment(self, order: int) -> float:
         # SciPy integrates for higher moments, and then can give a number where there is none.
         mean = self.mean()

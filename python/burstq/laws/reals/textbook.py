@@ -143,17 +143,17 @@ class Gamma(RealLaw):
     def _sf(self, x: Floats) -> Floats:
         from scipy.special import gammaincc
 
-        return gammaincc(self.shape, self._scaled(x))
+        return np.asarray(gammaincc(self.shape, self._scaled(x)), np.float64)
 
     def _cdf(self, x: Floats) -> Floats:
         from scipy.special import gammainc
 
-        return gammainc(self.shape, self._scaled(x))
+        return np.asarray(gammainc(self.shape, self._scaled(x)), np.float64)
 
     def _search(self, q: Floats) -> Floats:
         from scipy.special import gammaincinv
 
-        return gammaincinv(self.shape, q) / self.rate
+        return np.asarray(gammaincinv(self.shape, q), np.float64) / self.rate
 
     def _sampler(self) -> RealSampler:
         return RealSampler.gamma(self.shape, self.rate)

@@ -98,7 +98,6 @@ class _TimedPlan(Plan):
 
 
 class _QueuePlan(_TimedPlan):
-    run_type = ContinuousRun
     _edges: Floats
 
     def measurements(self, outcome: dict[str, Any]) -> dict[str, Any]:
@@ -132,6 +131,8 @@ class _QueuePlan(_TimedPlan):
 
 
 class ContinuousPlan(_QueuePlan):
+    run_type = ContinuousRun
+
     def __init__(self, model: ContinuousQueue, request: Request) -> None:
         request.refuse_options(model, "busy_records", "lead_time_at")
         self.model, self._edges = model, group_edges(model.priority)

@@ -4,6 +4,7 @@ SciPy's solvers share one step among all equations, so every task would pay for 
 kinks. The method is the same: Dormand and Prince's Runge-Kutta pair of orders 5 and 4.
 """
 
+import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -12,10 +13,12 @@ import numpy as np
 from burstq._checks import Floats, numeric_array, refusal
 
 # The error allowed per step: absolute in the cumulative hazard, relative in the priority.
+# Across a jump of either function, the true error can be 200 times the estimate.
 _TOLERANCE = 1e-10
 # A step moves a priority by at most this share of its size, lest it jump over a feature.
 _REACH = 0.1
 _MOST_STEPS = 30_000
+_LARGEST = 1e300
 
 _STAGES = [
     np.array(row)
@@ -54,14 +57,15 @@ class Rate:
         return np.broadcast_to(rates, priorities.shape).astype(np.float64)
 
     def _probe(self, priority: float) -> bool:
-        """Whether arrays give arrays. An error that is not about arrays comes again without."""
+        """Whether the function takes arrays. Any other error will come again with numbers."""
         try:
             with np.errstate(all="ignore"):
-                values = self._function(np.full(2, priority))
+                if np.shape(self._function(np.full(2, priority))) == (2,):
+                    return True
+                # One number for two priorities is a reduction, unless the argument is ignored.
+                return isinstance(self._function(object()), numbers.Real)
         except (TypeError, ValueError, AttributeError, IndexError):
             return False
-        # One number for two priorities may be a constant, or a reduction such as np.max([a, 0]).
-        return np.shape(values) == (2,)
 
     def checked(self, priorities: Floats, *, infinite: bool = False) -> Floats:
         rates = self(priorities)
@@ -97,8 +101,12 @@ def integrate(
     for _ in range(_MOST_STEPS):
         with np.errstate(all="ignore"):
             size, to_horizon = abs(priority) + unit, horizons[task] - age
-            step = np.fmin(np.minimum(step, to_horizon), _REACH * size / slope[0])
-            step = np.fmin(step, left / slope[1])
+            reach = _REACH * size / slope[0]
+            # A priority explodes if it races on while neither the age nor the hazard adds up.
+            racing = (reach < np.spacing(age)) & (reach * slope[1] < _TOLERANCE)
+            if (lost := racing | (np.maximum(size, slope.max(0)) > _LARGEST)).any():
+                raise _runaway(priority[lost][0])
+            step = np.fmin(np.minimum(step, to_horizon), np.fmin(reach, left / slope[1]))
             change, error, end_slope = _try_step(aging, hazard, priority, slope, step)
             misfit = np.maximum(error[0] / size, error[1]) / _TOLERANCE
             # A step that is too short to move the priority cannot be shortened to any purpose.
@@ -107,7 +115,11 @@ def integrate(
             accepted = (misfit <= 1) & ~overshot
             stuck = ~np.isfinite(misfit) & tiny & (slope[0] > 0)
             if stuck.any():
-                _explain(aging, hazard, priority[stuck][0] + 8 * np.spacing(size[stuck][0]))
+                ahead = (priority + 8 * np.spacing(size))[stuck][:1]
+                for rate in filter(None, (hazard, aging)):
+                    rate.checked(ahead)
+                raise _runaway(ahead[0])
+            # At a jump of the hazard, time may run out of digits before the error is small.
             jump = tiny & (slope[0] > 0) & ~accepted & (step <= 4 * np.spacing(age))
             accepted |= jump
 
@@ -155,16 +167,11 @@ def _try_step(
             slopes[stage, 1] = np.where(rates < 0, np.nan, rates)
     change = np.maximum(step * np.einsum("k,kin->in", _STAGES[-1], slopes[:6]), 0)
     error = abs(step * np.einsum("k,kin->in", _ERROR, slopes))
-    error[:, np.isinf(priority + change[0])] = np.inf
     return change, error, slopes[6]
 
 
-def _explain(aging: Rate, hazard: Rate | None, priority: float) -> None:
-    """Raise the error that keeps a task from passing this priority."""
-    if abs(priority) < 1e150:
-        for rate in filter(None, (hazard, aging)):
-            rate.checked(np.array([priority]))
-    raise ValueError(
-        "aging and hazard must stay finite until a task is executed, but they do not at a "
-        f"priority of {priority:.6g}"
+def _runaway(priority: float) -> ValueError:
+    return ValueError(
+        "aging must keep the priority and the rates finite until a task is executed, "
+        f"but one runs away at a priority of {priority:.6g}"
     )

@@ -8,12 +8,30 @@ pub struct Instant {
 }
 
 impl Instant {
+    #[inline(always)]
+    pub fn at(time: f64) -> Self {
+        Self { high: time, low: 0.0 }
+    }
+
     /// Knuth's two-sum: what `high` loses to rounding goes to `low`.
     #[inline(always)]
     pub fn plus(self, delay: f64) -> Self {
         let high = self.high + delay;
         let taken = high - self.high;
         Self { high, low: self.low + ((self.high - (high - taken)) + (delay - taken)) }
+    }
+
+    /// `plus` for each delay, in lanes that vector instructions can add at once.
+    pub fn plus_all(self, delays: &[f64]) -> Self {
+        let (rows, rest) = delays.as_chunks::<8>();
+        let (mut highs, mut lows) = ([0.0; 8], [0.0; 8]);
+        for row in rows {
+            for i in 0..8 {
+                Self { high: highs[i], low: lows[i] } =
+                    Self { high: highs[i], low: lows[i] }.plus(row[i]);
+            }
+        }
+        highs.iter().chain(&lows).chain(rest).fold(self, |sum, &delay| sum.plus(delay))
     }
 
     /// The same moment with `high` the nearest float, so that the parts compare in order.

@@ -12,8 +12,10 @@ use super::clock::Instant;
 use super::feed::Queue;
 use super::line::{Line, Ticket, retain_in_heap};
 use super::profile::Profile;
+use super::ranking::Weights;
 use super::records::{Executed, Table};
 use super::servers::Servers;
+use super::sprint::{Leftover, Sprint, WINDOW};
 use super::tally::Tally;
 use super::tasks::Tasks;
 use super::{Discipline, Reports, Rules};
@@ -43,34 +45,6 @@ pub struct Setup {
     pub memory: Memory,
 }
 
-/// A ticket's key is `time * (time of arrival) + priority * priority + ...`. Keys never change
-/// as tasks age, since all age alike.
-#[derive(Default)]
-struct Weights {
-    time: f64,
-    priority: f64,
-    deadline: f64,
-    service: f64,
-    id: f64,
-}
-
-impl Weights {
-    fn of(discipline: Discipline) -> Self {
-        let none = Self::default();
-        match discipline {
-            Discipline::Fifo | Discipline::Random => none,
-            Discipline::Lifo => Self { id: -1.0, ..none },
-            Discipline::EarliestDeadline => Self { time: 1.0, deadline: 1.0, ..none },
-            Discipline::ShortestJob => Self { service: 1.0, ..none },
-            Discipline::Priority { aging } => {
-                // A power of two, so that keys cannot overflow, and ties stay ties.
-                let unit = 0.5f64.powi(aging.log2().clamp(0.0, 1000.0) as i32);
-                Self { time: aging * unit, priority: -unit, ..none }
-            }
-        }
-    }
-}
-
 pub struct Events<S> {
     rules: Rules,
     weights: Weights,
@@ -90,6 +64,7 @@ pub struct Events<S> {
     /// The service that the busy period has completed.
     work: f64,
     profiles: Vec<Profile>,
+    sprint: Option<Sprint>,
     list_survivors: bool,
     tally: Tally,
     memory: Memory,
@@ -99,6 +74,9 @@ impl<S: Servers> Events<S> {
     pub fn new(setup: Setup) -> Result<Self> {
         let Setup { rules, impatient, reports, tally, mut choices, memory } = setup;
         let line = Line::new(rules.discipline, Generator::from_rng(&mut choices));
+        let weights = Weights::of(rules.discipline);
+        let ranked = !matches!(rules.discipline, Discipline::Random | Discipline::Fifo);
+        let sprints = S::SINGLE && ranked && !impatient && reports.lead_time_at.is_empty();
         let gap = reports.inspection_gap;
         let profiles = reports.lead_time_at.iter().map(|&length| {
             require(length > 0, "lead_time_at", "at least 1", length)?;
@@ -107,7 +85,7 @@ impl<S: Servers> Events<S> {
         });
         Ok(Self {
             rules,
-            weights: Weights::of(rules.discipline),
+            weights,
             servers: S::default(),
             line,
             patience: impatient.then(Heap::default),
@@ -120,6 +98,7 @@ impl<S: Servers> Events<S> {
             drift: Instant::default(),
             work: 0.0,
             profiles: profiles.collect::<Result<_>>()?,
+            sprint: sprints.then(|| Sprint::new(weights, rules.preemptive)),
             list_survivors: reports.survivors,
             tally,
             memory,
@@ -184,30 +163,19 @@ impl<S: Servers> Events<S> {
         let (service, priority) = (tasks.service[index], tasks.priority[index]);
         let (id, deadline) = (self.next_id, tasks.deadline[index]);
         let fate = Executed { id, wait: f64::INFINITY, sojourn: 0.0, service, priority, deadline };
-        let slot = self.vacant.pop().unwrap_or_else(|| {
-            self.slots.push(Task::default());
-            self.slots.len() - 1
-        });
-        self.slots[slot] = Task { fate, arrival: self.clock, remaining: service };
-        let weights = &self.weights;
-        let own = (weights.priority * priority + weights.deadline * deadline)
-            + (weights.service * service + weights.id * id as i64 as f64);
+        let slot = self.occupy(Task { fate, arrival: self.clock, remaining: service });
+        let own = self.weights.own(id as i64 as f64, service, priority, deadline);
         let ticket = Ticket::new(self.drift.plus(own), id, slot);
         self.next_id += 1;
-        self.present += 1;
 
         if self.present <= self.rules.servers {
             return self.start(ticket, 0.0);
         }
-        let by_remainder = self.rules.discipline == Discipline::ShortestJob;
+        let by_remainder = self.weights.by_remainder;
         if self.rules.preemptive
             && let Some((rival, remaining)) = self.servers.weakest(self.clock, by_remainder)
         {
-            let rank = if by_remainder {
-                rival.under(Instant { high: remaining, low: 0.0 })
-            } else {
-                rival
-            };
+            let rank = if by_remainder { rival.under(Instant::at(remaining)) } else { rival };
             if ticket.before(&rank) {
                 self.servers.interrupt(rival);
                 self.slots[rival.slot].remaining = remaining;
@@ -248,6 +216,17 @@ impl<S: Servers> Events<S> {
         self.tally.executed(&task.fate, || self.origin.plus(task.arrival.value()).value())?;
         self.vacate(slot);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn occupy(&mut self, task: Task) -> usize {
+        let slot = self.vacant.pop().unwrap_or_else(|| {
+            self.slots.push(Task::default());
+            self.slots.len() - 1
+        });
+        self.slots[slot] = task;
+        self.present += 1;
+        slot
     }
 
     #[inline(always)]
@@ -307,8 +286,40 @@ impl<S: Servers> Events<S> {
     fn end_period(&mut self, now: f64) -> Result<()> {
         let work = std::mem::take(&mut self.work);
         let period = if S::SINGLE { work } else { self.clock.plus(now).value() };
-        self.tally.busy_period.add(period);
-        self.tally.record_period(self.origin.value(), period)
+        self.tally.period_ended(self.origin.value(), period)
+    }
+
+    /// Sprints whenever the queue is empty, and takes over the tasks that each sprint leaves.
+    fn admit_window(&mut self, tasks: &Tasks, window: Range<usize>) -> Result<()> {
+        let (mut sprint, mut opened, first_id) = (self.sprint.take(), false, self.next_id);
+        let mut next = 0;
+        while next < window.len() {
+            self.pass(tasks.gap[window.start + next])?;
+            let (true, Some(sprint), 0) = (S::SINGLE, &mut sprint, self.present) else {
+                self.arrive(tasks, window.start + next);
+                next += 1;
+                continue;
+            };
+            if !std::mem::replace(&mut opened, true) {
+                sprint.open_window(tasks, window.clone(), first_id);
+            }
+            let stop = sprint.run(tasks, next, &mut self.origin, &mut self.tally)?;
+            (next, self.next_id, self.work) = (stop.next, first_id + stop.next as u64, stop.work);
+            self.clock = Instant::at(stop.now);
+            self.drift = Instant::at(self.weights.time * stop.now);
+            for leftover in sprint.leftovers(tasks, &stop) {
+                let Leftover { fate, key, arrival, remaining, in_service } = leftover;
+                let slot = self.occupy(Task { fate, arrival: Instant::at(arrival), remaining });
+                let ticket = Ticket::new(Instant::at(key), fate.id, slot);
+                if in_service {
+                    self.servers.start(ticket, self.clock, stop.finish - stop.now);
+                } else {
+                    self.line.push(ticket);
+                }
+            }
+        }
+        self.sprint = sprint;
+        Ok(())
     }
 }
 
@@ -316,11 +327,8 @@ impl<S: Servers> Queue for Events<S> {
     fn admit(&mut self, tasks: &Tasks, range: Range<usize>) -> Result<()> {
         self.prepare(range.len())?;
         (self.clock, self.drift) = (self.clock.normalised(), self.drift.normalised());
-        for index in range {
-            self.pass(tasks.gap[index])?;
-            self.arrive(tasks, index);
-        }
-        Ok(())
+        let mut starts = range.clone().step_by(WINDOW);
+        starts.try_for_each(|start| self.admit_window(tasks, start..range.end.min(start + WINDOW)))
     }
 
     fn elapse(&mut self, time: f64) -> Result<()> {

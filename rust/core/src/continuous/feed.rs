@@ -77,7 +77,8 @@ impl<Q: Queue> Feed<Q> {
     /// Admits the rest of the block, or those of it that arrive by `goal`. True at the goal.
     fn run_to_time(&mut self, goal: f64) -> Result<bool> {
         let gaps = &self.tasks.gap[self.next..];
-        let block_end = self.clock.plus(total(gaps)).normalised();
+        // Summed without rounding, since an arrival may fall on the goal itself.
+        let block_end = self.clock.plus_all(gaps).normalised();
         if block_end.high < goal * (1.0 - 1e-9) {
             self.clock = block_end;
             return self.admit(self.next..self.tasks.gap.len()).map(|()| false);
@@ -89,9 +90,9 @@ impl<Q: Queue> Feed<Q> {
         }
         self.admit(self.next..self.next + count)?;
         let Some(gap) = self.tasks.gap.get_mut(self.next) else { return Ok(false) };
-        let rest = Instant { high: goal, low: 0.0 }.since(self.clock).clamp(0.0, *gap);
+        let rest = Instant::at(goal).since(self.clock).clamp(0.0, *gap);
         *gap -= rest;
-        self.clock = Instant { high: goal, low: 0.0 };
+        self.clock = Instant::at(goal);
         self.queue.elapse(rest).map(|()| true)
     }
 

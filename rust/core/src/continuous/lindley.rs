@@ -5,7 +5,6 @@
 //! that is turned back whenever the tasks present have been replaced.
 
 use std::collections::VecDeque;
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::clock::{Instant, total};
@@ -18,6 +17,9 @@ use super::tasks::Tasks;
 use crate::engine::{Outcome, Output};
 use crate::error::Result;
 use crate::memory::{Memory, QUEUE_ADVICE, RECORDS_ADVICE};
+
+/// Above every time, and its square lifts every positive float above 1.
+const HUGE: f64 = 1e300;
 
 /// The recursion's state: the latest task, with its wait measured from the present.
 #[derive(Clone, Copy, Default)]
@@ -209,8 +211,7 @@ impl Lindley {
     }
 
     fn end_period(&mut self, period: f64, idle: f64) -> Result<()> {
-        self.tally.busy_period.add(period);
-        self.tally.record_period(self.period_start, period)?;
+        self.tally.period_ended(self.period_start, period)?;
         if let (Some(controller), true) = (&mut self.controller, period > self.longest) {
             self.longest = period;
             self.factor = controller.adapt(self.clock.plus(-idle).value(), period)?;
@@ -277,24 +278,26 @@ fn recur(
     columns: [&mut [f64]; 5],
 ) -> (usize, usize, f64) {
     let count = gaps.len();
-    let [waits, sojourns, departures, arrivals, periods] = columns.map(|x| &mut x[..count]);
-    let draws = &draws[..count];
+    let [waits, sojourns, departures, arrivals, periods] = columns;
+    let (draws, waits, sojourns) = (&draws[..count], &mut waits[..count], &mut sojourns[..count]);
+    let (departures, arrivals) = (&mut departures[..count], &mut arrivals[..count]);
     let Latest { mut wait, mut service, mut period, mut now, mut departure } = *latest;
     let (mut taken, mut ended, mut idle) = (0, 0, 0.0);
     while taken < count {
         let left = wait + (service - gaps[taken]);
-        let next_wait = if left > 0.0 { left } else { 0.0 };
-        let busy = select_unpredictable(next_wait.to_bits() != 0, u64::MAX, 0);
-        if f64::from_bits(period.to_bits() & !busy) > longest {
+        if period > longest && left <= 0.0 {
             break;
         }
-        (wait, service) = (next_wait, draws[taken] * factor);
+        (wait, service) = (if left > 0.0 { left } else { 0.0 }, draws[taken] * factor);
+        // 1 or 0, by arithmetic: the compiler would turn a choice of floats into a branch.
+        let busy = wait * HUGE * HUGE;
+        let busy = if busy < 1.0 { busy } else { 1.0 };
         idle += wait - left;
         periods[ended] = period;
-        ended += usize::from(busy == 0);
-        period = f64::from_bits(period.to_bits() & busy) + service;
+        ended += usize::from(left <= 0.0);
+        period = busy * period + service;
         // A task that finds the server idle arrives, on this clock, as the last one leaves.
-        now += f64::from_bits(gaps[taken].to_bits() & busy | f64::INFINITY.to_bits() & !busy);
+        now += gaps[taken] + (1.0 - busy) * HUGE;
         now = if now < departure { now } else { departure };
         departure += service;
         (waits[taken], sojourns[taken]) = (wait, wait + service);

@@ -1,7 +1,8 @@
 //! Queues in continuous time.
 //!
 //! `feed` hands blocks of `tasks` to a queue until the run's end. The queue is `lindley` for
-//! one first-come, first-served server, and `events` for everything else. Both count into `tally`.
+//! one first-come, first-served server, and `events` for everything else, with `sprint` as its
+//! short cut for one server. All count into `tally`.
 //!
 //! At one instant, departures come first, then abandonments, then the arrivals, one by one.
 
@@ -13,8 +14,10 @@ mod lindley;
 mod line;
 mod occupancy;
 mod profile;
+mod ranking;
 mod records;
 mod servers;
+mod sprint;
 mod tally;
 mod tasks;
 

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use crate::histogram::IntegerCounter;
 
 /// Each step of a merge waits for the last, so this many stretches of it advance side by side.
-const STRETCHES: usize = 4;
+const STRETCHES: usize = 2;
 
 /// Counts the time from `start`, when `present` tasks are there, until the last event.
 ///

@@ -24,7 +24,26 @@ pub struct Fates {
     pub unfinished: u64,
 }
 
+#[inline(always)]
+fn lateness(sojourn: f64, deadline: f64) -> f64 {
+    let overdue = sojourn - deadline;
+    if overdue > 0.0 { overdue } else { 0.0 }
+}
+
 impl Fates {
+    fn count(&mut self, waits: &[f64], sojourns: &[f64], deadlines: Option<&[f64]>) {
+        self.wait.add_many(waits);
+        self.sojourn.add_many(sojourns);
+        let Some(deadlines) = deadlines else { return };
+        let mut late = [0.0; BATCH];
+        for (sojourns, deadlines) in sojourns.chunks(BATCH).zip(deadlines.chunks(BATCH)) {
+            for ((late, &sojourn), &deadline) in late.iter_mut().zip(sojourns).zip(deadlines) {
+                *late = lateness(sojourn, deadline);
+            }
+            self.lateness.add_many(&late[..sojourns.len()]);
+        }
+    }
+
     fn into_outcome(self) -> Result<Outcome> {
         Ok(vec![
             ("waiting_time", Output::Histogram(self.wait.histogram()?)),
@@ -46,8 +65,10 @@ pub struct Tally {
     pub busy_records: Option<Table<2>>,
     /// False during the warm-up, when whatever is counted will be thrown away.
     pub counting: bool,
+    /// Whether executed tasks go into groups or records.
+    pub itemising: bool,
     deadlines: bool,
-    /// Waits, sojourn times and latenesses that `all` has yet to count.
+    /// Waits, sojourn times and deadlines that `all` has yet to count.
     batch: Box<[[f64; BATCH]; 3]>,
     batched: usize,
     group_floors: Vec<f64>,
@@ -66,6 +87,7 @@ impl Tally {
             busy_records: (reports.busy_records)
                 .then(|| Table::new(busy_columns, BUSY_ADVICE, memory)),
             counting: false,
+            itemising: false,
             deadlines,
             batch: Box::new([[0.0; BATCH]; 3]),
             batched: 0,
@@ -77,30 +99,37 @@ impl Tally {
     pub fn begin_counting(&mut self) {
         (self.all, self.queue_length, self.busy_period) = Default::default();
         self.groups.fill_with(|| None);
-        self.counting = true;
+        (self.counting, self.batched) = (true, 0);
+        self.itemising = self.records.is_some() || !self.groups.is_empty();
     }
 
     #[inline(always)]
     pub fn executed(&mut self, task: &Executed, arrival: impl FnOnce() -> f64) -> Result<()> {
-        if !self.counting {
-            return Ok(());
-        }
-        let overdue = task.sojourn - task.deadline;
-        let lateness = if overdue > 0.0 { overdue } else { 0.0 };
-        for (column, value) in self.batch.iter_mut().zip([task.wait, task.sojourn, lateness]) {
+        self.count_time(task);
+        if self.itemising { self.itemise(*task, arrival()) } else { Ok(()) }
+    }
+
+    /// The part of `executed` that fills the histograms of all tasks.
+    #[inline(always)]
+    pub fn count_time(&mut self, task: &Executed) {
+        for (column, value) in self.batch.iter_mut().zip([task.wait, task.sojourn, task.deadline]) {
             column[self.batched % BATCH] = value;
         }
         self.batched += 1;
         if self.batched == BATCH {
             self.count_batch();
         }
-        if !self.groups.is_empty() {
-            self.count_in_group(task, lateness);
-        }
-        match &mut self.records {
-            Some(records) => records.push(task, arrival()),
-            None => Ok(()),
-        }
+    }
+
+    /// `count_time` for many tasks.
+    pub fn count_times(&mut self, waits: &[f64], sojourns: &[f64], deadlines: &[f64]) {
+        self.all.count(waits, sojourns, self.deadlines.then_some(deadlines));
+    }
+
+    #[inline(always)]
+    pub fn period_ended(&mut self, start: f64, duration: f64) -> Result<()> {
+        self.busy_period.add(duration);
+        self.record_period(start, duration)
     }
 
     #[inline(always)]
@@ -121,26 +150,25 @@ impl Tally {
         self.group(priority).into_iter().for_each(|group| group.unfinished += 1);
     }
 
-    #[inline(never)]
+    #[cold]
     fn count_batch(&mut self) {
         let count = std::mem::take(&mut self.batched);
-        self.all.wait.add_many(&self.batch[0][..count]);
-        self.all.sojourn.add_many(&self.batch[1][..count]);
-        if self.deadlines {
-            self.all.lateness.add_many(&self.batch[2][..count]);
-        }
+        let [waits, sojourns, deadlines] = self.batch.each_ref().map(|column| &column[..count]);
+        self.all.count(waits, sojourns, self.deadlines.then_some(deadlines));
     }
 
-    #[inline(never)]
-    fn count_in_group(&mut self, task: &Executed, lateness: f64) {
+    /// The part of `executed` that fills the groups and the records.
+    #[cold]
+    pub fn itemise(&mut self, task: Executed, arrival: f64) -> Result<()> {
         let deadlines = self.deadlines;
         if let Some(group) = self.group(task.priority) {
             group.wait.add(task.wait);
             group.sojourn.add(task.sojourn);
             if deadlines {
-                group.lateness.add(lateness);
+                group.lateness.add(lateness(task.sojourn, task.deadline));
             }
         }
+        self.records.iter_mut().try_for_each(|records| records.push(&task, arrival))
     }
 
     fn group(&mut self, priority: f64) -> Option<&mut Fates> {

@@ -12,8 +12,8 @@ use crate::reals::{RealDraws, RealLaw};
 const LONGEST: f64 = 1e250;
 
 const FIRST_BLOCK: usize = 256;
-/// Stays in the fastest caches.
-const BLOCK: usize = 1024;
+/// Stays in cache, and outlasts most busy periods.
+const BLOCK: usize = 2048;
 /// Amortises a call to the caller's code.
 const EXTERNAL_BLOCK: usize = 16384;
 

@@ -1,6 +1,7 @@
 //! Samplers of real laws.
 
 mod pareto;
+mod primed;
 
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use rand::distr::Uniform;
 use rand_distr::{Distribution, Exp1, Gamma, LogNormal, Weibull};
 
 use crate::error::{Error, Result, require};
-use crate::random::{Generator, Seed};
+use crate::random::{Generator, Lanes, Seed};
 use pareto::Pareto;
 
 /// Fills a block with the caller's own draws, never NaN, as a function of the seed.
@@ -86,13 +87,14 @@ impl RealLaw {
 /// A stream of draws from a law.
 pub struct RealDraws {
     law: RealLaw,
+    lanes: Lanes,
     rng: Generator,
     saturated: u64,
 }
 
 impl RealDraws {
-    pub fn new(law: RealLaw, rng: Generator) -> Self {
-        Self { law, rng, saturated: 0 }
+    pub fn new(law: RealLaw, mut rng: Generator) -> Self {
+        Self { law, lanes: Lanes::new(&mut rng), rng, saturated: 0 }
     }
 
     /// How many draws so far were infinite, and were set to the largest float of their sign.
@@ -114,7 +116,7 @@ impl RealDraws {
         let rng = &mut self.rng;
         match &self.law.0 {
             Kind::Pareto(law) => fill_with(out, rng, |rng| law.sample(rng)),
-            &Kind::Exponential { mean } => fill_with(out, rng, |rng| mean * exponential(rng)),
+            &Kind::Exponential { mean } => primed::fill(out, mean, &mut self.lanes, rng),
             Kind::Uniform(law) => fill_with(out, rng, |rng| law.sample(rng)),
             Kind::Gamma { standard, rate } => fill_with(out, rng, |r| standard.sample(r) / rate),
             Kind::Lognormal(law) => fill_with(out, rng, |rng| law.sample(rng)),
