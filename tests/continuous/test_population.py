@@ -73,6 +73,12 @@ def test_aging_that_starts_infinitely_fast():
     assert life.priorities(np.zeros(1), np.array([4.5])) == pytest.approx(3)
 
 
+def test_a_very_steep_hazard():
+    """The cumulative hazard is (a^1001 - initial^1001) / 1001."""
+    lives = course(1, bq.Power(1, 1000)).lifetimes(INITIAL, THRESHOLDS, HORIZON)
+    assert lives == pytest.approx((1001 * THRESHOLDS) ** (1 / 1001) - INITIAL, rel=1e-12)
+
+
 def test_a_hazard_that_acts_only_in_a_window():
     life = course(1, lambda a: 2.0 if 10 < a < 12 else 0.0)
     expected = np.where(THRESHOLDS < 4, 10 - INITIAL + THRESHOLDS / 2, HORIZON)

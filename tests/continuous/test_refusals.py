@@ -114,6 +114,12 @@ def test_functions_that_give_no_rate(bad):
         bq.simulate(bq.AgingPopulation(1, UNIT, lambda a: bad, 1), 10, rng=1)
 
 
+@pytest.mark.parametrize("hazard", [bq.Power(1, 1e308), bq.Power(1e-300, 1)])
+def test_powers_that_would_overflow(hazard):
+    with pytest.raises(ValueError, match=r"^the (scale|exponent) of hazard must be"):
+        bq.simulate(bq.AgingPopulation(1, UNIT, 1, hazard), 10, rng=1)
+
+
 @pytest.mark.parametrize("aging", [bq.Power(1, 2), lambda a: a * a])
 def test_priorities_that_explode(aging):
     with pytest.raises(ValueError, match=r"^aging .*(infinity|finite)"):

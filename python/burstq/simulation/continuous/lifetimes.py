@@ -5,9 +5,12 @@ u = shift + priority, aging c u^p and hazard k u^h, both the cumulative hazard a
 integrals of powers of u, which have closed forms. Other functions are integrated step by step.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
-from burstq._checks import Floats, refusal
+from burstq._checks import Floats, real, refusal
 from burstq.models.continuous import AgingPopulation, Power
 from burstq.simulation.continuous.stepping import Rate, integrate
 
@@ -16,7 +19,8 @@ class Aging:
     """The life course of a population's tasks."""
 
     def __init__(self, model: AgingPopulation) -> None:
-        self._aging, self._hazard = model.aging, model.hazard
+        self._aging = _within_reach("aging", model.aging)
+        self._hazard = _within_reach("hazard", model.hazard)
         self._rates = Rate("aging", model.aging), Rate("hazard", model.hazard)
         self._law = model.initial_priority
 
@@ -57,6 +61,14 @@ class Aging:
 
 
 _NO_EXPLOSION = "a function under which no priority reaches infinity before its task is executed"
+
+
+def _within_reach(name: str, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Past these bounds the closed forms would overflow."""
+    if isinstance(function, Power) and function.scale:
+        real(f"the scale of {name}", function.scale, at_least=1e-100, at_most=1e100)
+        real(f"the exponent of {name}", function.exponent, at_least=-1000, at_most=1000)
+    return function
 
 
 def _share_shift(aging: Power, hazard: Power) -> bool:
