@@ -149,8 +149,9 @@ class Contour:
     def _phases(self, t: Floats) -> Complexes:
         if self._period < 2**60:  # reduced exactly, since integers wrap at a power of two
             turns = np.outer(t.astype(np.int64), (2 * self._k + 1).astype(np.int64))
-            return np.exp(-1j * np.pi / self._period * (turns & int(2 * self._period) - 1))
-        return np.exp(-1j * np.pi * np.outer(t / self._period, 2 * self._k + 1))
+            turns &= int(2 * self._period) - 1
+            return np.asarray(np.exp(-1j * np.pi / self._period * turns))
+        return np.asarray(np.exp(-1j * np.pi * np.outer(t / self._period, 2 * self._k + 1)))
 
 
 def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats, Floats]:
