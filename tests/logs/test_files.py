@@ -97,6 +97,12 @@ def test_header_in_a_comment(saved):
     assert_array_equal(log.arrival, [5, 9])
 
 
+@pytest.mark.parametrize("header", ["", "when\n"])
+def test_unusual_dates_are_not_taken_for_titles(saved, header):
+    path = saved(header + "D2021_03_04\nD2021_03_05\nD2021_03_06\n")
+    assert len(bq.read_log(path, arrival=0, date_format="D%Y_%m_%d")) == 3
+
+
 def test_bad_first_row_is_not_taken_for_a_header(saved):
     with pytest.raises(ValueError, match="line 1: the arrival 'x'"):
         bq.read_log(saved("1 2 x\n1 2 5\n1 3 9\n"), arrival=2)

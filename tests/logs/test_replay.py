@@ -95,8 +95,22 @@ def test_servers_are_counted_and_fifo_follows_lindley():
     table = {"in": arrival, "out": start + service, "work": service}
     found = bq.replay(bq.read_log(table, arrival="in", departure="out", service="work"), "fifo")
     assert found.servers == 3
-    assert "3 servers" in str(found)
+    assert "3 servers" in found.assumption
     assert_allclose(found.log.wait, start - arrival, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("discipline", ["fifo", "lifo", "sjf"])
+def test_a_queue_in_continuous_time_keeps_its_waits(discipline):
+    model = bq.ContinuousQueue(
+        bq.Exponential(1.8), bq.Exponential(1), discipline=discipline, servers=2
+    )
+    records = bq.simulate(model, 3000, records=True, rng=1).records
+    table = {name: column[np.argsort(records["arrival"])] for name, column in records.items()}
+    # Records lack the tasks that the run left unfinished, so stop earlier, at an empty queue.
+    emptied = np.maximum.accumulate(table["departure"][:2500]) < table["arrival"][1:2501]
+    table = {name: column[: np.flatnonzero(emptied)[-1] + 1] for name, column in table.items()}
+    log = bq.read_log(table, arrival="arrival", departure="departure", service="service")
+    assert_allclose(bq.replay(log, discipline).log.wait, table["wait"], rtol=0, atol=1e-10)
 
 
 def test_open_tasks_borrow_service_times():
@@ -140,7 +154,7 @@ def test_words_deadlines_and_what_is_left():
     assert (found.observed_late, found.replayed_late) == (3, 3)
     assert found.replayed_by_priority["low"].open_max_age == 30 * day
     assert found.observed_by_priority["high"].open_max_age == 27 * day
-    assert found.assumption in str(found)
+    assert found.assumption in " ".join(str(found).split())
 
 
 @pytest.mark.parametrize(

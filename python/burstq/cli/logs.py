@@ -152,7 +152,7 @@ def replay(
     allowed: object = deadline
     if deadline is not None and "=" in deadline:
         allowed = {k: v for k, (v, *_) in _conditions("deadline", _items(deadline)).items()}
-    options = {"deadline": allowed, "servers": servers, "rng": resolve_seed(seed)}
+    options: dict[str, Any] = {"deadline": allowed, "servers": servers, "rng": resolve_seed(seed)}
     replays = [
         burstq.replay(log, name, aging=_rate(aging) if name == aged else None, **options)
         for name in dict.fromkeys(names)

@@ -72,7 +72,8 @@ def deadlines_of(log: Log, deadline: object) -> Floats | None:
             np.isnan(log.priority) if name == NO_PRIORITY else log.priority == _level(log, name)
         )
         allowed[members] = duration(f"deadline[{name!r}]", length)
-    return log.arrival + allowed
+    due: Floats = log.arrival + allowed
+    return due
 
 
 def _level(log: Log, name: object) -> float:

@@ -91,7 +91,7 @@ def _poisson_p(sizes: Integers, frequencies: Integers, mean: float) -> float | N
     for top in candidates[candidates >= 0]:
         if min(pdtr(top, mean) - below, pdtrc(top, mean)) * bins >= _FEWEST_EXPECTED:
             tops.append(top)
-            below = pdtr(top, mean)
+            below = float(pdtr(top, mean))
     if len(tops) >= 2:
         expected = -bins * np.diff([1, *pdtrc(tops, mean), 0])
         observed = np.bincount(np.searchsorted(tops, sizes), frequencies, len(expected))

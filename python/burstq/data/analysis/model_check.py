@@ -36,9 +36,8 @@ class ModelCheck(Result):
         largest between one run and the rest.
     verdict
         "rejected" unless `distance` is within `chance_distance` or 0.05, and the log's p99 lies
-        among the runs' or within a factor of 2 of the model's. Then "undecided" if it is within only
-        a `chance_distance` of over 0.2, or if under 5% of tasks wait a step.
-        Otherwise "supported".
+        among the runs' or within a factor of 2 of the model's. "undecided" if it passes only for
+        a `chance_distance` over 0.2, or if under 5% of tasks wait a step. Otherwise "supported".
     observed, simulated
         Histograms of the waits, in steps: the log's, and one for each run.
     """

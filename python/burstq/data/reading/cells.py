@@ -37,17 +37,10 @@ def present(cells: pl.Series) -> pl.Series:
         return cells.cast(pl.Float64).fill_nan(None)
     if cells.dtype.is_integer() or cells.dtype in (pl.Datetime, pl.Date, pl.Duration):
         return cells
-    if cells.dtype == pl.String and _is_tidy(cells):
-        return cells
     text = as_text(cells)
     if not (text.str.len_bytes() <= 4).any():
         return text
     return text.set(text.str.to_lowercase().is_in(MISSING), None)
-
-
-def _is_tidy(text: pl.Series) -> bool:
-    """Whether all cells are ASCII and begin and end with digits, as in most large files."""
-    return text.str.contains(r"^[0-9](?:[ -~]*[0-9Z])?$").all()
 
 
 class Convention:

@@ -15,6 +15,7 @@ from burstq.data.reading.layout import (
     Layout,
     find_layout,
     layout_by_names,
+    note_preamble,
     usual_width,
 )
 from burstq.data.reading.request import Request
@@ -200,9 +201,10 @@ def _detect(text: str, request: Request) -> tuple[_Dialect, Layout]:
     joinable = re.search(_DATE_AND_TIME, text) is not None
     dialect, layout = next((pair for pair in layouts if fits(*pair)), layouts[0])
     if not any(layout.header) and (headed := _single_headed_column(samples, request)):
-        return _Dialect("\n"), headed
+        dialect, layout = _Dialect("\n"), headed
     if not layout.header:
         raise ValueError(f"{request.name} has no rows")
+    note_preamble(samples[dialect], layout, request)
     return dialect, layout
 
 
@@ -228,8 +230,9 @@ def _single_headed_column(
     if not rows or any(column not in (None, 0, "0") for column in request.columns.values()):
         return None
     layout = find_layout(rows, request)
-    numbers = (re.fullmatch(r"[-+]?[\d.,]*", row[0]) for row in rows[layout.start :])
-    return layout if any(layout.header) and all(numbers) else None
+    cells = [row[0] for row in rows[layout.start :] if row[0]]
+    are_numbers = bool(cells) and all(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in cells)
+    return layout if any(layout.header) and are_numbers else None
 
 
 def _reach(row: list[str]) -> int:

@@ -54,6 +54,12 @@ def layout_by_names(rows: Sequence[Row], names: Sequence[str]) -> Layout | None:
     return Layout(header, 1 - minus_index)
 
 
+def note_preamble(rows: Sequence[Row], layout: Layout, request: Request) -> None:
+    above = rows[: layout.start - any(layout.header)]
+    if count := sum(any(row) and not _is_comment(row) for row in above):
+        request.notes.append(f"Lines above the table were passed over: {count}.")
+
+
 def usual_width(rows: Sequence[Row]) -> int:
     filled = [row for row in rows if any(row)]
     table = [row for row in filled if not _is_comment(row)]
@@ -68,7 +74,11 @@ def _layout_by_shape(rows: Sequence[Row], request: Request) -> Layout:
     fullest = max((_filled(row) for _, row in table), default=0)
     key = position(next(iter(request.columns.values())) or 0) or 0
     header = None
-    for i, row in table:
+    # If nothing looks like a number or a date, only the first row can be told from the data.
+    has_values = any(_is_value(cell) for _, row in table for cell in row)
+    for i, row in table if has_values else table[:1]:
+        if not has_values and re.search(r"\d\d", "".join(row)):
+            break
         if not any(map(_is_value, row)):
             if len(row) >= width and (header is None or _filled(row) >= _filled(rows[header])):
                 header = i

@@ -11,7 +11,13 @@ import polars as pl
 
 from burstq._checks import refusal
 from burstq._extras import require_extra
-from burstq.data.reading.layout import SAMPLE_ROWS, TOTAL, find_layout, layout_by_names
+from burstq.data.reading.layout import (
+    SAMPLE_ROWS,
+    TOTAL,
+    find_layout,
+    layout_by_names,
+    note_preamble,
+)
 from burstq.data.reading.request import Request, listed, option, position
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, NotImplementedError)
@@ -36,6 +42,7 @@ def workbook_chunks(content: bytes, request: Request) -> Iterator[pl.DataFrame]:
         fitting = [name for name in texts if layout_by_names(samples[name], request.names())]
         name, *others = fitting or texts
         layout = find_layout(samples[name], request)
+        note_preamble(samples[name], layout, request)
         positions = request.locate(layout.header)
         text = texts[name].slice(layout.start)
         sheet = book.load_sheet(
