@@ -13,7 +13,7 @@ CASES = [(0.3, 1, 4.5), (0.5, 0.3, 4.5), (0.3, 1, 2.5), (0.5, 0.5, 2.5)]
 def main() -> None:
     heading("Coverage", "(lam, mu, gamma)", "Warm-up", *(f"P(wait > {wait})" for wait in WAITS))
     for case in CASES:
-        for warmup in (0, 10**5):
+        for warmup in (0, 10**4):
             covered, marked = np.zeros((2, len(WAITS)))
             for seed in range(EXPERIMENTS):
                 run = bq.simulate(bq.BurstyQueue(*case), 1e5, rng=seed, replicas=10, warmup=warmup)

@@ -73,6 +73,14 @@ def test_long_waits_are_marked():
     assert notes == ["", "run too short", "run too short", "run too short"]
 
 
+def test_an_overloaded_queue_is_told_to_warm_up():
+    def advice(warmup):
+        run = bq.simulate(bq.BurstyQueue(0.5, 0.3, 4.5), 1e4, rng=1, warmup=warmup)
+        return any("warm-up" in note for note in bq.compare(run, at=0).notes)
+
+    assert (advice(0), advice(1000)) == (True, False)
+
+
 def test_near_gamma_two_every_row_is_marked():
     comparison = bq.compare(bq.simulate(bq.BurstyQueue(0.5, 0.5, 2.1), 1e5, rng=1, replicas=10))
     assert {row.note for row in comparison.rows} == {"run too short"}

@@ -31,7 +31,8 @@ class Reach:
         replicas = len(run.replicas)
         self._longest = (run.arrived if quantity == "queue_length" else duration) / replicas
         self._longest *= 1 + run.warmup / (run.n or run.until or 1)
-        self.horizon = self._horizon() if _is_stable(run) else self._longest
+        self.stable = _is_stable(run)
+        self.horizon = self._horizon() if self.stable else self._longest
         self.unseen = float(np.nan_to_num(where_known(law.sf, np.array([self.horizon]))[0]))
 
     def too_short(self, x: Floats, sf: Floats) -> NDArray[np.bool_]:

@@ -144,6 +144,11 @@ def _comparison(
         short[-1] |= math.isinf(exact[-1])
         if limit := LIMITS.get(type(run.model)):
             notes.append(f"The exact values are the limit {limit}, which a run only approaches.")
+        if not (reach.stable or run.warmup or limit):
+            notes.append(
+                "At this load, starting from an empty queue biases the rows by up to their "
+                "intervals' width. A warm-up of a tenth of the run removes most of that."
+            )
         if short.any():
             notes.append(_too_short_note(reach, WORDS[quantity]))
         if np.isnan(exact).any():
