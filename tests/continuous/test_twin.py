@@ -139,10 +139,11 @@ def test_long_queues(discipline, preemptive, servers, patience):
 @pytest.mark.parametrize(("discipline", "preemptive"), RULES[1:])
 def test_sprints_across_windows_and_up_to_a_full_line(discipline, preemptive):
     """No service time is zero here, since one ends a sprint. The burst overfills its line."""
-    rng = np.random.default_rng(4)
-    gaps, services = np.ceil(rng.exponential([[16], [12]], (2, 7000))) / 16
+    # Only a block of more than 4096 tasks has two windows, and the first begins at task 7936.
+    rng, size = np.random.default_rng(4), 12_500 if discipline == "edf" else 3000
+    gaps, services = np.ceil(rng.exponential([[16], [12]], (2, size))) / 16
     gaps[1000:1150] = 0
-    columns = {"priority": rng.integers(0, 9, 7000), "deadline": rng.integers(0, 30, 7000)}
+    columns = {"priority": rng.integers(0, 9, size), "deadline": rng.integers(0, 30, size)}
     rules = {"discipline": discipline, "preemptive": preemptive}
     check((gaps, services, columns), gaps.sum(), aging=0.5 * (discipline == "priority"), **rules)
 

@@ -15,7 +15,7 @@ use super::tasks::Tasks;
 use crate::error::Result;
 
 /// The most tasks in one window.
-pub const WINDOW: usize = 2048;
+pub const WINDOW: usize = 4096;
 const LINE: usize = 128;
 
 /// While the clock is below this many service times, they are added to it with 32 good bits.
@@ -86,9 +86,9 @@ impl Sprint {
     pub fn open_window(&mut self, tasks: &Tasks, window: Range<usize>, first_id: u64) {
         let services = &tasks.service[window.clone()];
         let others = tasks.priority[window.clone()].iter().zip(&tasks.deadline[window.clone()]);
-        let rows = (0..).zip(self.columns.own.iter_mut().zip(services).zip(others));
+        let rows = (0i32..).zip(self.columns.own.iter_mut().zip(services).zip(others));
         for (place, ((own, &service), (&priority, &deadline))) in rows {
-            let id = first_id as f64 + f64::from(place as i32);
+            let id = first_id as f64 + f64::from(place);
             *own = self.weights.own(id, service, priority, deadline);
         }
         self.columns.remaining[..window.len()].copy_from_slice(services);

@@ -13,7 +13,7 @@ const LONGEST: f64 = 1e250;
 
 const FIRST_BLOCK: usize = 256;
 /// Stays in cache, and outlasts most busy periods.
-const BLOCK: usize = 2048;
+const BLOCK: usize = 4096;
 /// Amortises a call to the caller's code.
 const EXTERNAL_BLOCK: usize = 16384;
 
@@ -119,7 +119,7 @@ impl Source {
 }
 
 fn check_times(name: &'static str, times: &[f64]) -> Result<()> {
-    let valid = |time: f64| (time >= 0.0) & (time <= LONGEST);
+    let valid = |time: f64| (0.0..=LONGEST).contains(&time);
     if times.iter().fold(true, |all, &time| all & valid(time)) {
         return Ok(());
     }

@@ -100,7 +100,7 @@ mod tests {
             })
             .collect();
         shares.sort_by(f64::total_cmp);
-        let gaps = shares.iter().enumerate().map(|(i, p)| (p - (i as f64 + 0.5) / DRAWS as f64));
+        let gaps = shares.iter().enumerate().map(|(i, p)| p - (i as f64 + 0.5) / DRAWS as f64);
         // Kolmogorov's test, with a false-alarm rate of 1e-4.
         assert!(gaps.map(f64::abs).fold(0.0, f64::max) < 2.23 / (DRAWS as f64).sqrt());
     }
