@@ -146,7 +146,7 @@ def test_the_controlled_queue_reaches_the_critical_busy_period_law(until):
     exponent = optimize.minimize_scalar(misfit, bounds=(1.1, 3)).x
     assert exponent == pytest.approx(1.5, abs=0.04)
 
-    # About 400 periods outlast 1% of the run, so Kaplan-Meier's estimate has a standard error of 5%.
+    # About 400 periods outlast 1% of the run, so the estimate has a standard error of 5%.
     periods = stats.CensoredData.right_censored(durations, censored)
     critical = special.i0e(until / 50) + special.i1e(until / 50)
     assert stats.ecdf(periods).sf.evaluate(until / 100) == pytest.approx(critical, rel=0.17)
