@@ -12,6 +12,7 @@ from burstq.data.analysis.tables import estimate, p_text
 from burstq.data.analysis.wait_tail import FEWEST
 from burstq.data.durations import exactly, percent, rounded
 from burstq.data.fit.goodness import REJECTED_UP_TO
+from burstq.data.log import NO_PRIORITY
 
 if TYPE_CHECKING:
     from burstq.data.analysis.backlog import BacklogHistory
@@ -145,7 +146,7 @@ def _waits(analysis: Analysis, waits: Waits) -> list[str]:
     )
     if groups and groups[0][:2] != groups[-1][:2]:
         low, high = (
-            f"{'over ' * unknown}{say(median)} ({label.strip('()')})"
+            f"{'over ' * unknown}{say(median)} ({'no priority' if label == NO_PRIORITY else label})"
             for unknown, median, label in (groups[0], groups[-1])
         )
         words.append(f"By priority, the median runs from {low} to {high}.")
