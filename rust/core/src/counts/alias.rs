@@ -48,6 +48,17 @@ impl Alias {
         let column = &self.columns[(word >> self.shift) as usize];
         column.values[usize::from(word >= column.threshold)]
     }
+
+    /// The share of all words that give `value`.
+    #[cfg(test)]
+    pub fn probability(&self, value: u64) -> f64 {
+        let words = self.columns.iter().enumerate().flat_map(|(i, column)| {
+            let below = column.threshold.saturating_sub((i as u64) << self.shift);
+            column.values.into_iter().zip([below, (1 << self.shift) - below])
+        });
+        let owned: u128 = words.filter(|x| x.0 == value).map(|x| u128::from(x.1)).sum();
+        owned as f64 / 2f64.powi(64)
+    }
 }
 
 #[cfg(test)]
@@ -63,16 +74,10 @@ mod tests {
         ) {
             let outcomes: Vec<_> = (0..).zip(weights.into_iter().chain([0.5])).collect();
             let alias = Alias::new(&outcomes);
-            let mut owned = vec![0u128; outcomes.len()];
-            for (i, column) in alias.columns.iter().enumerate() {
-                let below = column.threshold.saturating_sub((i as u64) << alias.shift);
-                owned[column.values[0] as usize] += u128::from(below);
-                owned[column.values[1] as usize] += (1 << alias.shift) - u128::from(below);
-            }
             let total: f64 = outcomes.iter().map(|outcome| outcome.1).sum();
-            for ((_, weight), words) in outcomes.iter().zip(owned) {
+            for &(value, weight) in &outcomes {
                 let share = weight / total;
-                prop_assert!((words as f64 / 2f64.powi(64) - share).abs() <= 1e-13 * share + 1e-19);
+                prop_assert!((alias.probability(value) - share).abs() <= 1e-13 * share + 1e-19);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod alias;
 mod power_sum;
+mod table;
 mod zeta_tail;
 
 use std::sync::Arc;
@@ -11,9 +12,9 @@ use rand_distr::{Distribution as _, Poisson};
 
 use crate::error::{Result, require};
 use crate::random::{Generator, Lanes, Seed};
-pub use alias::Alias;
 pub use power_sum::power_sum;
 use power_sum::term;
+use table::{SHARED, Table};
 use zeta_tail::ZetaTail;
 
 /// Larger draws are set to this, and counted.
@@ -33,14 +34,6 @@ enum Unlisted {
     Zeta(Arc<ZetaTail>),
     Poisson(Poisson<f64>),
     External(Arc<External>),
-}
-
-#[derive(Clone)]
-enum Table {
-    Constant(u64),
-    /// 1 for words below the threshold, otherwise 0.
-    Coin(u64),
-    Alias(Alias),
 }
 
 /// A count law: a table of its common values, and a slower method for the others.
@@ -113,11 +106,7 @@ impl CountLaw {
         outcomes.retain(|outcome| outcome.1 > 0.0);
         let total: f64 = outcomes.iter().map(|outcome| outcome.1).sum();
         outcomes.iter_mut().for_each(|outcome| outcome.1 /= total);
-        let table = match outcomes[..] {
-            [(only, _)] => Table::Constant(only),
-            [(0, _), (1, p)] => Table::Coin((p * 2f64.powi(64)) as u64),
-            _ => Table::Alias(Alias::new(&outcomes)),
-        };
+        let table = Table::new(&outcomes);
         Self { outcomes, table, unlisted }
     }
 }
@@ -136,7 +125,7 @@ pub struct CountDraws {
 
 impl CountDraws {
     pub fn new(law: Arc<CountLaw>, mut rng: Generator) -> Self {
-        Self { law, lanes: Lanes::new(&mut rng), rng, saturated: 0, spare: Vec::new(), block: 256 }
+        Self { law, lanes: Lanes::new(&mut rng), rng, saturated: 0, spare: Vec::new(), block: 1024 }
     }
 
     /// How many draws so far were set to `SATURATED`.
@@ -144,55 +133,51 @@ impl CountDraws {
         self.saturated
     }
 
-    /// Fastest for blocks of a few thousand, which stay in cache.
+    /// Fastest for multiples of 512, up to a few thousand, which stay in cache.
     pub fn fill(&mut self, out: &mut [u64]) -> Result<()> {
-        if !matches!(self.law.table, Table::Constant(_)) {
-            self.lanes.fill(out);
+        if let [(only @ ..=SATURATED, _)] = self.law.outcomes[..] {
+            out.fill(only);
+            return Ok(());
         }
-        if look_up(&self.law.table, out) { self.fill_unlisted(out) } else { Ok(()) }
-    }
-
-    fn fill_unlisted(&mut self, out: &mut [u64]) -> Result<()> {
-        let rng = &mut self.rng;
-        match &self.law.unlisted {
-            Unlisted::Nothing => {}
-            Unlisted::Zeta(tail) => replace_unlisted(out, || {
-                tail.sample(rng).unwrap_or_else(|| {
-                    self.saturated += 1;
-                    SATURATED
-                })
-            }),
-            Unlisted::Poisson(law) => replace_unlisted(out, || law.sample(rng) as u64),
-            Unlisted::External(draw) => {
-                while self.spare.len() < out.len() {
-                    // Blocks grow, so that short runs stay cheap and long ones seldom call out.
-                    let kept = self.spare.len();
-                    self.spare.resize(kept + self.block, 0);
-                    self.block = (2 * self.block).min(1 << 15);
-                    draw(&mut self.spare[kept..], std::array::from_fn(|_| rng.next_u64()))?;
-                }
-                replace_unlisted(out, || self.spare.pop().unwrap_or_default());
+        self.law.table.fill(&mut self.lanes, out);
+        let mut next = 0;
+        while let Some(place) = find_shared(&out[next..]) {
+            next += place;
+            while out.get(next) == Some(&SHARED) {
+                let value = self.law.table.shared.pick(self.rng.next_u64());
+                out[next] = if value == UNLISTED { self.unlisted()? } else { value };
+                next += 1;
             }
         }
         Ok(())
     }
+
+    fn unlisted(&mut self) -> Result<u64> {
+        let rng = &mut self.rng;
+        Ok(match &self.law.unlisted {
+            Unlisted::Nothing => 0,
+            Unlisted::Zeta(tail) => tail.sample(rng).unwrap_or_else(|| {
+                self.saturated += 1;
+                SATURATED
+            }),
+            Unlisted::Poisson(law) => law.sample(rng) as u64,
+            Unlisted::External(draw) => {
+                if self.spare.is_empty() {
+                    // Blocks grow, so that short runs stay cheap and long ones seldom call out.
+                    self.spare.resize(self.block, 0);
+                    self.block = (2 * self.block).min(1 << 15);
+                    draw(&mut self.spare, std::array::from_fn(|_| rng.next_u64()))?;
+                }
+                self.spare.pop().unwrap_or_default()
+            }
+        })
+    }
 }
 
-/// Turns random words into outcomes, and tells whether any is `UNLISTED`.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
-fn look_up(table: &Table, words: &mut [u64]) -> bool {
-    match table {
-        Table::Constant(only) => words.fill(*only),
-        Table::Coin(threshold) => words.iter_mut().for_each(|w| *w = u64::from(*w < *threshold)),
-        Table::Alias(alias) => words.iter_mut().for_each(|w| *w = alias.pick(*w)),
-    }
-    words.iter().fold(0, |bits, word| bits | word) > SATURATED
-}
-
-fn replace_unlisted(out: &mut [u64], mut draw: impl FnMut() -> u64) {
-    for chunk in out.chunks_mut(32) {
-        if chunk.iter().fold(0, |bits, n| bits | n) > SATURATED {
-            chunk.iter_mut().filter(|n| **n == UNLISTED).for_each(|n| *n = draw());
-        }
-    }
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn find_shared(values: &[u64]) -> Option<usize> {
+    // `SHARED` is the one value in the table that reaches bit 16 when 1 is added.
+    let clear = |row: &&[u64; 16]| row.iter().fold(0, |bits, value| bits | (value + 1)) <= SHARED;
+    let skipped = 16 * values.as_chunks().0.iter().take_while(clear).count();
+    values[skipped..].iter().position(|&value| value == SHARED).map(|place| skipped + place)
 }

@@ -143,7 +143,7 @@ impl<S: Source> DiscreteEngine<S> {
             Discipline::Random => Box::new(random_order::RandomOrder::default()),
         };
         let ranks = vec![0; if settings.records { SLOT_ROOM } else { 0 }];
-        let seating = Seating { arrivals: vec![0; SLOT_ROOM], ranks };
+        let seating = Seating { arrivals: Box::new([0; SLOT_ROOM]), ranks };
         let backlog = Backlog::new(stream(seed, 4));
         Ok(Self {
             settings,
@@ -172,7 +172,7 @@ impl<S: Source> DiscreteEngine<S> {
     fn count_executions(&mut self) -> Result<()> {
         let (block, Tools { source, seating, memory, .. }) = (&self.block, &mut self.tools);
         let departures = || block.slots().iter().map(|&step| block.time(step));
-        for (departure, arrival) in departures().zip(&seating.arrivals) {
+        for (departure, arrival) in departures().zip(&seating.arrivals[..]) {
             self.waits.add(departure - arrival);
         }
         self.executed += block.slot_count as u128;
@@ -182,7 +182,9 @@ impl<S: Source> DiscreteEngine<S> {
                 source.ranks(ranks);
             }
             self.records.reserve(block.slot_count, memory)?;
-            for ((departure, &arrival), &rank) in departures().zip(&seating.arrivals).zip(&*ranks) {
+            for ((departure, &arrival), &rank) in
+                departures().zip(&seating.arrivals[..]).zip(&*ranks)
+            {
                 self.records.push(arrival, 1.0 - rank as f64 / RANK_SCALE, departure);
             }
         }

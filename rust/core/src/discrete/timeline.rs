@@ -1,7 +1,7 @@
 //! The part of the queue that no discipline changes: its length, step by step.
 
 use super::block::{
-    Arrival, Block, LARGE_STEP, MOST_SLOTS, MOST_STEPS, MOST_TASKS, OVERRUN, SLOT_ROOM, TASK_ROOM,
+    Block, GROUP, LARGE_STEP, MOST_SLOTS, MOST_STEPS, MOST_TASKS, OVERRUN, SLOT_ROOM, TASK_ROOM,
 };
 use super::source::Source;
 use super::{CHUNK, Settings};
@@ -110,7 +110,7 @@ impl Timeline {
             block.large_batch = arrived;
         } else {
             block.task_count = arrived as usize;
-            block.task_room[..block.task_count].fill(Arrival::default());
+            block.task_room[..block.task_count].fill(0);
         }
         self.length += u128::from(arrived);
         self.owed = self.length.min(capacity.into()) as u64;
@@ -125,6 +125,7 @@ impl Timeline {
 
     fn pay(&mut self, block: &mut Block) {
         block.steps = 1;
+        block.first_slots[0] = 0;
         block.slot_count = self.owed.min(MOST_SLOTS as u64) as usize;
         block.slot_room[..block.slot_count].fill(0);
         self.owed -= block.slot_count as u64;
@@ -141,32 +142,44 @@ fn list_steps(
     lengths: &mut [u32],
     block: &mut Block,
 ) -> usize {
-    let (mut tasks, mut slots, mut step) = (block.task_count, block.slot_count, block.steps);
-    let task_room: &mut [Arrival; TASK_ROOM] = &mut block.task_room;
-    let slot_room: &mut [u16; SLOT_ROOM] = &mut block.slot_room;
+    let (mut tasks, mut slots, mut done) = (block.task_count, block.slot_count, 0);
+    let (task_room, slot_room) = (&mut *block.task_room, &mut *block.slot_room);
+    let first_slots = &mut block.first_slots[block.steps..][..lengths.len()];
+    let (arrivals, services) = (&arrivals[..lengths.len()], &services[..lengths.len()]);
     let typical = listed_batch.min(OVERRUN as u64);
-    for ((&arrived, &capacity), end_length) in arrivals.iter().zip(services).zip(lengths) {
-        if tasks >= MOST_TASKS || slots >= MOST_SLOTS {
-            break;
+    while done < lengths.len() && tasks < MOST_TASKS && slots < MOST_SLOTS {
+        let group_end = lengths.len().min(done + GROUP);
+        let mut steps = [(block.steps + done) as u16; OVERRUN];
+        while done < group_end {
+            let (arrived, capacity) = (arrivals[done], services[done]);
+            let present = length.wrapping_add(arrived);
+            let executed = present.min(capacity);
+            task_room[tasks % TASK_ROOM..][..OVERRUN].copy_from_slice(&steps);
+            slot_room[slots % SLOT_ROOM..][..OVERRUN].copy_from_slice(&steps);
+            first_slots[done] = slots as u16;
+            if arrived > typical || executed > OVERRUN as u64 {
+                break;
+            }
+            length = present - executed;
+            lengths[done] = length as u32;
+            (tasks, slots, done) = (tasks + arrived as usize, slots + executed as usize, done + 1);
+            steps = steps.map(|step| step + 1);
         }
-        let present = length.wrapping_add(arrived);
-        let executed = present.min(capacity);
-        let arrival = Arrival { step: step as u16, first_slot: slots as u16 };
-        task_room[tasks..tasks + OVERRUN].fill(arrival);
-        slot_room[slots..slots + OVERRUN].fill(step as u16);
-        if arrived > typical || executed > OVERRUN as u64 {
+        if done < group_end {
+            let arrived = arrivals[done];
+            let executed = length.wrapping_add(arrived).min(services[done]);
             if arrived > listed_batch || executed > LARGE_STEP as u64 {
                 break;
             }
-            task_room[tasks..tasks + arrived as usize].fill(arrival);
-            slot_room[slots..slots + executed as usize].fill(step as u16);
+            let step = (block.steps + done) as u16;
+            task_room[tasks..][..arrived as usize].fill(step);
+            slot_room[slots..][..executed as usize].fill(step);
+            length = length + arrived - executed;
+            lengths[done] = length as u32;
+            (tasks, slots, done) = (tasks + arrived as usize, slots + executed as usize, done + 1);
         }
-        length = present - executed;
-        *end_length = length as u32;
-        (tasks, slots, step) = (tasks + arrived as usize, slots + executed as usize, step + 1);
     }
-    let done = step - block.steps;
-    (block.task_count, block.slot_count, block.steps) = (tasks, slots, step);
+    (block.task_count, block.slot_count, block.steps) = (tasks, slots, block.steps + done);
     done
 }
 

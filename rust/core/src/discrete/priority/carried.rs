@@ -102,9 +102,9 @@ impl Carried {
         Ok(())
     }
 
-    /// Removes the task that `best` showed as `head`.
-    #[inline]
-    pub fn remove_best(&mut self, head: Head, source: &mut impl Source, backlog: &mut Backlog) {
+    #[inline(never)]
+    pub fn remove_best(&mut self, source: &mut impl Source, backlog: &mut Backlog) {
+        let Some(&head) = self.heads.peek() else { return };
         let next = match &mut self.piles[head.pile] {
             Pile::Listed(tasks) => {
                 tasks.pop();

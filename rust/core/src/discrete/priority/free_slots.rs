@@ -24,19 +24,30 @@ impl FreeSlots {
     /// Takes the first free slot that is not before `earliest`, which must be below 4096.
     #[inline(always)]
     pub fn take_from(&mut self, earliest: usize) -> Option<usize> {
-        let mut word = earliest / 64 % 64;
-        let mut candidates = self.words[word] & u64::MAX << (earliest % 64);
+        let word = earliest / 64 % 64;
+        let candidates = self.words[word] & u64::MAX << (earliest % 64);
         if candidates == 0 {
-            let later = self.nonempty & (u64::MAX - 1) << word;
-            if later == 0 {
-                return None;
-            }
-            word = later.trailing_zeros() as usize;
-            candidates = self.words[word];
+            return self.take_among(self.nonempty & (u64::MAX - 1) << word);
         }
+        Some(self.take(word, candidates))
+    }
+
+    #[inline(always)]
+    pub fn take_first(&mut self) -> Option<usize> {
+        self.take_among(self.nonempty)
+    }
+
+    #[inline(always)]
+    fn take_among(&mut self, words: u64) -> Option<usize> {
+        let word = (words != 0).then(|| words.trailing_zeros() as usize)?;
+        Some(self.take(word, self.words[word]))
+    }
+
+    #[inline(always)]
+    fn take(&mut self, word: usize, candidates: u64) -> usize {
         let left = self.words[word] ^ (candidates & candidates.wrapping_neg());
         self.words[word] = left;
         self.nonempty ^= u64::from(left == 0) << word;
-        Some(64 * word + candidates.trailing_zeros() as usize)
+        64 * word + candidates.trailing_zeros() as usize
     }
 }

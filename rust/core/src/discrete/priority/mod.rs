@@ -10,7 +10,7 @@ mod free_slots;
 mod keys;
 mod newcomers;
 
-use super::block::Block;
+use super::block::{Block, SLOT_ROOM};
 use super::source::{RANK_SCALE, Source};
 use super::{Line, Served, Settings, Tools};
 use crate::backlog::Backlog;
@@ -80,7 +80,12 @@ impl<S: Source> Line<S> for ByPriority {
             self.carried.add_lazy(batch, block.start, &mut tools.backlog, &mut tools.memory)?;
         }
         tools.source.ranks(&mut self.newcomers.ranks[..block.task_count]);
-        let served = seat(self, block, tools);
+        self.newcomers.sort(block, self.keys, self.carried.floor);
+        let served = if tools.seating.ranks.is_empty() {
+            seat::<S, false>(self, block, tools)
+        } else {
+            seat::<S, true>(self, block, tools)
+        };
         self.dropped += (block.task_count - self.newcomers.sorted().len()) as u128;
         self.carried.add_listed(&self.unseated, &mut tools.memory)?;
         Ok(served)
@@ -94,34 +99,33 @@ impl<S: Source> Line<S> for ByPriority {
 
 /// Merges newcomers and carried tasks, best first, until every slot is taken.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn seat<S: Source>(line: &mut ByPriority, block: &Block, tools: &mut Tools<S>) -> Served {
+fn seat<S: Source, const RECORDS: bool>(
+    line: &mut ByPriority,
+    block: &Block,
+    tools: &mut Tools<S>,
+) -> Served {
     let ByPriority { keys, newcomers, carried, unseated, .. } = line;
-    newcomers.sort(block, *keys, carried.floor);
-    let (tasks, ranks, tickets) = (block.tasks(), &newcomers.ranks[..], newcomers.sorted());
+    let (ranks, mut tickets) = (&newcomers.ranks[..], newcomers.sorted());
     let task = |ticket: Ticket| Task {
         rank: ranks[ticket.index()],
-        arrival: block.time(tasks[ticket.index()].step),
+        arrival: block.time(block.task_room[ticket.index()]),
     };
-    let (arrivals, seated_ranks) = (&mut tools.seating.arrivals[..], &mut tools.seating.ranks[..]);
-    let (mut free, mut next) = (FreeSlots::new(block.slot_count), 0);
+    let (arrivals, seated_ranks) = (&mut *tools.seating.arrivals, &mut tools.seating.ranks[..]);
+    let mut free = FreeSlots::new(block.slot_count);
     unseated.clear();
     while !free.is_empty() {
-        let head = carried.best().copied();
-        let head_key = head.map_or(u128::MAX, |head| head.key);
+        let head_key = carried.best().map_or(u128::MAX, |head| head.key);
         let surely_before = newcomers.surely_before(head_key);
-        while let Some(&ticket) = tickets.get(next) {
-            if ticket >= surely_before {
-                let Task { rank, arrival } = task(ticket);
-                if keys.listed(rank, arrival) >= head_key {
-                    break;
-                }
+        while let Some((&ticket, rest)) = tickets.split_first() {
+            if ticket >= surely_before && !precedes(keys, task(ticket), head_key) {
+                break;
             }
-            next += 1;
-            let arrival = tasks[ticket.index()];
-            if let Some(slot) = free.take_from(arrival.first_slot.into()) {
-                arrivals[slot] = block.time(arrival.step);
-                if let Some(rank) = seated_ranks.get_mut(slot) {
-                    *rank = ranks[ticket.index()];
+            tickets = rest;
+            let step = block.task_room[ticket.index()];
+            if let Some(slot) = free.take_from(block.first_slot(step)) {
+                arrivals[slot % SLOT_ROOM] = block.time(step);
+                if RECORDS {
+                    seated_ranks[slot] = ranks[ticket.index()];
                 }
             } else {
                 unseated.push(task(ticket));
@@ -130,14 +134,20 @@ fn seat<S: Source>(line: &mut ByPriority, block: &Block, tools: &mut Tools<S>) -
                 }
             }
         }
-        let Some(head) = head else { break };
-        let Some(slot) = free.take_from(0) else { break };
-        arrivals[slot] = head.arrival;
-        if let Some(rank) = seated_ranks.get_mut(slot) {
-            *rank = keys.rank(head.key, head.arrival);
+        let Some(&head) = carried.best() else { break };
+        let Some(slot) = free.take_first() else { break };
+        arrivals[slot % SLOT_ROOM] = head.arrival;
+        if RECORDS {
+            seated_ranks[slot] = keys.rank(head.key, head.arrival);
         }
-        carried.remove_best(head, &mut tools.source, &mut tools.backlog);
+        carried.remove_best(&mut tools.source, &mut tools.backlog);
     }
-    unseated.extend(tickets[next..].iter().map(|&ticket| task(ticket)));
+    unseated.extend(tickets.iter().map(|&ticket| task(ticket)));
     if free.is_empty() { Served::All } else { Served::ReserveTooSmall }
+}
+
+/// A carried task arrived no later than any newcomer, so it wins a tie.
+#[inline(always)]
+fn precedes(keys: &Keys, newcomer: Task, carried_key: u128) -> bool {
+    keys.listed(newcomer.rank, newcomer.arrival) < carried_key
 }

@@ -3,13 +3,10 @@
 use super::keys::Keys;
 use crate::discrete::block::{Block, TASK_ROOM};
 
-const INDEX_BITS: u32 = 13;
+const INDEX_BITS: u32 = TASK_ROOM.ilog2();
 const DIGIT_BITS: u32 = 9;
 const COARSE_BITS: u32 = 2 * DIGIT_BITS;
 const DIGITS: usize = 1 << DIGIT_BITS;
-/// A power of two, so that masking an index shows the compiler that it is within bounds.
-const ROOM: usize = 1 << INDEX_BITS;
-const _: () = assert!(TASK_ROOM <= ROOM);
 
 /// The leading bits of a task's key, above its index in the block.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd, Eq, Ord)]
@@ -18,7 +15,12 @@ pub struct Ticket(u32);
 impl Ticket {
     #[inline(always)]
     pub fn index(self) -> usize {
-        self.0 as usize % ROOM
+        self.0 as usize % TASK_ROOM
+    }
+
+    #[inline(always)]
+    fn ties_with(self, other: Self) -> bool {
+        (self.0 ^ other.0) >> INDEX_BITS == 0
     }
 
     #[inline(always)]
@@ -29,8 +31,8 @@ impl Ticket {
 
 pub struct Newcomers {
     pub ranks: Vec<u64>,
-    tickets: Box<[Ticket; ROOM]>,
-    scratch: Box<[Ticket; ROOM]>,
+    tickets: Box<[Ticket; TASK_ROOM]>,
+    scratch: Box<[Ticket; TASK_ROOM]>,
     count: usize,
     /// A key's leading bits are `(key - base) >> shift`.
     base: u128,
@@ -39,7 +41,7 @@ pub struct Newcomers {
 
 impl Newcomers {
     pub fn new() -> Self {
-        let room = || Box::new([Ticket::default(); ROOM]);
+        let room = || Box::new([Ticket::default(); TASK_ROOM]);
         let ranks = vec![0; TASK_ROOM];
         Self { ranks, tickets: room(), scratch: room(), count: 0, base: 0, shift: 0 }
     }
@@ -58,10 +60,9 @@ impl Newcomers {
     }
 
     /// Sorts the tasks whose `ranks` do not exceed `floor`. Equal keys stay in order of arrival.
-    #[inline(always)]
     pub fn sort(&mut self, block: &Block, keys: Keys, floor: u64) {
         let (tasks, ranks) = (block.tasks(), &self.ranks[..block.task_count]);
-        let key = |index: usize| keys.listed(ranks[index], block.time(tasks[index].step));
+        let key = |index: usize| keys.listed(ranks[index], block.time(tasks[index]));
         self.base = keys.listed(0, block.start);
         let widest = keys.listed(u64::MAX, block.steps as u64 - 1);
         self.shift = u128::BITS - widest.leading_zeros() - COARSE_BITS;
@@ -80,7 +81,7 @@ impl Newcomers {
         } else {
             let mut kept = 0;
             for (index, &rank) in ranks.iter().enumerate() {
-                self.tickets[kept % ROOM] = plain(index, rank);
+                self.tickets[kept % TASK_ROOM] = plain(index, rank);
                 kept += usize::from(rank <= floor);
             }
             self.count = kept;
@@ -95,8 +96,8 @@ impl Newcomers {
     }
 }
 
-#[inline(always)]
-fn radix_sort(tickets: &mut [Ticket; ROOM], scratch: &mut [Ticket; ROOM], count: usize) {
+#[inline(never)]
+fn radix_sort(tickets: &mut [Ticket; TASK_ROOM], scratch: &mut [Ticket; TASK_ROOM], count: usize) {
     let (mut low, mut high) = ([0u32; DIGITS], [0u32; DIGITS]);
     for ticket in &tickets[..count] {
         low[ticket.digit(0)] += 1;
@@ -112,26 +113,37 @@ fn radix_sort(tickets: &mut [Ticket; ROOM], scratch: &mut [Ticket; ROOM], count:
 }
 
 #[inline(always)]
-fn scatter(from: &[Ticket], to: &mut [Ticket; ROOM], starts: &mut [u32; DIGITS], place: u32) {
+fn scatter(from: &[Ticket], to: &mut [Ticket; TASK_ROOM], starts: &mut [u32; DIGITS], place: u32) {
     for &ticket in from {
         let start = &mut starts[ticket.digit(place)];
-        to[*start as usize % ROOM] = ticket;
+        to[*start as usize % TASK_ROOM] = ticket;
         *start += 1;
     }
 }
 
 /// Orders by whole keys the few neighbours whose leading bits agree.
-#[inline(always)]
 fn settle_ties(tickets: &mut [Ticket], key: impl Fn(usize) -> u128) {
-    let tied = |a: Ticket, b: Ticket| (a.0 ^ b.0) >> INDEX_BITS == 0;
-    for next in 1..tickets.len() {
+    let mut next = 0;
+    while let Some(offset) = find_tie(&tickets[next..]) {
+        next += offset + 1;
         let mut place = next;
         while place > 0
-            && tied(tickets[place - 1], tickets[place])
+            && tickets[place - 1].ties_with(tickets[place])
             && key(tickets[place].index()) < key(tickets[place - 1].index())
         {
             tickets.swap(place - 1, place);
             place -= 1;
         }
     }
+}
+
+/// The place of the first ticket that ties with the next.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn find_tie(tickets: &[Ticket]) -> Option<usize> {
+    let rows = tickets.as_chunks::<8>().0.iter().zip(tickets.get(1..)?.as_chunks::<8>().0);
+    let tie_in =
+        |a: &[Ticket; 8], b: &[Ticket; 8]| (0..8).fold(false, |x, i| x | a[i].ties_with(b[i]));
+    let skipped = 8 * rows.take_while(|(a, b)| !tie_in(a, b)).count();
+    let place = tickets[skipped..].windows(2).position(|pair| pair[0].ties_with(pair[1]))?;
+    Some(skipped + place)
 }
