@@ -2,15 +2,29 @@
 
 from burstq.plot.distributions import busy_period, queue_length, waiting_time
 from burstq.plot.fit import tail_fit
+from burstq.plot.log import (
+    arrivals_per_bin,
+    backlog_history,
+    gaps,
+    model_waits,
+    replayed_waits,
+    waits,
+)
 from burstq.plot.profiles import backlog, lead_time, load_history, population_density
 
 __all__ = [
+    "arrivals_per_bin",
     "backlog",
+    "backlog_history",
     "busy_period",
+    "gaps",
     "lead_time",
     "load_history",
+    "model_waits",
     "population_density",
     "queue_length",
+    "replayed_waits",
     "tail_fit",
     "waiting_time",
+    "waits",
 ]
