@@ -1,6 +1,7 @@
 //! The computing core of burstq. It knows no Python.
 
 pub mod backlog;
+mod bits;
 pub mod continuous;
 pub mod counts;
 pub mod discrete;

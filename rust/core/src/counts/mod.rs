@@ -10,11 +10,12 @@ use std::sync::Arc;
 use rand::Rng as _;
 use rand_distr::{Distribution as _, Poisson};
 
+use crate::bits;
 use crate::error::{Result, require};
 use crate::random::{Generator, Lanes, Seed};
 pub use power_sum::power_sum;
 use power_sum::term;
-use table::{SHARED, Table};
+use table::{BATCH, SHARED, Table, widen};
 use zeta_tail::ZetaTail;
 
 /// Larger draws are set to this, and counted.
@@ -139,14 +140,15 @@ impl CountDraws {
             out.fill(only);
             return Ok(());
         }
-        self.law.table.fill(&mut self.lanes, out);
-        let mut next = 0;
-        while let Some(place) = find_shared(&out[next..]) {
-            next += place;
-            while out.get(next) == Some(&SHARED) {
-                let value = self.law.table.shared.pick(self.rng.next_u64());
-                out[next] = if value == UNLISTED { self.unlisted()? } else { value };
-                next += 1;
+        for part in out.chunks_mut(BATCH) {
+            let values = self.law.table.draw(&mut self.lanes);
+            for first in bits::ones(widen(&values, part)).map(|run| 8 * run) {
+                let shared = (0..8).fold(0, |x, i| x | u64::from(values[first + i] == SHARED) << i);
+                for place in bits::ones(shared) {
+                    let Some(out) = part.get_mut(first + place) else { break };
+                    let value = self.law.table.shared.pick(self.rng.next_u64());
+                    *out = if value == UNLISTED { self.unlisted()? } else { value };
+                }
             }
         }
         Ok(())
@@ -172,12 +174,4 @@ impl CountDraws {
             }
         })
     }
-}
-
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-fn find_shared(values: &[u64]) -> Option<usize> {
-    // `SHARED` is the one value in the table that reaches bit 16 when 1 is added.
-    let clear = |row: &&[u64; 16]| row.iter().fold(0, |bits, value| bits | (value + 1)) <= SHARED;
-    let skipped = 16 * values.as_chunks().0.iter().take_while(clear).count();
-    values[skipped..].iter().position(|&value| value == SHARED).map(|place| skipped + place)
 }

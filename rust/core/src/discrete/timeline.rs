@@ -5,6 +5,7 @@ use super::block::{
 };
 use super::source::Source;
 use super::{CHUNK, Settings};
+use crate::bits;
 use crate::error::Result;
 use crate::histogram::IntegerCounter;
 
@@ -184,6 +185,7 @@ fn list_steps(
 }
 
 /// `lengths` are those at the ends of the steps from `start` on. At least one is zero.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 fn count_busy_periods(
     start: u64,
     lengths: &[u32],
@@ -195,15 +197,12 @@ fn count_busy_periods(
     for (start, lengths) in (start..).step_by(64).zip(lengths.chunks(64)) {
         let empty = empty_bits(lengths);
         let after_busy = !empty << 1 | last_busy;
-        let mut ends = empty & after_busy;
-        while ends != 0 {
-            let end = ends.trailing_zeros();
+        for end in bits::ones(empty & after_busy) {
             let earlier = empty & !(u64::MAX << end);
             let since = Some(start + u64::from(u64::BITS - earlier.leading_zeros()));
             if let Some(since) = if earlier == 0 { *busy_since } else { since } {
-                periods.add(start + u64::from(end) + 1 - since);
+                periods.add(start + end as u64 + 1 - since);
             }
-            ends &= ends - 1;
         }
         if empty != 0 {
             *busy_since = Some(start + u64::from(u64::BITS - empty.leading_zeros()));
@@ -216,7 +215,5 @@ fn count_busy_periods(
 fn empty_bits(lengths: &[u32]) -> u64 {
     let mut flags = [0u8; 64];
     flags.iter_mut().zip(lengths).for_each(|(flag, &length)| *flag = u8::from(length == 0));
-    // The product gathers the low bit of each of eight bytes into the top byte.
-    let gather = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080);
-    flags.as_chunks().0.iter().rev().fold(0, |bits, bytes| bits << 8 | gather(bytes) >> 56)
+    bits::gather(&flags)
 }
