@@ -119,6 +119,15 @@ def test_arrays_come_back_whole(items, dtype):
     assert (popped.dtype, popped.tolist()) == (dtype, items.tolist())
 
 
+def test_ties_keep_their_order_over_a_long_life():
+    queue, heap = bq.PriorityQueue(order="min"), []
+    for serial, priority in enumerate(np.random.default_rng(1).integers(0, 4, 60_000).tolist()):
+        queue.push(priority, serial)
+        heapq.heappush(heap, (priority, serial))
+        if len(heap) > 10_000 or serial % 3 == 0:
+            assert queue.pop() == heapq.heappop(heap)
+
+
 def test_a_reference_cycle_is_collected_and_pickles():
     queue = bq.PriorityQueue()
     queue.push(1, queue)

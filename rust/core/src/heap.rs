@@ -2,6 +2,11 @@
 
 use std::cmp::Ordering;
 
+use crate::cache::prefetch;
+
+/// Smaller heaps stay in cache.
+const LARGE: usize = 1 << 13;
+
 /// A strict weak order in which the first to leave comes first.
 ///
 /// Write `before` without branches (`|` and `&`, not `||` and `&&`): its answer is unpredictable.
@@ -105,6 +110,11 @@ impl<T: Ranked + Copy> Heap<T> {
         entries[hole] = entry;
     }
 
+    /// Changes every entry, in a way that must keep their order.
+    pub fn relabel(&mut self, change: impl Fn(T) -> T) {
+        self.entries.iter_mut().for_each(|entry| *entry = change(*entry));
+    }
+
     pub fn push_many(&mut self, entries: impl ExactSizeIterator<Item = T>) {
         if entries.len() > self.len() {
             self.entries.extend(entries);
@@ -155,7 +165,12 @@ impl<T: Ranked + Copy> Heap<T> {
     fn sift_down(&mut self, top: usize, entry: T) {
         let entries = &mut self.entries[..];
         let (mut hole, mut child) = (top, 2 * top + 1);
+        let large = entries.len() > LARGE;
         while child + 1 < entries.len() {
+            if large && 8 * child < entries.len() {
+                // Without branches the processor cannot guess ahead, so fetch all that may be next.
+                prefetch(entries, 8 * child + 7, 16);
+            }
             child += usize::from(entries[child + 1].before(&entries[child]));
             entries[hole] = entries[child];
             (hole, child) = (child, 2 * child + 1);

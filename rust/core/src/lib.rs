@@ -2,6 +2,7 @@
 
 pub mod backlog;
 mod bits;
+mod cache;
 pub mod continuous;
 pub mod counts;
 pub mod discrete;
@@ -11,6 +12,7 @@ pub mod fixed;
 pub mod heap;
 pub mod histogram;
 pub mod memory;
+pub mod priority_queue;
 pub mod random;
 pub mod reals;
 mod records;

@@ -5,6 +5,7 @@
 
 use super::keys::Keys;
 use crate::backlog::Backlog;
+use crate::cache::prefetch;
 use crate::discrete::source::{LazyBatch, RANK_SCALE, Source};
 use crate::error::Result;
 use crate::heap::{Heap, Ranked};
@@ -132,6 +133,9 @@ impl Carried {
         } else {
             self.heads.pop();
             self.spend(head.pile);
+        }
+        if let Some(Pile::Listed(tasks)) = self.heads.peek().map(|next| &self.piles[next.pile]) {
+            prefetch(tasks, tasks.len().wrapping_sub(2), 1);
         }
     }
 
