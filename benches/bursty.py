@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 import simpy
-import yardstick
-from harness import QUICK, Side, digits, heading, race, row, size, verdict
 
 import burstq as bq
+import yardstick
+from harness import QUICK, Side, digits, heading, race, row, size, verdict
 
 Case = tuple[float, float, float]
 

@@ -1,9 +1,9 @@
 """How often the 95% intervals of `compare` hold the exact value, over repeated experiments."""
 
 import numpy as np
-from harness import QUICK, heading, row
 
 import burstq as bq
+from harness import QUICK, heading, row
 
 EXPERIMENTS = 10 if QUICK else 1000
 WAITS = [0, 1, 10, 100]

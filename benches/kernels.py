@@ -8,9 +8,9 @@ from typing import Any
 import boost_histogram
 import iheap
 import numpy as np
-from harness import Side, heading, race, size
 
 import burstq as bq
+from harness import Side, heading, race, size
 
 RNG = np.random.default_rng(1)
 

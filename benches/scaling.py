@@ -7,9 +7,8 @@ import sys
 import time
 from functools import partial
 
-from harness import digits, duration, heading, in_fresh_process, row, size, timed
-
 import burstq as bq
+from harness import digits, duration, heading, in_fresh_process, row, size, timed
 
 LENGTHS = (1e7, 1e8, 1e9)
 LOADS = {"stable": "0.3, 1, 2.5", "overloaded": "0.5, 0.5, 2.5"}

@@ -4,14 +4,12 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import burstq as bq
 from burstq._core.fixed import scripted_engine
 from support import assert_mean_is, outcome_of, rows_of
-from twin import discrete as open_twin
-from twin import fixed as twin
+from twin import discrete as open_twin, fixed as twin
 
 LENGTHS, STEPS, SEEDS = st.integers(1, 20), st.integers(1, 60), st.integers(0, 2**32)
 

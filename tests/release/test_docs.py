@@ -30,7 +30,7 @@ def blocks(page):
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # Dask's
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(blocks, PAGES)], ids=lambda page: page.name)
 def test_examples_of_a_page(page):
     names = {"__name__": "__main__"}
     for language, text in blocks(page):

@@ -1,0 +1,100 @@
+"""`make mutants`: plant realistic faults one at a time, in a copy, and expect a test to fail."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+RUST, PYTHON = "rust/core/src/", "python/burstq/"
+TWIN, LAWS = "discrete/test_against_twin.py", "values/test_count_laws.py"
+
+# The fault, its file, the right text, the wrong text, and the tests that should notice.
+FAULTS = [
+    ("a wait is one too long", RUST + "discrete/mod.rs",
+     "add(departure - arrival)", "add(departure - arrival + 1)", TWIN),
+    ("service comes before the arrival", RUST + "discrete/timeline.rs",
+     "let executed = present.min(capacity);", "let executed = length.min(capacity);", TWIN),
+    ("a newcomer wins a tie with an older task", RUST + "discrete/priority/mod.rs",
+     "newcomer.arrival) < carried_key", "newcomer.arrival) <= carried_key", TWIN),
+    ("the floor loses a task", RUST + "discrete/priority/newcomers.rs",
+     "usize::from(rank <= floor)", "usize::from(rank < floor)", TWIN),
+    ("a lazy batch counts one task too many", RUST + "discrete/source.rs",
+     "/ batch.left as f64", "/ (batch.left + 1) as f64", "discrete/test_against_exact_values.py"),
+    ("the sampler's tail accepts every candidate", RUST + "counts/zeta_tail.rs",
+     "trial < 1.0 - DROP ||", "trial < 1.0 ||", LAWS),
+    ("a value on an edge falls into the bin below", RUST + "histogram/cells.rs",
+     "usize::from(bits >= edge) +", "usize::from(bits > edge) +", "values/test_histogram.py"),
+    ("the heap's ties leave newest first", RUST + "priority_queue.rs",
+     "self.0 < other.0", "self.0 ^ u128::from(u64::MAX) < other.0 ^ u128::from(u64::MAX)",
+     "values/test_heap.py"),
+    ("Bak-Sneppen may redraw the lowest twice", RUST + "fixed/bak_sneppen.rs",
+     "other >= self.first", "other > self.first", "discrete/test_fixed_length.py"),
+    ("all replicas share one stream", PYTHON + "simulation/driver.py",
+     "seed_words(self.seed, self.index)", "seed_words(self.seed, 0)", "simulation"),
+    ("intervals ignore Student's correction", PYTHON + "comparison/intervals.py",
+     "stdtrit(len(parts) - 1,", "stdtrit(10**6,", "comparison/test_compare.py"),
+    ("a store overlooks the records option", PYTHON + "sweeps/store.py",
+     "span, piece.request.records,", "span, False,", "sweeps/test_sweep.py"),
+    ("a saved run loses its last replica", PYTHON + "simulation/storage.py",
+     "for replica in run.replicas]", "for replica in run.replicas[:2]]", "simulation"),
+    ("preempted work starts over", RUST + "continuous/events.rs",
+     "self.slots[rival.slot].remaining = remaining;", "", "continuous/test_twin.py"),
+    ("preemption although a server is free", RUST + "continuous/events.rs",
+     "self.present <= self.rules.servers", "self.present <= 1", "continuous/test_twin.py"),
+    ("Kaplan-Meier forgets the open tasks", PYTHON + "data/waits.py",
+     "len(done) + len(ages) - firsts - np.searchsorted(ages, times)", "len(done) - firsts",
+     "logs/test_analysis.py"),
+]  # fmt: skip
+
+
+def build(copy):
+    options = {"CARGO_PROFILE_RELEASE_LTO": "off", "CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "64"}
+    options |= {"CARGO_PROFILE_RELEASE_OPT_LEVEL": "1", "CARGO_INCREMENTAL": "1"}
+    options |= {"PYO3_BUILD_EXTENSION_MODULE": "1", "PYO3_PYTHON": sys.executable}
+    command = ["cargo", "build", "--quiet", "--release", "-p", "burstq-bindings"]
+    subprocess.run(command, cwd=copy, env=os.environ | options, check=True)
+    shutil.copy(copy / "target/release/lib_core.so", copy / PYTHON / "_core.abi3.so")
+
+
+def passes(copy, tests):
+    command = [sys.executable, "-B", "-m", "pytest", "-x", "-q", "--hypothesis-profile=unshrunk"]
+    done = subprocess.run(
+        [*command, *(f"tests/{name}" for name in tests)],
+        cwd=copy,
+        env=os.environ | {"PYTHONPATH": str(copy / "python")},
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode not in (0, 1):
+        sys.exit(f"pytest could not run:\n{done.stdout}{done.stderr}")
+    return done.returncode == 0
+
+
+def main():
+    chosen = [fault for fault in FAULTS if all(word in fault[0] for word in sys.argv[1:])]
+    missed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "burstq")
+        unwanted = shutil.ignore_patterns("target", ".*", "__pycache__", "*.so")
+        shutil.copytree(ROOT, copy, ignore=unwanted)
+        build(copy)
+        if not passes(copy, {fault[-1] for fault in chosen}):
+            sys.exit("the tests fail without any fault")
+        for name, file, right, wrong, tests in chosen:
+            text = (copy / file).read_text()
+            if right not in text:
+                sys.exit(f"{file} no longer holds {right!r}: update this fault")
+            (copy / file).write_text(text.replace(right, wrong, 1))
+            build(copy)
+            survived = passes(copy, [tests])
+            (copy / file).write_text(text)
+            print("MISSED" if survived else "caught", name, sep=": ", flush=True)
+            missed += survived
+    sys.exit(f"{missed} of {len(chosen)} faults were missed" if missed else 0)
+
+
+if __name__ == "__main__":
+    main()
