@@ -5,10 +5,12 @@ import numbers
 import os
 import reprlib
 from collections.abc import Collection
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from burstq._memory import check_fits
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -18,15 +20,31 @@ INT64_MAX = 2**63 - 1
 _T = TypeVar("_T")
 
 
+class _Brief(reprlib.Repr):
+    def __init__(self) -> None:
+        super().__init__()
+        self.maxother = self.maxstring = 80
+
+    def repr_int(self, x: int, level: int) -> str:
+        # Python refuses to print the longest integers.
+        return f"an integer of {x.bit_length()} bits" if x.bit_length() > 256 else repr(x)
+
+
+def shown(value: object) -> str:
+    """Any value, briefly and on one line."""
+    if isinstance(value, np.generic) and value.dtype.kind not in "mM":
+        value = value.item()
+    return " ".join(_Brief().repr(value).split())
+
+
 def refusal(name: str, allowed: str, value: object) -> str:
     """The one wording of every refused argument."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, int) and value.bit_length() > 256:
-        return f"{name} must be {allowed}, got an integer of {value.bit_length()} bits"
-    shown = reprlib.Repr()
-    shown.maxother = shown.maxstring = 80
-    return f"{name} must be {allowed}, got {' '.join(shown.repr(value).split())}"
+    return f"{name} must be {allowed}, got {shown(value)}"
+
+
+def is_number(value: object) -> TypeGuard[numbers.Real]:
+    """NumPy counts a timedelta as an integer, but its unit would be lost."""
+    return isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64)
 
 
 def real(
@@ -39,7 +57,7 @@ def real(
     at_most: float | None = None,
 ) -> float:
     """A finite float within the given bounds."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if is_number(value) and not isinstance(value, bool):
         try:
             number = float(value)
         except OverflowError:
@@ -67,7 +85,7 @@ def probability(name: str, value: object) -> float:
 def whole(name: str, value: object, *, at_least: int = 0, at_most: int = INT64_MAX) -> int:
     """An int within the given bounds; a float such as 1e8 is accepted when it is whole."""
     allowed = f"a whole number from {at_least} to {at_most}"
-    if not isinstance(value, numbers.Real) or isinstance(value, bool):
+    if not is_number(value) or isinstance(value, bool):
         raise TypeError(refusal(name, allowed, value))
     number: Any = value.item() if isinstance(value, np.generic) else value
     if not (at_least <= number <= at_most and number == int(number)):
@@ -95,18 +113,31 @@ def instance(name: str, value: object, kind: type[_T], allowed: str) -> _T:
 
 
 def numeric_array(name: str, values: ArrayLike) -> NDArray[Any]:
-    """An array of integers or floats, of any shape, in its own dtype."""
+    """An array of integers or floats, of any shape, in its own dtype up to 64 bits."""
     if np.ma.is_masked(values):
         raise ValueError(f"{name} must have no masked entries; pass {name}.compressed()")
+    # These take no room until they are copied.
+    if isinstance(values, range) or (isinstance(values, np.ndarray) and 0 in values.strides):
+        check_fits(8 * _count(values), f"an array of {name}", "Pass it in parts")
     try:
         array = np.asarray(values)
-        if array.dtype == object and all(isinstance(x, numbers.Real) for x in array.flat):
-            array = array.astype(np.float64)
-    except (ValueError, OverflowError):
+        is_long = array.dtype.kind == "f" and array.itemsize > 8
+        if is_long or (array.dtype == object and all(map(is_number, array.flat))):
+            with np.errstate(over="raise"):
+                array = array.astype(np.float64)
+    except (OverflowError, FloatingPointError):
+        raise ValueError(refusal(name, "within the range of float64", values)) from None
+    except ValueError:
         raise ValueError(refusal(name, "an array of numbers", values)) from None
     if array.dtype.kind not in "iuf":
         raise TypeError(refusal(name, "numbers", values))
     return array
+
+
+def _count(values: range | NDArray[Any]) -> int:
+    if isinstance(values, range):
+        return (values.stop - values.start) // values.step  # len() overflows
+    return values.size
 
 
 def points(name: str, values: ArrayLike) -> Floats:

@@ -17,7 +17,10 @@ PathLike: TypeAlias = str | os.PathLike[str]
 def as_path(name: str, path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(refusal(name, "a path", path))
-    return Path(path).expanduser()
+    if "\0" in str(Path(path)):
+        raise ValueError(refusal(name, "a path without a null character", path))
+    # Unlike Path.expanduser, this leaves a name such as "~draft.csv" as it is.
+    return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 def check_writable(name: str, path: PathLike) -> Path:

@@ -24,7 +24,7 @@ def resolve_seed(rng: RngLike) -> int:
     """The integer that repeats a result when passed as `rng`. A generator is advanced."""
     if rng is None:
         return secrets.randbits(53)  # few enough for JSON readers that know only floats
-    if isinstance(rng, bool):
+    if isinstance(rng, bool | np.timedelta64):
         raise TypeError(refusal("rng", _ALLOWED, rng))
     if isinstance(rng, numbers.Integral):
         if not 0 <= int(rng) <= 2**256:

@@ -3,13 +3,12 @@
 import itertools
 import math
 import numbers
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from burstq._checks import Floats, choice, numeric_array, points, refusal, whole
+from burstq._checks import Floats, choice, is_number, numeric_array, points, refusal, whole
 from burstq._core.heap import PriorityQueue
 from burstq._memory import check_fits
 
@@ -22,15 +21,15 @@ def order(value: object) -> str:
     return choice("order", value, ("max", "min"))
 
 
-def priority(value: object) -> float:
-    if not isinstance(value, numbers.Real):
-        raise TypeError(refusal("priority", _EXACT, value))
+def priority(value: object, name: str = "priority") -> float:
+    if not is_number(value):
+        raise TypeError(refusal(name, _EXACT, value))
     try:
         number = float(value)
     except OverflowError:
         number = math.nan
     if math.isnan(number) or (isinstance(value, numbers.Integral) and number != int(value)):
-        raise ValueError(refusal("priority", _EXACT, value))
+        raise ValueError(refusal(name, _EXACT, value))
     return number
 
 
@@ -44,8 +43,8 @@ def columns(priorities: ArrayLike, items: Any) -> tuple[Floats, NDArray[Any] | l
         # Two integers that round to one float would silently tie.
         large = np.flatnonzero(np.abs(floats) >= 2.0**53)
         for value in np.asarray(priorities, dtype=object)[large] if large.size else ():
-            priority(value)
-    if not isinstance(items, Iterable):
+            priority(value, "each of priorities")
+    if not np.iterable(items):
         raise TypeError(refusal("items", "a sequence or an array", items))
     if type(items) is np.ndarray and items.ndim == 1 and items.dtype.kind in "iuf":
         dtype = np.float64 if items.dtype.kind == "f" else np.int64

@@ -81,7 +81,10 @@ class LogHistogram:
         low = self.edges[:-1]
         if self.discrete:
             return np.sqrt(low * (self.edges[1:] - 1))
-        return np.sqrt(low) * np.sqrt(self._finite_edges()[1:])
+        # Among denormals an edge may round to 0, and a middle to the next edge.
+        low, high = np.maximum(low, 5e-324), self._finite_edges()[1:]
+        last: Floats = np.maximum(np.nextafter(high, 0), low)
+        return np.asarray(np.minimum(np.sqrt(low) * np.sqrt(high), last))
 
     @property
     def density(self) -> Floats:

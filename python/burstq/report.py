@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from burstq._checks import instance
 from burstq._core import __version__
-from burstq._files import PathLike, atomic_write
+from burstq._files import PathLike, as_path, atomic_write
 from burstq._text import terminal_text
 from burstq.data.analysis import Analysis
 from burstq.data.analysis.findings import overview
@@ -70,7 +70,9 @@ def write_report(analysis: Analysis, path: PathLike) -> None:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     bq.write_report(bq.analyze(log), pathlib.Path(folder, "report.html"))
     """
-    page = _page(instance("analysis", analysis, Analysis, "the result of analyze"))
+    instance("analysis", analysis, Analysis, "the result of analyze")
+    path = as_path("path", path)
+    page = _page(analysis)
     with atomic_write(path) as file:
         file.write(page.encode())
 

@@ -41,7 +41,7 @@ def as_count_law(name: str, law: object) -> CountLaw:
     if isinstance(law, CountLaw):
         return law
     if is_frozen(law, "rv_discrete"):
-        wrapped = ScipyCounts.wrapping(name, law)
+        wrapped = ScipyCounts._wrapping(name, law)
         low = wrapped._support()[0]
         if low >= 0 and low.is_integer():
             return wrapped

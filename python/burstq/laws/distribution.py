@@ -61,11 +61,12 @@ class Distribution(ABC):
         low, high = self._support()
 
         def reached(x: Floats, among: Any) -> Any:
-            return (
-                self.sf(x[among]) <= 1 - q[among]
-                if (q[among] > 0.5).all()
-                else self.cdf(x[among]) >= q[among]
-            )
+            # Each level is judged in its own tail, where the digits are.
+            at, level = x[among], q[among]
+            upper, hit = level > 0.5, np.empty(len(at), dtype=bool)
+            hit[upper] = self.sf(at[upper]) <= 1 - level[upper]
+            hit[~upper] = self.cdf(at[~upper]) >= level[~upper]
+            return hit
 
         everywhere = np.ones(q.shape, dtype=bool)
         below = np.full(q.shape, low if np.isfinite(low) else -1.0)

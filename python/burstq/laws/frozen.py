@@ -47,7 +47,7 @@ class Frozen(Law):
         self._set(_name=name, _parameters=pairs, _law=generic.freeze(**dict(pairs)))
 
     @classmethod
-    def wrapping(cls, name: str, law: Any) -> Self:
+    def _wrapping(cls, name: str, law: Any) -> Self:
         """The adapter for the argument called `name`, for which `is_frozen` holds."""
         import scipy.stats
 

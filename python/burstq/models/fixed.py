@@ -2,7 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from burstq._checks import probability, real, whole
+from burstq._checks import probability, real, shown, whole
 from burstq.models.model import Model
 
 LONGEST = 2**31
@@ -35,7 +35,8 @@ class FixedQueue(Model):
     def __post_init__(self) -> None:
         self._set(length=whole("length", self.length, at_least=1, at_most=LONGEST))
         if (self.p is None) == (self.eta is None):
-            raise ValueError(f"give exactly one of p and eta, got p={self.p} and eta={self.eta}")
+            given = f"p={shown(self.p)} and eta={shown(self.eta)}"
+            raise ValueError(f"give exactly one of p and eta, got {given}")
         if self.p is not None:
             self._set(p=probability("p", self.p))
         else:

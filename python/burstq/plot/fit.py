@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from burstq._checks import Floats, instance
+from burstq._checks import Floats, instance, refusal
 from burstq._text import plot_text
 from burstq.data.fit import TailFit
 from burstq.plot.style import COLOURS, prepared
@@ -27,10 +27,12 @@ def tail_fit(fit: TailFit, *, name: str | None = None, ax: Axes | None = None) -
     """
     instance("fit", fit, TailFit, "the result of fit_tail")
     label = "$x$" if name is None else plot_text(instance("name", name, str, "text or None"))
-    ax = prepared(ax)
     sample = fit._sample
     filled = sample.counts > 0
     x = sample.lows[filled]
+    if x[-1] > 1e200:  # Matplotlib's margins and ticks would overflow.
+        raise ValueError(refusal("fit", "of values up to 1e200 to be drawn", x[-1]))
+    ax = prepared(ax)
     share = (np.cumsum(sample.counts[filled][::-1])[::-1] + fit.n_above) / fit.total
     shown = _distinguishable(x) | _distinguishable(share)
     for part, colour, words in (

@@ -5,6 +5,8 @@ from concurrent.futures import CancelledError, Executor, Future
 from contextlib import closing
 from queue import Empty, SimpleQueue
 
+import numpy as np
+
 from burstq import _checks
 from burstq._files import PathLike
 from burstq._progress import ProgressBar
@@ -119,7 +121,7 @@ def sweep(
 
 
 def _checked_models(models: object) -> list[Model]:
-    if not isinstance(models, Iterable):
+    if not np.iterable(models):
         raise TypeError(_checks.refusal("models", "a list of burstq models", models))
     checked = []
     for index, model in enumerate(models):

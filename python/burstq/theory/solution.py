@@ -1,5 +1,6 @@
 """What can be asked of a model's theory, and which theory belongs to which model."""
 
+import math
 from dataclasses import dataclass
 from functools import singledispatch
 
@@ -44,6 +45,12 @@ class Solution:
 
     def threshold(self) -> float:
         raise self.unknown("a priority threshold")
+
+    def require_scale(self, what: str, name: str, scale: float) -> None:
+        """Past these limits squares leave the range of floats, and would pass for 0 or inf."""
+        if 0 < scale < 1e-100 or 1e100 < scale < math.inf:
+            why = f"{name} must be from 1e-100 to 1e100, got {scale:.3g}; choose another unit"
+            raise self.unknown(what, why)
 
     def unknown(self, what: str, why: str = "") -> NoTheoryError:
         reason = f": {why}" if why else ""

@@ -18,7 +18,7 @@ _ROUND_WIDTHS = np.array(
 def bin_widths(log: Log, given: object) -> list[float]:
     """The model's step, and then the other widths to look at."""
     span = log.end - float(log.arrival[0])
-    if isinstance(given, list | tuple | np.ndarray):
+    if isinstance(given, list | tuple | np.ndarray) and np.iterable(given):
         if not len(given):
             raise ValueError(refusal("bin", "a length of time, or a list of some", given))
         widths = list(dict.fromkeys(duration("bin", width) for width in given))

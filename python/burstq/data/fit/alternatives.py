@@ -5,6 +5,7 @@ depend on one more number, `bend`. A bend of 0 gives the power law.
 """
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -182,7 +183,9 @@ def _stretched(shape: float, top: float) -> Terms:
 
 
 def _per_unit_of_x(likelihood: Likelihood, rate: float) -> float:
-    return rate / math.exp(math.log(likelihood.x_min) + likelihood.top)
+    # Rounding can carry the logarithm past that of the largest float.
+    log_x = min(math.log(likelihood.x_min) + likelihood.top, math.log(sys.float_info.max))
+    return rate / math.exp(log_x)
 
 
 def _log_sum(logs: Floats) -> float:

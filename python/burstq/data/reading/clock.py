@@ -53,7 +53,10 @@ class Clock:
 
     def read_end(self, end: object) -> pl.Series:
         """The user's `end`, read as one more cell."""
-        cells = present(pl.Series([str(end)]))
+        try:
+            cells = present(pl.Series([str(end)]))
+        except ValueError:  # an integer too long to print, or text that is not Unicode
+            raise ValueError(refusal("end", "a date or a number", end)) from None
         readings = self.read("end", cells, pl.Series([None]))
         value = readings.get(self.convention() if self.dated else ".")
         if value is None or not value.count():

@@ -124,7 +124,7 @@ def _check_format(spelling: str) -> None:
     allowed = "a strptime format, such as '%d.%m.%Y %H.%M'"
     try:
         _formatted(pl.Series(["0"]), instance("date_format", spelling, str, allowed))
-    except pl.exceptions.PolarsError:
+    except (pl.exceptions.PolarsError, UnicodeError):
         raise ValueError(refusal("date_format", allowed, spelling)) from None
 
 

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+import numpy as np
+
 from burstq._checks import choice, instance, refusal
 
 Column: TypeAlias = str | int
@@ -100,7 +102,7 @@ class Request:
 
 
 def checked_column(name: str, column: object) -> Column:
-    if isinstance(column, numbers.Integral) and not isinstance(column, bool):
+    if isinstance(column, numbers.Integral) and not isinstance(column, bool | np.timedelta64):
         return int(column)
     return str(instance(name, column, str, "a name, or a position counted from 0"))
 

@@ -1,7 +1,7 @@
 """Columns of words: selecting rows by them, and ranking priorities."""
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
@@ -105,11 +105,14 @@ class Priorities:
 
 
 def _texts(name: str, values: object) -> list[str]:
-    several = isinstance(values, Iterable) and not isinstance(values, str | bytes)
+    several = np.iterable(values) and not isinstance(values, str | bytes)
     items = list(values) if several else [values]  # type: ignore[call-overload]
     if not items or not all(isinstance(x, str | numbers.Real | np.bool_ | None) for x in items):
         raise TypeError(refusal(name, "given words or numbers", values))
-    return ["" if x is None else str(x).encode(errors="replace").decode() for x in items]
+    try:
+        return ["" if x is None else str(x).encode(errors="replace").decode() for x in items]
+    except ValueError:  # an integer too long to print
+        raise ValueError(refusal(name, "given words or numbers", values)) from None
 
 
 def _keys(values: list[str]) -> list[str]:

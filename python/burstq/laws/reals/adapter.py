@@ -16,7 +16,7 @@ def as_real_law(name: str, law: object) -> RealLaw:
     if isinstance(law, RealLaw):
         return law
     if is_frozen(law, "rv_continuous"):
-        return ScipyReals.wrapping(name, law)
+        return ScipyReals._wrapping(name, law)
     allowed = (
         "a real law, such as Exponential(rate), Deterministic(value), Empirical(values) "
         "or a frozen continuous scipy.stats distribution"

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import INT64_MAX, Floats, flag, real, refusal, whole
+from burstq._checks import INT64_MAX, Floats, flag, real, refusal, shown, whole
 from burstq._core.continuous import engine
 from burstq._core.counts import CountSampler
 from burstq._core.engine import Engine
@@ -63,7 +63,7 @@ class _TimedPlan(Plan):
         if (request.n is None) == (request.until is None):
             raise TypeError(
                 "simulate() needs exactly one of n (a number of arrivals) and until (a time), "
-                f"got n={request.n!r} and until={request.until!r}"
+                f"got n={shown(request.n)} and until={shown(request.until)}"
             )
         if request.until is None:
             self.n = whole("n", request.n, at_least=1, at_most=LONGEST_RUN)

@@ -46,12 +46,12 @@ def heavy_traffic_busy_period_pdf(model: ContinuousQueue, x: ArrayLike) -> Any:
         g = (1 + ca2 + load * cs2) / below
     if (ca2 - 1) * g >= 1:
         raise queue.unknown(what, "the load is too far from 1 for its factor b to be positive")
-    factor = 1 / (1 - (ca2 - 1) * g) / math.sqrt(2 * math.pi * spread) / unit
+    log_factor = (math.log(unit) - math.log(2 * math.pi * spread)) / 2 - math.log1p((1 - ca2) * g)
 
     def density(x: Floats) -> Floats:
-        with np.errstate(over="ignore", divide="ignore"):
-            t = np.minimum(x / unit, 1e308)
-            return factor * np.exp(-t * (1 - load) ** 2 / (2 * spread)) * t**-1.5
+        with np.errstate(over="ignore"):
+            decay = np.minimum(x / unit, 1e308) * (1 - load) ** 2 / 2 / spread
+            return np.asarray(np.exp(log_factor - decay - 1.5 * np.log(x)))
 
     return vectorised(density, positive_times(x))
 

@@ -51,8 +51,11 @@ class BusyPeriod(Stretched, RealDistribution):
 
     def var(self) -> float:
         """The variance; inf if it diverges."""
-        second = self.moment(2)
-        return second if math.isinf(second) else second - self.mean() ** 2
+        if self._load == 1:
+            return math.inf
+        # As a difference of moments it would cancel at a low load.
+        spread = max(self._service.moment(2) - 1, 0.0) + self._load
+        return math.prod([self._unit] * 2, start=spread / (1 - self._load) ** 3)
 
     def moment(self, order: int) -> float:
         """E[U^order] for an order from 1 to 4; inf if it diverges."""

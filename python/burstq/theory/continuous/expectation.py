@@ -23,13 +23,19 @@ def _clenshaw_curtis(nodes: Floats) -> Floats:
 
 _FINE, _COARSE = _clenshaw_curtis(NODES), _clenshaw_curtis(NODES[::2])
 _INNER_NODES = NODES * (1 - 1e-12)
+_FARTHEST = 1e150
 
 
 def landmarks(law: RealLaw) -> Floats:
     """Points that split a law's mass, out to where 10^-16 of it is left on each side."""
     tails = 10.0 ** -np.array([1.0, 2, 4, 6, 9, 12, 16])
     marks = np.append(law.quantile(np.concatenate([tails, [0.5], 1 - tails])), law._support())
-    return np.unique(marks[np.abs(marks) < 1e150])
+    if law.sf(_FARTHEST) + law.cdf(-_FARTHEST) > 0.1:
+        raise NoTheoryError(
+            f"theory follows values up to {_FARTHEST:g}, and much of {law!r} lies beyond. "
+            "Choose a larger unit."
+        )
+    return np.unique(marks[np.abs(marks) <= _FARTHEST])
 
 
 def expectation(
@@ -128,6 +134,8 @@ def integral_from(
 
     An unending tail is followed past `calm`, and until it is negligible or a power law.
     """
+    if scale >= 1e140:
+        raise NoTheoryError(f"theory integrates up to 1e140, and cannot begin at {start:g}")
     total, edges = 0.0, np.array([0.0, scale])
     while edges[-1] < 1e140:
         stretch = np.unique(np.minimum(start + edges, end))

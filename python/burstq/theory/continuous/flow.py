@@ -17,6 +17,7 @@ from burstq.models.continuous import AgingPopulation, Power
 from burstq.theory.continuous.panels import Piecewise
 
 _HIGHEST = 1e150
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
 _GROWING = threading.RLock()
 
 
@@ -176,18 +177,27 @@ class Flow:
             reached = clock.solve(born + age[moving])
             overtime[moving] = np.maximum(age[moving] - (clock(top) - born), 0)
             reached[overtime[moving] > 0] = top[0]
-            priority[moving] = reached
-            # Over a step too short for the clock to resolve, the hazard is constant.
-            brief = (age[moving] < 1e-7 * np.abs(born)) & (overtime[moving] == 0)
+            # A step too short for the tables to resolve is taken at a constant speed.
+            step, short = self._short_steps(clock, z[moving], age[moving])
+            short &= overtime[moving] == 0
+            priority[moving] = np.where(short, z[moving] + step, reached)
+            brief = short | ((age[moving] < 1e-7 * np.abs(born)) & (overtime[moving] == 0))
             met[moving] = np.where(brief, np.nan, exposure(reached) - exposure(z[moving]))
         hazard = self.hazard(priority)
         with np.errstate(over="ignore"):
             steady = np.isnan(met)
-            met[steady] = age[steady] * self.hazard(z[steady] / 2 + priority[steady] / 2)
+            passed = z[steady, None] + np.outer((priority - z)[steady], _GAUSS)
+            met[steady] = age[steady] * self.hazard(passed.ravel()).reshape(-1, 2).mean(axis=1)
             if overtime.any():
                 late = overtime > 0
                 self._check_overtime(float(top[0]), met[late], age[late], overtime[late])
             return np.maximum(met, 0) + overtime * hazard, hazard
+
+    def _short_steps(self, clock: Piecewise, z: Floats, age: Floats) -> tuple[Floats, Any]:
+        """How far tasks go at their first speed, and whether that is a sliver of their panel."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            step = age * self.aging(z)
+        return step, (z >= self.start) & (step < 1e-7 * clock.halves[clock.panel_of(z)])
 
     def _check_overtime(self, top: float, met: Floats, age: Floats, overtime: Floats) -> None:
         """Past the table the hazard is held at its last value, which must not matter."""

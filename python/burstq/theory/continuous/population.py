@@ -39,7 +39,7 @@ def population_density(model: AgingPopulation, *, time: float | None = None) -> 
     (array([0.291667, 0.036458]), 0.5)
     """
     solution = solve(model)
-    if not isinstance(model, AgingPopulation):
+    if not isinstance(solution, PopulationSolution):
         raise solution.unknown("a population density", "it is defined for an AgingPopulation")
     return PopulationDensity(model, math.inf if time is None else real("time", time, at_least=0))
 
@@ -129,6 +129,9 @@ class PopulationWait(Estimated, RealDistribution):
         scale = 1.0
         while scale > 1e-280 and self.sf(scale) < 0.5:
             scale /= 16
+        # Otherwise the level start of very long waits would pass for a tail that diverges.
+        while scale < min(time, 1e120) and self.sf(scale) > 0.999:
+            scale *= 256
         return integral_from(self._sf, 0.0, scale, time)
 
     def _average(self, t: Floats, *, density: bool) -> Floats:
@@ -169,6 +172,12 @@ class PopulationWait(Estimated, RealDistribution):
 
 class PopulationSolution(Solution):
     _model: AgingPopulation
+
+    def __init__(self, model: AgingPopulation) -> None:
+        super().__init__(model)
+        for name, rate in (("aging", model.aging), ("hazard", model.hazard)):
+            if isinstance(rate, Power):
+                self.require_scale("the state", f"the scale of {name}", rate.scale)
 
     def waiting_time(self, priority: float | None) -> Distribution:
         model, hazard = self._model, self._model.hazard

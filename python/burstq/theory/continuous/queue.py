@@ -55,6 +55,7 @@ class QueueSolution(Solution):
             raise self.unknown(what, "tasks abandon the queue")
         if not self.load > 0:
             raise self.unknown(what, "the mean service must be above 0, and the mean gap finite")
+        self.require_scale(what, "the mean service", self.mean_service)
 
     def require_stable(self, what: str, *, critical: bool = False) -> None:
         """`critical` admits a load of exactly 1."""

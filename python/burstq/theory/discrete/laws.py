@@ -126,13 +126,14 @@ def passage_time(name: str, walk: Walk, start: int) -> CountDistribution:
     law = Inverted(name, Passage(walk, start), mean, start)
     if walk.drift >= 0:
         return law
-    check_can_end(name, walk)
+    check_can_end(name, 1 - walk.never)
     mass = math.exp(start * math.log1p(-walk.never))
     return Defective(name, law, mass) if mass else Certain(name, math.inf)
 
 
-def check_can_end(name: str, walk: Walk) -> None:
-    if walk.never > 1 - 1e-8:
+def check_can_end(name: str, chance: float) -> None:
+    """`chance` is a difference from 1, so has few digits when it is small."""
+    if chance < 1e-8:
         raise NoTheoryError(
             f"the {name} is all but surely infinite: its chance of ending, below 1e-8, cannot be "
             f"computed to a relative accuracy of {ACCURACY:g}."

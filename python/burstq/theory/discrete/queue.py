@@ -90,10 +90,13 @@ class DiscreteSolution(Solution):
         if not (walk.mu and empty):
             return Certain(name, math.inf)
         begins = model.arrivals.sf(1) + (1 - walk.mu) * single
-        check_can_end(name, walk)
+        if not begins:
+            raise self.unknown(what, "the chance that one begins is below the smallest float")
+        check_can_end(name, 1 - walk.never)
         transform = transforms.BusyPeriod(walk, empty, begins)
+        check_can_end(name, transform.mass)
         left = max(self._arrivals.mean - walk.mu * model.arrivals.sf(0), begins)
-        mean = 1 + left / (begins * walk.drift) if walk.drift > 0 else math.inf
+        mean = 1 + float(left) / float(begins) / walk.drift if walk.drift > 0 else math.inf
         law = Inverted(name, transform, mean, 2)
         return law if walk.drift >= 0 else Defective(name, law, transform.mass)
 
@@ -188,8 +191,8 @@ def _mean_overloaded_lifo_wait(walk: Walk) -> float:
     drop, mu = walk.never, walk.mu
     gap, slope = (float(x.real[0]) for x in walk.batch(np.array([drop + 0j])))
     served = 1 - (1 - mu) * drop
-    rise = served * (1 - gap) / (1 - (1 - mu) * (1 - gap) - served * slope)
-    return rise * (1 / drop - slope / gap + (1 - mu) / served)
+    rise = (1 - gap) / (gap + mu * (1 - gap) - served * slope)
+    return rise * (served * (1 / drop - slope / gap) + 1 - mu)
 
 
 solve.register(DiscreteQueue, DiscreteSolution)
