@@ -50,8 +50,8 @@ _CAPTIONS: dict[Callable[..., Axes], str] = {
     "and above it at long ones.",
     plots.arrivals_per_bin: "How many tasks arrive together. Both lines are fitted to the filled "
     "circles; a power law is straight on these axes.",
-    plots.waits: "How many tasks are still waiting after a given time, with open tasks counted "
-    "for as long as they were seen.",
+    plots.observed_waits: "How many tasks are still waiting after a given time, with open tasks "
+    "counted for as long as they were seen.",
     plots.backlog_history: "Tasks that had arrived and were still waiting. The pale area reaches "
     "the peaks between samples.",
     plots.model_waits: "The model, run for as long as the log. If it is right, the points lie in "
@@ -98,7 +98,9 @@ def _page(analysis: Analysis) -> str:
         body.append(f"<h2>How the log was read</h2><ul>{notes}</ul>")
     body.append(section("Arrivals", [plots.gaps, plots.arrivals_per_bin], "bins"))
     if analysis.waits is not None:
-        body.append(section("Waits and backlog", [plots.waits, plots.backlog_history], "waits"))
+        body.append(
+            section("Waits and backlog", [plots.observed_waits, plots.backlog_history], "waits")
+        )
     body.append(section("Model", [plots.model_waits] if analysis.model_check else [], "model"))
     title = _text("Log analysis" if analysis.name == "the data" else analysis.name)
     return f"""<!DOCTYPE html>

@@ -241,7 +241,7 @@ entry("plot.load_history", run=[Later(run_of, CONTROLLED)])
 entry("plot.population_density", run=[Later(run_of, POPULATION)])
 entry("plot.tail_fit", fit=FITS)
 
-entry("plot.gaps plot.arrivals_per_bin plot.waits", analysis=[Later(an_analysis)])
+entry("plot.gaps plot.arrivals_per_bin plot.observed_waits", analysis=[Later(an_analysis)])
 entry("plot.backlog_history plot.model_waits", analysis=[Later(an_analysis)])
 entry("plot.replayed_waits", replays=[Later(a_replay)])
 

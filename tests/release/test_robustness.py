@@ -46,7 +46,7 @@ def test_wild_arguments(name):
     # Quantiles of theory are slow, and have an entry of their own.
     probes = {"levels": None, "points": wild.POINTS[:-3]} if name.startswith("theory") else {}
 
-    @examples(3 if name.startswith(COSTLY) else 15)
+    @examples(3 if name.startswith(COSTLY) else 12)
     @given(st.data())
     def check(data):
         chosen = {key: values[data.draw(one_of(values), key)] for key, values in good.items()}

@@ -186,7 +186,7 @@ def _round_values(histogram: LogHistogram) -> Floats:
 def _is_boundary(histogram: LogHistogram, x: Floats) -> NDArray[np.bool_]:
     edges = histogram.edges
     on_edge = np.isin(np.floor(x), [edges, edges - 1]) if histogram.discrete else np.isin(x, edges)
-    return np.logical_or(on_edge, (x < edges[0]) | (x >= edges[-1]))
+    return np.asarray(on_edge | (x < edges[0]) | (x >= edges[-1]))
 
 
 def _replica_notes(replicas: int) -> list[str]:

@@ -206,12 +206,12 @@ class Poisson(CountLaw):
     def _sf(self, x: Floats) -> Floats:
         from scipy.special import gammainc
 
-        return gammainc(np.minimum(x, 1e100) + 1, self._mean)
+        return np.asarray(gammainc(np.minimum(x, 1e100) + 1, self._mean), np.float64)
 
     def _cdf(self, x: Floats) -> Floats:
         from scipy.special import gammaincc
 
-        return gammaincc(np.minimum(x, 1e100) + 1, self._mean)
+        return np.asarray(gammaincc(np.minimum(x, 1e100) + 1, self._mean), np.float64)
 
     def _sampler(self) -> CountSampler:
         return CountSampler.poisson(self._mean)
@@ -242,7 +242,7 @@ class Counts(CountLaw):
 
     def _probabilities(self) -> Floats:
         table = np.array(self._table)
-        return table / float(table.sum())
+        return np.asarray(table / table.sum())
 
     def mean(self) -> float:
         return float(np.arange(len(self._table)) @ self._probabilities())

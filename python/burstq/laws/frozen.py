@@ -18,11 +18,10 @@ def is_frozen(law: object, family: str) -> bool:
     stats = sys.modules.get("scipy.stats")
     if stats is None:
         return False
-    generic = getattr(law, "dist", law)
+    generic: Any = getattr(law, "dist", law)
     # Those without shape parameters, such as rv_histogram, are often used unfrozen.
-    return isinstance(generic, getattr(stats, family)) and (
-        generic is not law or not generic.numargs
-    )
+    is_scipys = isinstance(generic, getattr(stats, family))
+    return is_scipys and (generic is not law or not getattr(generic, "numargs", 0))
 
 
 @dataclass(frozen=True, repr=False, init=False)

@@ -7,8 +7,8 @@ from burstq.plot.log import (
     backlog_history,
     gaps,
     model_waits,
+    observed_waits,
     replayed_waits,
-    waits,
 )
 from burstq.plot.profiles import backlog, lead_time, load_history, population_density
 
@@ -21,10 +21,10 @@ __all__ = [
     "lead_time",
     "load_history",
     "model_waits",
+    "observed_waits",
     "population_density",
     "queue_length",
     "replayed_waits",
     "tail_fit",
     "waiting_time",
-    "waits",
 ]

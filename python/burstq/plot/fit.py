@@ -13,7 +13,7 @@ from burstq.plot.style import COLOURS, prepared
 _RESOLUTION = 150
 
 
-def tail_fit(fit: TailFit, *, name: str | None = None, ax: Axes | None = None) -> Axes:
+def tail_fit(fit: TailFit, ax: Axes | None = None, *, name: str | None = None) -> Axes:
     """Draw P(X >= x) of the data on logarithmic axes, with the fitted law from x_min on.
 
     The line falls with slope 1 - alpha. `name` labels the x axis. Of markers that would cover

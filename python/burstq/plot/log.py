@@ -31,8 +31,16 @@ _BETWEEN = {
 }
 
 
-def gaps(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
-    """P(gap > t) between arrivals, beside the exponential law of Poisson arrivals."""
+def gaps(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """P(gap > t) between arrivals, beside the exponential law of Poisson arrivals.
+
+    Examples
+    --------
+    >>> t = bq.Exponential(1).sample(50, rng=1).cumsum()
+    >>> log = bq.read_log({"in": t, "out": t + 2}, arrival="in", departure="out")
+    >>> bq.plot.gaps(bq.analyze(log, resamples=10, rng=1)).has_data()
+    True
+    """
     found, ax = _checked(analysis).gaps, prepared(ax)
     shown = (found.times > 0) & (found.sf > 0)
     if found.mean is None or not shown.any():
@@ -46,10 +54,17 @@ def gaps(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
     return _over_time(ax, "gap between arrivals", analysis._in_steps)
 
 
-def arrivals_per_bin(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
+def arrivals_per_bin(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """The counts in filled bins at each width, and both laws at the first.
 
     After Fig. 1 of Kim, Masuda and Kahng.
+
+    Examples
+    --------
+    >>> t = bq.Exponential(1).sample(50, rng=1).cumsum()
+    >>> log = bq.read_log({"in": t, "out": t + 2}, arrival="in", departure="out")
+    >>> bq.plot.arrivals_per_bin(bq.analyze(log, resamples=10, rng=1)).has_data()
+    True
     """
     first, ax = _checked(analysis).bins[0], prepared(ax)
     lowest = 1.0
@@ -80,8 +95,16 @@ def arrivals_per_bin(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def waits(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
-    """The Kaplan-Meier P(wait > t), overall and by priority."""
+def observed_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """The Kaplan-Meier P(wait > t), overall and by priority.
+
+    Examples
+    --------
+    >>> t = bq.Exponential(1).sample(50, rng=1).cumsum()
+    >>> log = bq.read_log({"in": t, "out": t + 2}, arrival="in", departure="out")
+    >>> bq.plot.observed_waits(bq.analyze(log, resamples=10, rng=1)).has_data()
+    True
+    """
     overall, ax = _checked(analysis).waits, prepared(ax)
     if overall is None:
         raise ValueError("waits need a log with departures, and this has none")
@@ -92,7 +115,15 @@ def waits(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
 
 
 def replayed_waits(*replays: Replay, ax: Axes | None = None) -> Axes:
-    """The Kaplan-Meier P(wait > t) in replays of one log, beside what really happened."""
+    """The Kaplan-Meier P(wait > t) in replays of one log, beside what really happened.
+
+    Examples
+    --------
+    >>> t = bq.Exponential(1).sample(50, rng=1).cumsum()
+    >>> log = bq.read_log({"in": t, "out": t + 2}, arrival="in", departure="out")
+    >>> bq.plot.replayed_waits(bq.replay(log, "lifo", rng=1)).has_data()
+    True
+    """
     for replay in replays or [None]:
         instance("replays", replay, Replay, "results of replay")
     observed = replays[0].observed
@@ -102,8 +133,16 @@ def replayed_waits(*replays: Replay, ax: Axes | None = None) -> Axes:
     return _survival(prepared(ax), curves, replays[0].log._in_steps)
 
 
-def backlog_history(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
-    """How many tasks waited, over time. The pale band reaches the peaks between samples."""
+def backlog_history(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """How many tasks waited, over time. The pale band reaches the peaks between samples.
+
+    Examples
+    --------
+    >>> t = bq.Exponential(1).sample(50, rng=1).cumsum()
+    >>> log = bq.read_log({"in": t, "out": t + 2}, arrival="in", departure="out")
+    >>> bq.plot.backlog_history(bq.analyze(log, resamples=10, rng=1)).has_data()
+    True
+    """
     history, ax = _checked(analysis).backlog, prepared(ax)
     if history is None:
         raise ValueError("a backlog needs a log with departures, and this has none")
@@ -128,8 +167,16 @@ def backlog_history(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def model_waits(analysis: Analysis, *, ax: Axes | None = None) -> Axes:
-    """The calibrated model's waits over the observed ones, both of executed tasks."""
+def model_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """The calibrated model's waits over the observed ones, both of executed tasks.
+
+    Examples
+    --------
+    >>> t = bq.Exponential(1).sample(50, rng=1).cumsum()
+    >>> log = bq.read_log({"in": t, "out": t + 2}, arrival="in", departure="out")
+    >>> bq.plot.model_waits(bq.analyze(log, resamples=10, rng=1)).has_data()
+    True
+    """
     check, ax = _checked(analysis).model_check, prepared(ax)
     if check is None:
         raise ValueError("the model was not run: that needs a log with at least 30 departures")

@@ -38,13 +38,18 @@ def queue(law, mu, discipline="priority"):
     return bq.DiscreteQueue(law, bq.Bernoulli(mu), discipline=discipline)
 
 
+def named(value):
+    """A frozen SciPy law prints its address, which differs between processes."""
+    return f"{value.dist.name}{value.args}" if hasattr(value, "dist") else str(value)
+
+
 def assert_same(found, expected):
     t = np.arange(len(expected))
     assert found.pmf(t) == pytest.approx(expected, rel=1e-6, abs=0)
     assert found.cdf(t) == pytest.approx(np.cumsum(expected), rel=0, abs=1e-8)
 
 
-@pytest.mark.parametrize(("law", "mu"), STABLE, ids=str)
+@pytest.mark.parametrize(("law", "mu"), STABLE, ids=named)
 def test_stationary_laws(law, mu):
     model = queue(law, mu)
     law = model.arrivals
@@ -52,7 +57,7 @@ def test_stationary_laws(law, mu):
     assert_same(bq.theory.waiting_time(queue(law, mu, "fifo")), chain.fifo_wait(law, mu, SIZE))
 
 
-@pytest.mark.parametrize(("law", "mu"), STABLE + SATURATED, ids=str)
+@pytest.mark.parametrize(("law", "mu"), STABLE + SATURATED, ids=named)
 def test_laws_of_the_whole_queue(law, mu):
     model = queue(law, mu)
     law = model.arrivals
@@ -61,7 +66,7 @@ def test_laws_of_the_whole_queue(law, mu):
     assert_same(bq.theory.first_passage(model, start=3), chain.first_passage(law, mu, 3, 1, SIZE))
 
 
-@pytest.mark.parametrize(("law", "mu"), STABLE + SATURATED + NEVER_EMPTY, ids=str)
+@pytest.mark.parametrize(("law", "mu"), STABLE + SATURATED + NEVER_EMPTY, ids=named)
 def test_laws_at_one_priority(law, mu):
     model = queue(law, mu)
     law = model.arrivals
@@ -73,7 +78,7 @@ def test_laws_at_one_priority(law, mu):
 
 
 @pytest.mark.parametrize(
-    ("law", "mu"), [*STABLE[6:10], *SATURATED[:4], SATURATED[5], *NEVER_EMPTY[:2]], ids=str
+    ("law", "mu"), [*STABLE[6:10], *SATURATED[:4], SATURATED[5], *NEVER_EMPTY[:2]], ids=named
 )
 def test_wait_over_all_priorities(law, mu):
     assert_same(bq.theory.waiting_time(queue(law, mu)), chain.priority_wait(law, mu, 24))
