@@ -36,6 +36,9 @@ class Backlog:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.counts, dtype=dtype, copy=copy)
 
+    def __getitem__(self, index: Any) -> Any:
+        return self.counts[index]
+
     def __len__(self) -> int:
         return len(self.counts)
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from burstq._checks import refusal, whole
+from burstq._checks import flag, refusal, whole
 from burstq._core.engine import Engine
 from burstq._memory import check_fits
 from burstq._seeds import Words
@@ -31,8 +31,7 @@ class Request:
 
     def refuse_options(self, model: Model, *known: str) -> None:
         for name in self.options.keys() - set(known):
-            kind = type(model).__name__
-            raise TypeError(f"simulate() of a {kind} got an unexpected keyword argument {name!r}")
+            raise TypeError(refusal(name, f"left out for a {type(model).__name__}", self.options[name]))
 
     def steps(self, model: Model) -> tuple[int, int]:
         """The checked `n` and `warmup` of a model in discrete time."""
@@ -53,6 +52,12 @@ class Request:
                 f"records=True for about {rows * self.replicas:.3g} tasks",
                 "Shorten the run, or leave records=False: the histograms count every task",
             )
+
+
+def given_options(lead_time_at: object, busy_records: object) -> dict[str, object]:
+    """Those options that only some models take, and that differ from their defaults."""
+    options = {"lead_time_at": lead_time_at, "busy_records": flag("busy_records", busy_records) or None}
+    return {name: value for name, value in options.items() if value is not None}
 
 
 class Plan(ABC):

@@ -1,5 +1,6 @@
 """The one entry to every simulation."""
 
+from collections.abc import Sequence
 from contextlib import closing
 
 from burstq import _checks
@@ -8,7 +9,7 @@ from burstq._progress import ProgressBar
 from burstq._seeds import RngLike, resolve_seed
 from burstq.models.model import Model
 from burstq.simulation.driver import Replica, drive
-from burstq.simulation.plan import Plan, Request, plan_for
+from burstq.simulation.plan import Plan, Request, given_options, plan_for
 from burstq.simulation.pooling import pool
 from burstq.simulation.run import Run
 
@@ -26,7 +27,8 @@ def simulate(
     records: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
-    **options: object,
+    lead_time_at: int | Sequence[int] | None = None,
+    busy_records: bool = False,
 ) -> Run:
     """Run a model, exactly, and measure its waits, queue lengths and busy periods.
 
@@ -51,6 +53,10 @@ def simulate(
         How many replicas run at once; by default one per core.
     progress
         Whether to show a bar; by default long runs do, in a terminal or notebook.
+    lead_time_at
+        For a `ContinuousQueue` with deadlines: the queue lengths at which to measure lead times.
+    busy_records
+        For a queue in continuous time: also keep a row for every busy period.
 
     Examples
     --------
@@ -59,6 +65,7 @@ def simulate(
     0.11
     """
     replicas = checked_replicas(replicas)
+    options = given_options(lead_time_at, busy_records)
     request = Request(n, until, warmup, options, _checks.flag("records", records), replicas)
     plan: Plan = plan_for(model, request)
     threads, bar = _checks.threads(threads), ProgressBar("Simulating", progress)
