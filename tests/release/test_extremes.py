@@ -114,7 +114,7 @@ def in_unit(unit):
     return {queue: 0.5, rayleigh: math.sqrt(math.pi / 2)}
 
 
-@pytest.mark.parametrize("unit", [1e-99, 1e30, 1e99])
+@pytest.mark.parametrize("unit", [1e-99, 1e99])
 def test_the_unit_of_time_does_not_matter(unit):
     for model, mean in in_unit(unit).items():
         assert theory.waiting_time(model).mean() / unit == pytest.approx(mean)

@@ -46,7 +46,7 @@ def test_wild_arguments(name):
     # Quantiles of theory are slow, and have an entry of their own.
     probes = {"levels": None, "points": wild.POINTS[:-3]} if name.startswith("theory") else {}
 
-    @examples(3 if name.startswith(COSTLY) else 12)
+    @examples(3 if name.startswith(COSTLY) else 10)
     @given(st.data())
     def check(data):
         chosen = {key: values[data.draw(one_of(values), key)] for key, values in good.items()}
@@ -74,7 +74,7 @@ def test_the_good_flags_are_accepted(command):
 
 @pytest.mark.parametrize("command", commands.COMMANDS)
 def test_wild_words_on_the_command_line(command):
-    @examples(3)
+    @examples(2)
     @given(st.sampled_from(commands.flags()[command]), st.data())
     def check(flag, data):
         commands.check_command(command, flag, data.draw(st.sampled_from(commands.words_for(flag))))

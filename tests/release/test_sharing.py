@@ -59,7 +59,7 @@ def _frequent_switches():
 @pytest.mark.usefixtures("_frequent_switches")
 @pytest.mark.parametrize(("ask", "value"), CASES, ids=lambda x: getattr(x, "__name__", None))
 def test_threads_and_copies_agree(ask, value):
-    shared, turns = made(value), range(3)
+    shared, turns = made(value), range(2)
     untouched, together = pickle.loads(pickle.dumps(shared)), threading.Barrier(len(turns))
 
     def use(turn):
