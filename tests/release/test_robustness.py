@@ -1,6 +1,6 @@
 """Extreme and wrong arguments get a right result, or a refusal that names the argument.
 
-`--hypothesis-profile thorough` tries twenty times as many.
+To search more widely, raise `max_examples` in tests/conftest.py: the counts here scale with it.
 """
 
 import inspect
