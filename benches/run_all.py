@@ -7,7 +7,17 @@ from pathlib import Path
 from harness import QUICK
 
 HERE = Path(__file__).parent
-NAMES = ("bursty", "continuous", "kernels", "theory", "fit", "analyze", "scaling", "intervals", "criterion")
+NAMES = (
+    "bursty",
+    "continuous",
+    "kernels",
+    "theory",
+    "fit",
+    "analyze",
+    "scaling",
+    "intervals",
+    "criterion",
+)
 
 
 def main() -> None:

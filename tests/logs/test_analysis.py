@@ -9,6 +9,7 @@ from scipy import stats
 
 import burstq as bq
 from burstq.data.analysis.bins import _poisson_p
+from burstq.data.analysis.model_check import _check
 from twin import replay as twin
 
 COLUMNS = {"arrival": "arrival", "departure": "departure", "priority": "priority"}
@@ -105,15 +106,29 @@ def test_poisson_counts_and_a_capacity_of_several():
     assert "not heavy-tailed" in headline(found, "tail")
 
 
-@pytest.mark.parametrize(("delay", "verdict"), [(100, "rejected"), (2000, "undecided")])
-def test_waits_that_no_queue_made_do_not_support_the_model(delay, verdict):
-    """Long delays look like a load of 1, at which the model can give almost any waits."""
+@pytest.mark.parametrize(
+    ("delay", "verdicts"), [(100, {"rejected"}), (2000, {"rejected", "undecided"})]
+)
+def test_waits_that_no_queue_made_do_not_support_the_model(delay, verdicts):
+    """Long delays look like a load of 1, at which the model can give almost any waits.
+
+    Whether its few runs then enclose the log is chance, so both verdicts are right.
+    """
     arrival = np.cumsum(np.random.default_rng(1).exponential(10, 3000))
     delays = np.random.default_rng(2).choice([1, delay], 3000)
     found = analysed(np.c_[arrival, arrival + delays], arrival=0, departure=1)
-    assert found.model_check.verdict == verdict
+    assert found.model_check.verdict in verdicts
     assert "reproduces" not in headline(found, "model")
     assert "no burstier than chance" in headline(found, "gaps")
+
+
+def test_a_model_whose_runs_vary_widely_is_neither_supported_nor_rejected():
+    def waits(long):
+        return bq.LogHistogram.from_values([1] * (100 - long) + [50] * long)
+
+    assert _check(waits(60), [waits(20), waits(50), waits(80)], 1.0).verdict == "undecided"
+    assert _check(waits(60), [waits(48), waits(50), waits(52)], 1.0).verdict == "rejected"
+    assert _check(waits(51), [waits(48), waits(50), waits(52)], 1.0).verdict == "supported"
 
 
 def test_pareto_waits_are_called_a_power_law():

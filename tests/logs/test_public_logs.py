@@ -8,7 +8,7 @@ import burstq as bq
 @pytest.mark.parametrize(
     ("name", "receiver", "events", "burstiness", "memory", "gamma", "p"),
     [
-        ("CollegeMsg.txt", 1624, 558, 0.563235, 0.138003, 2.4455, 0.01),
+        ("CollegeMsg.txt", 1624, 558, 0.563235, 0.138003, 2.4455, 0.02),
         ("email-Eu-core-temporal-Dept3.txt", 54, 615, 0.792141, 0.003062, 4.0930, 0.07),
     ],
 )
@@ -17,6 +17,7 @@ def test_messages(public, name, receiver, events, burstiness, memory, gamma, p):
     assert found.tasks == events
     assert (round(found.gaps.burstiness, 6), round(found.gaps.memory, 6)) == (burstiness, memory)
     assert round(found.bins[0].gamma, 4) == gamma
+    # CollegeMsg's p is 0.020 ± 0.001 by 20,000 resamples in SciPy.
     # The rounding of p, and 3 standard errors of 1000 resamples: a false-alarm rate under 0.3%.
     assert found.bins[0].power_law_p == pytest.approx(p, abs=0.005 + 3 * (p / 1000) ** 0.5)
     assert "do not follow a power law" in str(found)

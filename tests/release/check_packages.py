@@ -72,7 +72,9 @@ def main():
         python = install_and_run(work / "sdist", sdist, *lowest_dependencies(), *tools)
         # Old releases warn about one another, which is no fault of burstq's.
         quiet = ["-W", "ignore::DeprecationWarning", "-p", "no:cacheprovider"]
-        report = run(python, "-m", "pytest", "-q", "-n", "2", "--dist", "worksteal", *quiet, cwd=ROOT)
+        report = run(
+            python, "-m", "pytest", "-q", "-n", "2", "--dist", "worksteal", *quiet, cwd=ROOT
+        )
         print("lowest dependencies:", report.splitlines()[-1])
 
 

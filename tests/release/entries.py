@@ -209,7 +209,7 @@ RUNS = [Later(run_of, model) for model in MODELS]
 FITS = [Later(fit_of, True), Later(fit_of, False)]
 QUIET = {"rng": [1], "threads": [1]}
 # An option with no good value is passed only when it is spoiled.
-entry("simulate", model=MODELS, n=[50], lead_time_at=[], busy_records=[], **QUIET)
+entry("simulate", model=MODELS, n=[50], **QUIET)
 entry("sweep", models=[[SINGLE, FIXED], [MM1]], n=[50], **QUIET)
 entry("load", path=[Later(a_saved_run)])
 entry("Run.save", self=RUNS[:1], path=["run.bq"])
@@ -228,7 +228,7 @@ entry("theory.critical_queue_length", model=[EDF])
 entry("theory.frontier theory.lead_time", model=[EDF], queue_length=[5])
 entry("theory.population_density", model=[POPULATION])
 entry("Density.__call__", self=[Later(bq.theory.population_density, POPULATION)], priority=[1])
-entry("theory.approx.diffusion_waiting_density", model=[SINGLE], t=[5])
+entry("theory.approx.diffusion_waiting_pdf", model=[SINGLE], x=[5])
 entry("theory.approx.flatto_sf", model=[RANDOM], x=[5])
 entry("theory.approx.heavy_tail_sf", model=[HEAVY], x=[5])
 entry("theory.approx.heavy_traffic_busy_period_pdf", model=[MM1], x=[5])

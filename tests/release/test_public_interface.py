@@ -80,7 +80,16 @@ def test_the_interface_is_the_pinned_one():
 def test_every_public_name_has_an_example():
     modules = (bq, bq.theory, bq.theory.approx, bq.plot)
     values = {name: getattr(module, name) for module in modules for name in module.__all__}
-    exempt = {"plot", "theory", "approx", "NoTheoryError", "SweepError", "Log", "Analysis", "Replay"}
+    exempt = {
+        "plot",
+        "theory",
+        "approx",
+        "NoTheoryError",
+        "SweepError",
+        "Log",
+        "Analysis",
+        "Replay",
+    }
     assert {name for name, value in values.items() if ">>>" not in (value.__doc__ or "")} <= exempt
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-Seed = Annotated[int | None, typer.Option("--seed", help="Seed; by default a fresh one.")]
+Seed = Annotated[int | None, typer.Option("--seed", min=0, help="Seed; by default a fresh one.")]
 Threads = Annotated[int | None, typer.Option("--threads", help="Threads; by default every core.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 PlotFile = Annotated[

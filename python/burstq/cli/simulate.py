@@ -85,7 +85,8 @@ def _simulate(
         from burstq.plot.style import model_title, panels, save_figure
 
         figure, (ax,) = panels()
-        getattr(burstq.plot, drawn)(run, *[lead_time_at][: drawn == "lead_time"], ax=ax)
+        arguments = (run, lead_time_at) if drawn == "lead_time" else (run,)
+        getattr(burstq.plot, drawn)(*arguments, ax=ax)
         model_title(ax, model)
         save_figure(figure, plot)
 

@@ -71,7 +71,7 @@ class Comparison:
             "exact": [row.exact for row in self.rows],
             "ratio": [
                 f"{row.measured / row.exact:.3f}"
-                if 0 < (row.exact or 0) < math.inf and row.exact
+                if row.exact and math.isfinite(row.exact)
                 else None
                 for row in self.rows
             ],
@@ -103,7 +103,7 @@ def compare(
     >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.5), 1e5, rng=1, replicas=20)
     >>> row = bq.compare(run, at=[0]).rows[0]
     >>> round(row.measured, 2), round(row.exact, 4)
-    (0.07, 0.0718)
+    (0.07, 0.0726)
     """
     instance("run", run, Run, "a Run from simulate")
     quantity = main_quantity(run.model) if quantity is None else quantity

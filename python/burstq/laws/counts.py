@@ -53,7 +53,7 @@ class Zeta(CountLaw):
     """The discrete power law, P(n) proportional to n^-gamma for n_min <= n <= n_max.
 
     Without `n_max` there is no cut-off and gamma must exceed 1; with it any gamma will do.
-    Sampling is exact: an alias table for the head and, for the tail, rejection from a
+    Sampling is exact: tables for the head and, for the tail, rejection from a
     staircase of integers. Draws past 2^63 - 1 are set to that value, with a warning.
 
     Examples

@@ -76,7 +76,9 @@ def length_two(effort: Effort) -> Drawing:
         ax.plot(t, printed, ":", color="black", linewidth=0.9, label="Kim, Kahng & Kim, eq. 2")
         at_ten = (1 - p**2) / 40 * math.exp(-10 / cutoff)
         measured = run.waiting_time.sf(9) - run.waiting_time.sf(10)
-        rows.append([p, cutoff, theory.tail(run.model).cutoff, at_ten, law.sf(9) - law.sf(10), measured])
+        rows.append(
+            [p, cutoff, theory.tail(run.model).cutoff, at_ten, law.sf(9) - law.sf(10), measured]
+        )
     ax.set_title("A list of length 2")
     show_legend(ax)
     header = ["p", "cutoff: paper", "ours", "P(10): paper", "exact", "measured"]

@@ -85,7 +85,11 @@ def lead_time(
         x = np.linspace(edges[0], edges[-1], 400)
         with suppress(NoTheoryError):
             shares = np.diff(where_known(exact.lead_time(model, queue_length).cdf, x))
-            style: dict[str, Any] = {"color": "black", "linewidth": 0.9, "label": "Heavy-traffic limit"}
+            style: dict[str, Any] = {
+                "color": "black",
+                "linewidth": 0.9,
+                "label": "Heavy-traffic limit",
+            }
             ax.plot((x[1:] + x[:-1]) / 2, shares / np.diff(x), **style)
     ax.axvline(0, color="0.75", linewidth=0.6, zorder=0)
     ax.set(xlabel="Lead time $x$ (below 0: late)", ylabel="Density $f(x)$")

@@ -31,7 +31,9 @@ class Request:
 
     def refuse_options(self, model: Model, *known: str) -> None:
         for name in self.options.keys() - set(known):
-            raise TypeError(refusal(name, f"left out for a {type(model).__name__}", self.options[name]))
+            raise TypeError(
+                refusal(name, f"left out for a {type(model).__name__}", self.options[name])
+            )
 
     def steps(self, model: Model) -> tuple[int, int]:
         """The checked `n` and `warmup` of a model in discrete time."""
@@ -56,7 +58,10 @@ class Request:
 
 def given_options(lead_time_at: object, busy_records: object) -> dict[str, object]:
     """Those options that only some models take, and that differ from their defaults."""
-    options = {"lead_time_at": lead_time_at, "busy_records": flag("busy_records", busy_records) or None}
+    options = {
+        "lead_time_at": lead_time_at,
+        "busy_records": flag("busy_records", busy_records) or None,
+    }
     return {name: value for name, value in options.items() if value is not None}
 
 

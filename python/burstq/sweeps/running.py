@@ -15,7 +15,7 @@ from burstq._values import to_data
 from burstq.models.model import Model
 from burstq.simulation import Run
 from burstq.simulation.driver import WATCH_SECONDS, Replica, drive
-from burstq.simulation.plan import Plan, Request, plan_for
+from burstq.simulation.plan import Plan, Request, given_options, plan_for
 from burstq.simulation.pooling import pool
 from burstq.simulation.running import checked_replicas
 from burstq.sweeps.pieces import Piece, compute, model_seeds
@@ -36,9 +36,10 @@ def sweep(
     records: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
+    lead_time_at: int | Sequence[int] | None = None,
+    busy_records: bool = False,
     executor: Executor | None = None,
     store: PathLike | None = None,
-    **options: object,
 ) -> Sweep:
     """Simulate many models, and return a list of their runs in the models' order.
 
@@ -63,6 +64,7 @@ def sweep(
     """
     models = _checked_models(models)
     replicas = checked_replicas(replicas, len(models))
+    options = given_options(lead_time_at, busy_records)
     request = Request(n, until, warmup, options, _checks.flag("records", records), replicas)
     threads, bar = _checks.threads(threads), ProgressBar("Sweeping", progress)
     if not (executor is None or callable(getattr(executor, "submit", None))):

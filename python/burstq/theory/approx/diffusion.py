@@ -13,23 +13,23 @@ from burstq.theory.discrete.quadrature import graded
 from burstq.theory.solution import solve
 
 
-def diffusion_waiting_density(
-    model: DiscreteQueue, t: ArrayLike, *, priority: float | None = None
+def diffusion_waiting_pdf(
+    model: DiscreteQueue, x: ArrayLike, *, priority: float | None = None
 ) -> Any:
-    """The diffusion approximation of P(wait = t), over executed tasks or at one priority.
+    """The diffusion approximation of P(wait = x), over executed tasks or at one priority.
 
     Eqs. 9-14 of Kim, Kahng & Kim, "Universal heavy-tailed behavior in waiting time distribution
-    in a queue". The tasks above priority x fall with probability a = mu (1 - lam (1 - x)) and
-    rise with b = lam (1 - x) (1 - mu). With C = (a + b) / 2 and D = a - b,
+    in a queue". The tasks above priority p fall with probability a = mu (1 - lam (1 - p)) and
+    rise with b = lam (1 - p) (1 - mu). With C = (a + b) / 2 and D = a - b,
 
-        P(t) = integral over m > 0 of (1 - b/a) (b/a)^m m exp(-(Dt - m)^2 / 4Ct) / sqrt(4 pi C t^3).
+        P(x) = integral over m > 0 of (1 - b/a) (b/a)^m m exp(-(Dx - m)^2 / 4Cx) / sqrt(4 pi C x^3).
 
     As in the paper, it does not integrate to 1. `burstq.theory.waiting_time` is exact.
 
     Examples
     --------
     >>> model = bq.DiscreteQueue(bq.Bernoulli(0.5), bq.Bernoulli(0.5))
-    >>> approximate = bq.theory.approx.diffusion_waiting_density(model, 10**6)
+    >>> approximate = bq.theory.approx.diffusion_waiting_pdf(model, 10**6)
     >>> round(approximate / bq.theory.waiting_time(model).pmf(10**6), 2)
     1.0
     """
@@ -60,7 +60,7 @@ def diffusion_waiting_density(
                 values[inside] += weight * _at_priority(times[inside], rise, fall)
         return values
 
-    return vectorised(density, points("t", t))
+    return vectorised(density, points("x", x))
 
 
 @np.errstate(over="ignore")
