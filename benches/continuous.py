@@ -1,6 +1,7 @@
 """M/M/1 at load 0.9, beside Ciw, SimPy, cimba and a hand-written Numba loop."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import cimba
 import ciw
@@ -24,11 +25,11 @@ EDF = bq.ContinuousQueue(
 WAIT_VARIANCE = LOAD * (2 + 5 * LOAD - 4 * LOAD**2 + LOAD**3) / (1 - LOAD) ** 4
 
 
-def burstq(model, n):
+def burstq(model: bq.ContinuousQueue, n: int) -> Side:
     return Side("burstq", lambda: bq.simulate(model, n, rng=1, threads=1, progress=False), n)
 
 
-def ciw_waits(gaps, services):
+def ciw_waits(gaps: list[float], services: list[float]) -> list[float]:
     network = ciw.create_network(
         arrival_distributions=[ciw.dists.Sequential([*gaps, math.inf])],
         service_distributions=[ciw.dists.Sequential(services)],
@@ -39,18 +40,18 @@ def ciw_waits(gaps, services):
     return [record.waiting_time for record in simulation.get_all_records()]
 
 
-def simpy_waits(gaps, services):
+def simpy_waits(gaps: list[float], services: list[float]) -> list[float]:
     environment, waits = simpy.Environment(), []
     server = simpy.Resource(environment)
 
-    def task(service):
+    def task(service: float) -> Iterator[simpy.Event]:
         arrival = environment.now
         with server.request() as turn:
             yield turn
             waits.append(environment.now - arrival)
             yield environment.timeout(service)
 
-    def arrivals():
+    def arrivals() -> Iterator[simpy.Event]:
         for gap, service in zip(gaps, services, strict=True):
             yield environment.timeout(gap)
             environment.process(task(service))
@@ -83,19 +84,19 @@ class CimbaQueue(cimba.Model):
         self.mean_line = self.line.mean_level()
 
 
-def cimba_mean_wait(n):
+def cimba_mean_wait(n: int) -> float:
     """By Little's law, from the only thing that this model measures."""
     model = CimbaQueue()
     experiment = cimba.Experiment(model, window=cimba.Window(duration=n / LOAD), seed=1)
     return experiment.run(workers=1)[model].mean_line.values.mean() / LOAD
 
 
-def race_on_our_tasks(name, waits, n, target):
+def race_on_our_tasks(name: str, waits: Callable[..., list[float]], n: int, target: float) -> None:
     """The peer is handed the first tasks of our run, ready drawn, and must find the same waits."""
     records = bq.simulate(FIFO, n, rng=1, records=True).records
     gaps, services = np.diff(records["arrival"], prepend=0).tolist(), records["service"].tolist()
 
-    def agree(run, theirs):
+    def agree(run: bq.Run, theirs: list[float]) -> bool:
         same = np.allclose(theirs, records["wait"], rtol=0, atol=1e-6)
         return same and near_mean_wait(run, LOAD / (1 - LOAD), math.inf)
 
@@ -103,12 +104,12 @@ def race_on_our_tasks(name, waits, n, target):
     race("M/M/1 FIFO", burstq(FIFO, size(2e7)), peer, agree, target=target)
 
 
-def near_mean_wait(run, mean, n):
+def near_mean_wait(run: bq.Run, mean: float, n: float) -> bool:
     """Within five standard errors of another mean, of n waits."""
     return abs(run.waiting_time.mean() - mean) < 5 * math.sqrt(WAIT_VARIANCE * (1 / n + 1 / run.n))
 
 
-def same_sojourns(run, histogram):
+def same_sojourns(run: bq.Run, histogram: np.ndarray) -> bool:
     """Bin k of the yardstick's histogram ends at 2^k."""
     theirs = 1 - np.cumsum(histogram)[:6] / histogram.sum()
     return np.allclose(
@@ -116,7 +117,7 @@ def same_sojourns(run, histogram):
     )
 
 
-def main():
+def main() -> None:
     heading("Continuous time at load 0.9, per task, on one thread")
     race_on_our_tasks("Ciw", ciw_waits, size(5e4), target=500)
     race_on_our_tasks("SimPy", simpy_waits, size(1e5), target=200)

@@ -9,18 +9,18 @@ import burstq as bq
 from harness import ROUNDS, Side, digits, duration, heading, in_fresh_process, race, row, size
 
 
-def race_igraph(work, values, resamples, rounds):
-    def ours():
+def race_igraph(work: str, values: np.ndarray, resamples: int, rounds: int) -> None:
+    def ours() -> tuple[float, ...]:
         fit = bq.fit_tail(values, threads=1, progress=False)
         fit.goodness_of_fit(resamples, rng=1, threads=1, progress=False)
         return fit.x_min, fit.alpha
 
-    def peer():
+    def peer() -> tuple[float, ...]:
         # igraph draws floor(0.25 / p_precision^2) resamples.
         fit = igraph.power_law_fit(listed, p_precision=0.4999 / resamples**0.5)
         return fit.xmin, fit.alpha, fit.D
 
-    def agree(mine, theirs):
+    def agree(mine: tuple[float, ...], theirs: tuple[float, ...]) -> bool:
         if mine[0] != theirs[0]:
             # On reals igraph tries every tenth x_min first, and can miss the best one. Then its
             # own fit from our x_min must be closer than the one it chose.
@@ -34,7 +34,7 @@ def race_igraph(work, values, resamples, rounds):
     race(work, Side("burstq", ours), Side("igraph", peer), agree, target=10, rounds=rounds)
 
 
-def main():
+def main() -> None:
     n, rng = size(1e5), np.random.default_rng(1)
     heading("Fitting a tail, on one thread")
     # igraph cannot leave its bootstrap out, so both sides make one resample. A round takes it

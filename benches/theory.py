@@ -3,7 +3,7 @@
 import numpy as np
 
 import burstq as bq
-from harness import QUICK, Side, heading, race, size
+from harness import QUICK, ROUNDS, Side, heading, race, size
 
 WAITS = np.round(np.geomspace(1, 1e9, 100))
 MODELS = [(0.3, 1.0, 2.5), (0.3, 1.0, 4.0), (0.3, 1.0, 8.0), (0.5, 0.5, 2.5), (0.5, 0.3, 3.5)]
@@ -25,6 +25,7 @@ def main() -> None:
             Side(f"{steps:,} steps", lambda model=model: bq.simulate(model, steps, rng=1)),
             agree,
             target=1,
+            rounds=min(ROUNDS, 3),
         )
 
 
