@@ -133,7 +133,8 @@ def random_order(effort: Effort) -> Drawing:
         show_legend(ax)
     notes = [
         "The paper's values are asymptotes, except for exponential service under FIFO, where it "
-        "prints the density of the sojourn time. Flatto's converges very slowly."
+        "prints the density of the sojourn time (equal only at load 0.5). "
+        "Flatto's converges very slowly."
     ]
     header = ["", "", "x", "P(wait > x): paper", "exact", "measured"]
     return figure, Table(header, rows, notes=notes)
