@@ -62,6 +62,15 @@ def test_a_lazy_batch_reveals_uniform_priorities():
     assert stats.kstest(priorities, "uniform").pvalue > FALSE_ALARM
 
 
+def test_small_lazy_batches_are_uniform_too():
+    # In a large batch, a count that is off by one would not show.
+    options = {"discipline": "priority", "aging": 0, "initial_tasks": 0, "warmup": 0}
+    options |= {"steps": 5000, "records": True, "served_share": 1.0, "tuning": (100, 1, 1)}
+    three = bq.Counts([0, 0, 0, 1])._sampler()
+    records = outcome_of(drawn_engine(options, three, three, (1, 2, 3, 4)))["records"]
+    assert stats.kstest(records["priority"], "uniform").pvalue > FALSE_ALARM
+
+
 def test_the_best_of_a_huge_batch_keep_their_resolution():
     size = 10**12
     model = bq.DiscreteQueue(bq.Bernoulli(0), bq.Bernoulli(1), initial_tasks=size)
