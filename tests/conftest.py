@@ -1,6 +1,10 @@
 import os
+import signal
 
 from hypothesis import HealthCheck, Phase, settings
+
+# A background job inherits an ignored SIGINT, under which the tests of Ctrl-C would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 # Test workers already fill the cores, and idle BLAS threads would spin against them.
