@@ -12,6 +12,9 @@ from burstq._checks import Floats, flag, numeric_array, points, probabilities, r
 from burstq._core.histogram import bin_edges, count_integers, count_reals
 from burstq.laws.distribution import vectorised
 
+# The quantiles that summaries give, under the names that their tables and JSON use.
+NAMED_QUANTILES = {"median": 0.5, "p90": 0.9, "p99": 0.99}
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LogHistogram:

@@ -57,8 +57,6 @@ WORDS += ["exponential(5e-324)", "power(1e308,1e308)", "uniform(-1e308,1e308)", 
 @cache
 def flags():
     """The flags that take a value, by command. No test may reach for a cluster."""
-    with contextlib.redirect_stdout(io.StringIO()):
-        main(["--help"])  # registers the commands
 
     def walk(command, words):
         for name, subcommand in getattr(command, "commands", {}).items():

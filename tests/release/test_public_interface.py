@@ -12,7 +12,6 @@ from pathlib import Path
 import typer
 
 import burstq as bq
-from burstq.cli import main
 from burstq.cli.app import app
 
 PINNED = Path(__file__).with_name("public-interface.txt")
@@ -68,7 +67,6 @@ def flags(command, prefix):
 
 
 def interface():
-    main(["--help"])  # registers the commands
     results = (line for kind in result_types() for line in members(kind.__name__, kind))
     return [*names(bq, "bq"), *results, *flags(typer.main.get_group(app), "burstq")]
 

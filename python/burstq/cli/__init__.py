@@ -1,22 +1,21 @@
 """The `burstq` command: argument parsing and printing only."""
 
 import os
-import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
 
 import typer
 
 from burstq._text import terminal_text
+
+# Importing a module adds its commands.
+from burstq.cli import fit, logs, reproduce, simulate, sweep, theory  # noqa: F401
 from burstq.cli.app import app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status. A failure prints one line."""
-    for module in pkgutil.iter_modules(__path__):
-        import_module(f"{__name__}.{module.name}")
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)

@@ -1,6 +1,10 @@
 """The root command, to which the other modules add their commands."""
 
+from typing import Annotated
+
 import typer
+
+from burstq._core import __version__
 
 
 def group(description: str) -> typer.Typer:
@@ -13,3 +17,21 @@ def group(description: str) -> typer.Typer:
 
 
 app = group("Why do some tasks wait so long? Simulation, exact theory and your own logs.")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"burstq {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass

@@ -1,29 +1,18 @@
 """Each model's flags, shared by `simulate`, `theory` and `sweep`."""
 
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
 
-import typer
-
-from burstq.cli.app import app, group
-from burstq.cli.expressions import alternatives, combinations, single
 from burstq.models.continuous import AgingPopulation, ContinuousQueue, ControlledQueue
 from burstq.models.discrete import BurstyQueue, DiscreteQueue
 from burstq.models.fixed import BakSneppen, FixedQueue
 from burstq.models.model import Model
 
-_LAWS = (
-    "Type a law as in Python, in quotes: 'poisson(0.9)', 'batches(0.3, zeta(2.5))', "
-    "'exponential(1/3)', 'pareto(2.5, x_min=2)'."
-)
-# Flags of the commands that only some models take.
-_OF_SOME_MODELS = {"steps", "tasks", "until", "lead_time_at", "queue_length", "time", "start"}
-
 
 @dataclass(frozen=True)
 class ModelFlags:
+    """`takes` names the commands' flags that only some models take; `helps` has the model's own."""
+
     command: str
     kind: Callable[..., Model]
     summary: str
@@ -45,7 +34,7 @@ MODELS = [
         "bursty",
         BurstyQueue,
         "The priority queue with power-law batches.",
-        {"steps", "start"},
+        {"steps", "start", "at_priority", "above"},
         {
             "lam": "Probability that a batch arrives in a step.",
             "mu": "Probability that a task is executed in a step.",
@@ -58,7 +47,7 @@ MODELS = [
         "discrete",
         DiscreteQueue,
         "A discrete-time queue with any count laws.",
-        {"steps", "start"},
+        {"steps", "start", "at_priority", "above"},
         {
             "arrivals": "LAW of the tasks that arrive in a step.",
             "services": "LAW of the tasks that can be executed in a step.",
@@ -91,7 +80,7 @@ MODELS = [
         "continuous",
         ContinuousQueue,
         "The G/G/c queue in continuous time.",
-        {"tasks", "until", "lead_time_at", "queue_length"},
+        {"tasks", "until", "lead_time_at", "queue_length", "at_priority"},
         {
             **_TIMES,
             "discipline": "fifo, lifo, random, priority, edf or sjf.",
@@ -114,7 +103,7 @@ MODELS = [
         "population",
         AgingPopulation,
         "Tasks whose priorities grow with age.",
-        {"tasks", "until", "time"},
+        {"tasks", "until", "time", "at_priority", "above"},
         {
             "inflow_rate": "Rate of new tasks.",
             "initial_priority": "LAW of a new task's priority.",
@@ -123,60 +112,3 @@ MODELS = [
         },
     ),
 ]
-
-
-def for_every_model(
-    name: str, description: str, *, ranges: bool = False
-) -> Callable[[Callable[..., None]], None]:
-    """Turn `action(model, *, flags...)` into `burstq NAME MODEL`, for every model.
-
-    With `ranges` the action gets a list of models: every combination of the values typed.
-    """
-
-    def register(action: Callable[..., None]) -> None:
-        commands = group(description)
-        app.add_typer(commands, name=name)
-        for flags in MODELS:
-            epilog = _LAWS if any("LAW" in text for text in flags.helps.values()) else None
-            add = commands.command(flags.command, help=flags.summary, epilog=epilog)
-            add(_command(flags, action, ranges))
-
-    return register
-
-
-def _command(flags: ModelFlags, action: Callable[..., None], ranges: bool) -> Callable[..., None]:
-    def command(**given: Any) -> None:
-        typed = {name: x for name in flags.helps if (x := given.pop(name)) is not None}
-        choices = [_choices(name, x, ranges) for name, x in typed.items()]
-        models = [flags.kind(**dict(zip(typed, row, strict=True))) for row in combinations(choices)]
-        action(models if ranges else models[0], **given)
-
-    defaults = inspect.signature(flags.kind).parameters
-    parameters = [_flag(defaults[name], text) for name, text in flags.helps.items()]
-    own = list(inspect.signature(action).parameters.values())[1:]
-    parameters += [x for x in own if x.name in flags.takes or x.name not in _OF_SOME_MODELS]
-    vars(command)["__signature__"] = inspect.Signature(parameters)
-    command.__annotations__ = {x.name: x.annotation for x in parameters}
-    return command
-
-
-def _choices(name: str, typed: str | bool, ranges: bool) -> list[Any]:
-    if isinstance(typed, bool):
-        return [typed]
-    return alternatives(_dashed(name), typed) if ranges else [single(_dashed(name), typed)]
-
-
-def _flag(argument: inspect.Parameter, text: str) -> inspect.Parameter:
-    metavar = "LAW" if text.startswith("LAW") else "VALUE"
-    option = typer.Option(_dashed(argument.name), help=text.replace("LAW", "Law"), metavar=metavar)
-    kind: Any = bool if argument.default is False else str | None
-    default = argument.default
-    if default not in (None, inspect.Parameter.empty) and kind is not bool:
-        default = str(default)
-    return argument.replace(
-        kind=argument.KEYWORD_ONLY, annotation=Annotated[kind, option], default=default
-    )
-
-
-def _dashed(name: str) -> str:
-    return "--" + name.replace("_", "-")

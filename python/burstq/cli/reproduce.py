@@ -21,7 +21,7 @@ def reproduce(
     threads: Threads = None,
     list_names: Annotated[bool, typer.Option("--list", help="Only list the figures.")] = False,
 ) -> None:
-    """Redraw the papers' figures from fresh simulations, with the exact curves on top."""
+    """Redraw the papers' figures. Each is simulated afresh, with the exact curves on top."""
     from burstq.papers import FIGURES, Effort
     from burstq.plot.style import check_figure_path, save_figure
 

@@ -6,7 +6,7 @@ import typer
 
 from burstq._checks import whole
 from burstq.cli.expressions import single
-from burstq.simulation.plan import LONGEST_RUN
+from burstq.simulation.request import LONGEST_RUN
 
 DEFAULT_LENGTH = 10**6
 

@@ -10,10 +10,10 @@ import burstq
 from burstq._checks import choice
 from burstq._files import check_writable
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
-from burstq.cli.models import for_every_model
+from burstq.cli.per_model import for_every_model
 from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
+from burstq.comparison.comparing import compare_if_possible
 from burstq.comparison.exact import QUANTITIES, main_quantity
-from burstq.comparison.table import compare_if_possible
 from burstq.models.continuous import AgingPopulation, ControlledQueue
 from burstq.models.model import Model
 from burstq.simulation.summary import summary_data, summary_tables

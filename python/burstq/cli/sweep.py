@@ -12,7 +12,7 @@ import typer
 from burstq._extras import require_extra
 from burstq._files import check_writable
 from burstq.cli.common import Json, Seed, Threads, print_json
-from burstq.cli.models import for_every_model
+from burstq.cli.per_model import for_every_model
 from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
 from burstq.models.model import Model
 from burstq.sweeps import Sweep, SweepError, sweep

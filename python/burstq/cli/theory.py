@@ -18,8 +18,9 @@ from burstq._text import Table, number
 from burstq._values import to_data
 from burstq.cli.common import Json, PlotFile, print_json
 from burstq.cli.expressions import alternatives
-from burstq.cli.models import for_every_model
+from burstq.cli.per_model import for_every_model
 from burstq.comparison.exact import main_quantity, where_known
+from burstq.histogram import NAMED_QUANTILES
 from burstq.laws.distribution import CountDistribution, Distribution
 from burstq.models.model import Model
 
@@ -32,7 +33,6 @@ _ARGUMENTS = {
     "lead-time": {"queue_length": "--queue-length"},
     "population-density": {"time": "--time"},
 }
-_QUANTILES = {"median": 0.5, "p90": 0.9, "p99": 0.99}
 
 
 @for_every_model("theory", "Print a model's exact results, without simulating.")
@@ -110,7 +110,7 @@ def _facts(model: Any, quantity: str, result: Any) -> dict[str, Any]:
     questions: dict[str, Callable[[], Any]] = {"total": lambda: result.total()}
     if isinstance(result, Distribution):
         questions = {"mean": result.mean}
-        questions |= {name: partial(result.quantile, q) for name, q in _QUANTILES.items()}
+        questions |= {name: partial(result.quantile, q) for name, q in NAMED_QUANTILES.items()}
     if quantity == main_quantity(model).replace("_", "-"):
         questions["tail"] = lambda: dataclasses.asdict(theory.tail(model))
         questions["threshold"] = lambda: theory.threshold(model)

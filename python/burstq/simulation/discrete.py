@@ -9,7 +9,8 @@ from burstq._seeds import Words
 from burstq.laws.counts import warn_if_saturated
 from burstq.models.discrete import DiscreteQueue
 from burstq.simulation.backlog import backlog_of
-from burstq.simulation.plan import Plan, Request, plan_for
+from burstq.simulation.plan import Plan, plan_for
+from burstq.simulation.request import Request
 
 # The engine lists the tasks of batches up to this size, and keeps a larger one as one entry.
 _LISTED_BATCH = 1024

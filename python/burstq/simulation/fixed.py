@@ -9,7 +9,8 @@ from burstq._seeds import Words
 from burstq.models.fixed import BakSneppen, FixedQueue
 from burstq.models.model import Model
 from burstq.simulation.discrete import step_measurements
-from burstq.simulation.plan import Plan, Request, plan_for
+from burstq.simulation.plan import Plan, plan_for
+from burstq.simulation.request import Request
 
 
 class FixedPlan(Plan):

@@ -9,9 +9,7 @@ import numpy as np
 from burstq._memory import check_fits
 from burstq.simulation.run import Run
 
-# Field metadata of a setting, which all replicas share and which is not added up.
-SETTING = {"setting": True}
-
+# All replicas share these.
 _SETTINGS = {"model", "seed", "n", "until", "warmup"}
 
 
@@ -23,7 +21,6 @@ def pool(replicas: Sequence[Run]) -> Run:
         field.name: _combine([getattr(replica, field.name) for replica in replicas])
         for field in dataclasses.fields(replicas[0])
         if field.name not in {*_SETTINGS, "records", "_replicas"}
-        and "setting" not in field.metadata
     }
     records = _join_records([r.records for r in replicas if r.records is not None]) or None
     return dataclasses.replace(replicas[0], **pooled, records=records, _replicas=tuple(replicas))

@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from burstq import _checks
-from burstq._memory import check_fits
 from burstq._progress import ProgressBar
 from burstq._seeds import RngLike, resolve_seed
 from burstq.models.model import Model
 from burstq.simulation.driver import Replica, drive
-from burstq.simulation.plan import Plan, Request, given_options, plan_for
+from burstq.simulation.plan import Plan, plan_for
 from burstq.simulation.pooling import pool
+from burstq.simulation.request import request_of
 from burstq.simulation.run import Run
-
-_BYTES_PER_REPLICA = 16_000
 
 
 def simulate(
@@ -64,27 +62,16 @@ def simulate(
     >>> round(run.waiting_time.sf(0), 2)
     0.11
     """
-    replicas = checked_replicas(replicas)
-    options = given_options(lead_time_at, busy_records)
-    request = Request(n, until, warmup, options, _checks.flag("records", records), replicas)
+    request = request_of(n, until, warmup, replicas, records, lead_time_at, busy_records)
+    request.check_replicas_fit(models=1)
     plan: Plan = plan_for(model, request)
     threads, bar = _checks.threads(threads), ProgressBar("Simulating", progress)
     seed = resolve_seed(rng)
     runs = {}
-    work = [Replica(plan, seed, index) for index in range(replicas)]
+    work = [Replica(plan, seed, index) for index in range(request.replicas)]
     with bar, closing(drive(work, threads, bar.update)) as results:
         for index, result in results:
             if isinstance(result, BaseException):
                 raise result
             runs[index] = result
-    return pool([runs[index] for index in range(replicas)])
-
-
-def checked_replicas(replicas: object, models: int = 1) -> int:
-    count = _checks.whole("replicas", replicas, at_least=1)
-    check_fits(
-        _BYTES_PER_REPLICA * count * models,
-        f"keeping {count * models:,} replicas",
-        "Use fewer and longer ones",
-    )
-    return count
+    return pool([runs[index] for index in range(len(work))])

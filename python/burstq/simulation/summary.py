@@ -5,10 +5,10 @@ from typing import Any
 
 from burstq._text import Table
 from burstq._values import to_data
-from burstq.histogram import LogHistogram
+from burstq.histogram import NAMED_QUANTILES, LogHistogram
 from burstq.simulation.run import Run
 
-_LEVELS = {"median": 0.5, "p90": 0.9, "p99": 0.99, "largest": 1.0}
+LEVELS = {**NAMED_QUANTILES, "longest": 1.0}
 
 
 def summary_tables(run: Run) -> list[Table]:
@@ -20,7 +20,7 @@ def summary_tables(run: Run) -> list[Table]:
     counts = ", ".join(f"{count:,} {name}" for name, count in run._task_counts().items())
     title = f"{run.model!r}: {run._extent()}, seed {run.seed}"
     notes = [f"Tasks: {counts}. Quantiles come from the histograms' bins."]
-    tables = [Table(["", "mean", *_LEVELS], rows, title=title, notes=notes)]
+    tables = [Table(["", "mean", *LEVELS], rows, title=title, notes=notes)]
     if groups := _priority_groups(run):
         header = [name.replace("_", " ") for name in groups[0]]
         rows = [list(group.values()) for group in groups]
@@ -55,10 +55,10 @@ def _histograms(run: Run) -> dict[str, LogHistogram]:
 
 def _statistics(histogram: LogHistogram) -> dict[str, float | None]:
     if not histogram.total:
-        return dict.fromkeys(["mean", *_LEVELS])
-    quantiles = histogram.quantile(list(_LEVELS.values())).tolist()
+        return dict.fromkeys(["mean", *LEVELS])
+    quantiles = histogram.quantile(list(LEVELS.values())).tolist()
     levels = [int(x) if histogram.discrete and x < 1e15 else x for x in quantiles]
-    return {"mean": histogram.mean(), **dict(zip(_LEVELS, levels, strict=True))}
+    return {"mean": histogram.mean(), **dict(zip(LEVELS, levels, strict=True))}
 
 
 def _priority_groups(run: Run) -> list[dict[str, Any]]:

@@ -10,7 +10,8 @@ from burstq._values import to_data
 from burstq.models.model import Model
 from burstq.simulation import Run
 from burstq.simulation.driver import Replica
-from burstq.simulation.plan import Request, plan_for
+from burstq.simulation.plan import plan_for
+from burstq.simulation.request import Request
 
 
 @dataclass(frozen=True)

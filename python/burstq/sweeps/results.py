@@ -9,6 +9,7 @@ from burstq._files import PathLike, atomic_write
 from burstq._text import Table, spreadsheet_text
 from burstq.histogram import LogHistogram
 from burstq.simulation import Run
+from burstq.simulation.summary import LEVELS
 
 _SHOWN_ROWS = 50
 
@@ -109,11 +110,10 @@ def _results(run: Run) -> dict[str, Any]:
         return histogram.mean() if histogram.total else None
 
     waits = run.waiting_time
-    levels = {"median_wait": 0.5, "p90_wait": 0.9, "p99_wait": 0.99, "longest_wait": 1.0}
     return {
         **run._task_counts(),
         "mean_wait": mean(waits),
-        **{name: waits.quantile(q) if waits.total else None for name, q in levels.items()},
+        **{f"{k}_wait": waits.quantile(q) if waits.total else None for k, q in LEVELS.items()},
         "mean_queue_length": mean(run.queue_length),
         "mean_busy_period": mean(run.busy_period),
     }

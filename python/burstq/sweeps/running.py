@@ -1,9 +1,8 @@
 """Running a sweep."""
 
-from collections.abc import Callable, Generator, Iterable, Sequence
-from concurrent.futures import CancelledError, Executor, Future
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from contextlib import closing
-from queue import Empty, SimpleQueue
 
 import numpy as np
 
@@ -14,11 +13,12 @@ from burstq._seeds import RngLike, resolve_seed
 from burstq._values import to_data
 from burstq.models.model import Model
 from burstq.simulation import Run
-from burstq.simulation.driver import WATCH_SECONDS, Replica, drive
-from burstq.simulation.plan import Plan, Request, given_options, plan_for
+from burstq.simulation.driver import Replica, drive
+from burstq.simulation.plan import Plan, plan_for
 from burstq.simulation.pooling import pool
-from burstq.simulation.running import checked_replicas
-from burstq.sweeps.pieces import Piece, compute, model_seeds
+from burstq.simulation.request import request_of
+from burstq.sweeps.executors import check_executor, submit
+from burstq.sweeps.pieces import Piece, model_seeds
 from burstq.sweeps.results import Sweep, SweepError
 from burstq.sweeps.store import Store
 
@@ -63,14 +63,10 @@ def sweep(
     ([3.0, 4.0], True)
     """
     models = _checked_models(models)
-    replicas = checked_replicas(replicas, len(models))
-    options = given_options(lead_time_at, busy_records)
-    request = Request(n, until, warmup, options, _checks.flag("records", records), replicas)
+    request = request_of(n, until, warmup, replicas, records, lead_time_at, busy_records)
+    request.check_replicas_fit(len(models))
     threads, bar = _checks.threads(threads), ProgressBar("Sweeping", progress)
-    if not (executor is None or callable(getattr(executor, "submit", None))):
-        raise TypeError(_checks.refusal("executor", "a concurrent.futures.Executor", executor))
-    if hasattr(executor, "get_executor"):
-        raise TypeError("executor must be client.get_executor(), not the Dask client itself")
+    check_executor(executor)
 
     failures: dict[int, BaseException] = {}
     plans: dict[int, Plan] = {}
@@ -81,7 +77,7 @@ def sweep(
             failures[index] = failure
     seed, folder = resolve_seed(rng), None
     if store is not None:
-        to_data(models)
+        to_data(models)  # refuses a model that holds code, before the folder is made
         folder = Store(store, seed)
         seed = folder.first_seed if rng is None else seed
     seeds = model_seeds(models, seed)
@@ -89,7 +85,7 @@ def sweep(
     finished: dict[tuple[int, int], Run] = {}
     missing: list[tuple[int, Piece]] = []
     for index, plan in plans.items():
-        for replica in range(replicas):
+        for replica in range(request.replicas):
             piece = Piece(models[index], request, seeds[index], replica)
             if folder and (found := folder.find(piece, plan)):
                 finished[index, replica] = found
@@ -102,7 +98,7 @@ def sweep(
         work = [Replica(plans[index], piece.seed, piece.replica) for index, piece in missing]
         results = drive(work, threads, bar.update)
     else:
-        results = _submit(executor, [piece for _, piece in missing], bar.update)
+        results = submit(executor, [piece for _, piece in missing], bar.update)
     with bar, closing(results):
         for position, result in results:
             index, piece = missing[position]
@@ -114,7 +110,7 @@ def sweep(
                 result.save(folder.path(piece, plans[index]))
 
     runs = [
-        None if index in failures else pool([finished[index, i] for i in range(replicas)])
+        None if index in failures else pool([finished[index, i] for i in range(request.replicas)])
         for index in range(len(models))
     ]
     if failures:
@@ -131,31 +127,3 @@ def _checked_models(models: object) -> list[Model]:
             raise ValueError(f"models must number at most {_MOST_MODELS:,}, got more")
         checked.append(_checks.instance(f"models[{index}]", model, Model, "a burstq model"))
     return checked
-
-
-def _submit(
-    executor: Executor, pieces: Sequence[Piece], report: Callable[[float], None]
-) -> Generator[tuple[int, Run | BaseException], None, None]:
-    """What `drive` does, on somebody else's workers."""
-    positions: dict[Future[Run], int] = {}
-    done: SimpleQueue[Future[Run]] = SimpleQueue()
-    try:
-        for position, piece in enumerate(pieces):
-            try:
-                future = executor.submit(compute, piece)
-            except Exception as failure:
-                yield position, failure
-            else:
-                positions[future] = position
-                future.add_done_callback(done.put)
-        while positions:
-            report(1 - len(positions) / len(pieces))
-            try:
-                future = done.get(timeout=WATCH_SECONDS)
-            except Empty:
-                continue
-            cancelled = CancelledError() if future.cancelled() else None
-            yield positions.pop(future), cancelled or future.exception() or future.result()
-    finally:
-        for future in positions:
-            future.cancel()

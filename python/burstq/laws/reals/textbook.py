@@ -14,6 +14,8 @@ from burstq.laws.reals.base import RealLaw, exp, power
 class Exponential(RealLaw):
     """P(X > x) = exp(-rate x), with mean 1 / rate: the M of M/M/1.
 
+    It is `scipy.stats.expon(scale=1 / rate)`.
+
     Examples
     --------
     >>> bq.Exponential(4).mean()
@@ -51,6 +53,8 @@ class Exponential(RealLaw):
 @dataclass(frozen=True, repr=False)
 class Uniform(RealLaw):
     """The density 1 / (high - low) between `low` and `high`.
+
+    It is `scipy.stats.uniform(low, high - low)`.
 
     Examples
     --------
@@ -103,8 +107,8 @@ class Uniform(RealLaw):
 class Gamma(RealLaw):
     """The density rate^shape x^(shape - 1) exp(-rate x) / Γ(shape), with mean shape / rate.
 
-    A whole `shape` k gives Erlang's law, the sum of k exponential phases. The shape lies between
-    10^-12 and 10^12.
+    It is `scipy.stats.gamma(shape, scale=1 / rate)`. A whole `shape` k gives Erlang's law, the sum
+    of k exponential phases. The shape lies between 10^-12 and 10^12.
 
     Examples
     --------
@@ -163,6 +167,8 @@ class Gamma(RealLaw):
 class Lognormal(RealLaw):
     """ln X is normal, with mean `mu` and standard deviation `sigma`.
 
+    It is `scipy.stats.lognorm(sigma, scale=exp(mu))`.
+
     Examples
     --------
     >>> bq.Lognormal(0, 2).quantile(0.5)
@@ -214,7 +220,7 @@ class Lognormal(RealLaw):
 class Weibull(RealLaw):
     """P(X > x) = exp(-(x / scale)^shape). A shape below 1 gives a stretched exponential tail.
 
-    The shape lies between 10^-12 and 10^12.
+    It is `scipy.stats.weibull_min(shape, scale=scale)`. The shape lies between 10^-12 and 10^12.
 
     Examples
     --------

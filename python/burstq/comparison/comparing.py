@@ -1,0 +1,148 @@
+"""Setting a run beside the exact theory, row by row."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from burstq._checks import Floats, choice, instance, points, real, refusal
+from burstq._errors import NoTheoryError
+from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, main_quantity, where_known
+from burstq.comparison.intervals import pooled_interval
+from burstq.comparison.reach import Reach
+from burstq.comparison.table import WORDS, Comparison, Row
+from burstq.histogram import LogHistogram
+from burstq.laws.distribution import Distribution
+from burstq.simulation import Run
+
+_ENOUGH_REPLICAS = 10
+_TOO_SHORT, _INTERPOLATED = "run too short", "interpolated"
+
+
+def compare(
+    run: Run, quantity: str | None = None, *, at: ArrayLike | None = None, confidence: float = 0.95
+) -> Comparison:
+    """A run beside the exact theory, with confidence intervals from its independent replicas.
+
+    Waits within one replica are strongly correlated, so only the spread between replicas gives
+    honest intervals; ten or more are needed. Rows that the run is too short for are marked.
+    A model without theory raises `NoTheoryError`.
+
+    Parameters
+    ----------
+    quantity
+        "waiting_time", "queue_length" or "busy_period"; by default the first, but the last for a
+        `ControlledQueue` or `BakSneppen`.
+    at
+        The values x at which to compare P(X > x); by default round ones up to the largest seen.
+
+    Examples
+    --------
+    >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.5), 1e5, rng=1, replicas=20)
+    >>> row = bq.compare(run, at=[0]).rows[0]
+    >>> round(row.measured, 2), round(row.exact, 4)
+    (0.07, 0.0726)
+    """
+    instance("run", run, Run, "a Run from simulate")
+    quantity = main_quantity(run.model) if quantity is None else quantity
+    law = exact_law(run.model, choice("quantity", quantity, QUANTITIES))
+    return _comparison(run, quantity, law, at, real("confidence", confidence, above=0, below=1))
+
+
+def compare_if_possible(run: Run, quantity: str) -> Comparison:
+    """As `compare`; without a theory, the measurement alone and the reason."""
+    try:
+        return compare(run, quantity)
+    except NoTheoryError as reason:
+        alone = _comparison(run, quantity, None, None, 0.95)
+        why = str(reason).removesuffix(" Measure it with burstq.simulate.")
+        return Comparison(quantity, 0.95, alone.rows, (*alone.notes, why[0].upper() + why[1:]))
+
+
+def _comparison(
+    run: Run, quantity: str, law: Distribution | None, at: ArrayLike | None, confidence: float
+) -> Comparison:
+    histogram: LogHistogram = getattr(run, quantity)
+    if not histogram.total:
+        raise ValueError(f"the run measured no {WORDS[quantity]}, so there is nothing to compare")
+    x = _round_values(histogram) if at is None else points("at", at).ravel()
+    if not (x.size and np.isfinite(x).all()):
+        raise ValueError(refusal("at", "one or more finite numbers", at))
+    parts = [getattr(replica, quantity) for replica in run.replicas]
+    shares = pooled_interval(parts, lambda part: part.sf(x), confidence)
+    means = pooled_interval(parts, lambda part: np.array([part.mean()]), confidence, share=False)
+    low, high = np.hstack([shares, means])
+
+    exact, short = np.full(len(x) + 1, np.nan), np.zeros(len(x) + 1, dtype=bool)
+    notes = _replica_notes(len(parts))
+    if law is not None:
+        exact = np.append(where_known(law.sf, x), where_known(lambda _: [law.mean()], x[:1]))
+        reach = Reach(run, quantity, law)
+        short = np.append(reach.too_short(x, exact[:-1]), reach.too_short_for_mean(exact[-1]))
+        short[-1] |= math.isinf(exact[-1])
+        if limit := LIMITS.get(type(run.model)):
+            notes.append(f"The exact values are the limit {limit}, which a run only approaches.")
+        if not (reach.stable or run.warmup or limit):
+            notes.append(
+                "At this load, starting from an empty queue biases the rows by up to their "
+                "intervals' width. A warm-up of a tenth of the run removes most of that."
+            )
+        if short.any():
+            notes.append(_too_short_note(reach, WORDS[quantity]))
+        if np.isnan(exact).any():
+            notes.append("A blank exact value is one that the theory cannot give accurately.")
+    between = np.append(~_is_boundary(histogram, x), False)
+    if between.any():
+        notes.append(f"'{_INTERPOLATED}': this value lies inside one of the histogram's bins.")
+    marks = np.select([short, between], [_TOO_SHORT, _INTERPOLATED], "").tolist()
+    measured = [*histogram.sf(x).tolist(), histogram.mean()]
+    columns = [*x.tolist(), None], measured, *map(_or_none, (low, high, exact)), marks
+    return Comparison(quantity, confidence, tuple(map(Row, *columns)), tuple(notes))
+
+
+def _or_none(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _round_values(histogram: LogHistogram) -> Floats:
+    """Values at which the histogram's sf is exact: powers of ten, and small integers."""
+    if not len(histogram.counts):
+        return np.zeros(1)
+    edges = histogram.edges[:-1]
+    if histogram.discrete:
+        values = np.array([0, 1, 2, 5, *10.0 ** np.arange(1, 16)])
+        return np.compress(values <= edges[-1], values)
+    typical = histogram.quantile(max(1 - histogram.sf(0) * 0.98, 0))
+    rungs = np.round(np.log10(edges) * histogram.bins_per_decade)
+    for stride in (10, 5, 2, 1):
+        chosen = edges[(rungs % stride == 0) & (edges >= typical)]
+        if len(chosen) >= 4:
+            break
+    return np.append(0.0, chosen[:20]) if histogram.zeros or not len(chosen) else chosen[:20]
+
+
+def _is_boundary(histogram: LogHistogram, x: Floats) -> NDArray[np.bool_]:
+    edges = histogram.edges
+    on_edge = np.isin(np.floor(x), [edges, edges - 1]) if histogram.discrete else np.isin(x, edges)
+    return np.asarray(on_edge | (x < edges[0]) | (x >= edges[-1]))
+
+
+def _replica_notes(replicas: int) -> list[str]:
+    if replicas >= _ENOUGH_REPLICAS:
+        return []
+    state = "No intervals: they need independent replicas"
+    if replicas > 1:
+        state = f"Too few replicas ({replicas}) for reliable intervals"
+    return [f"{state}. Run at least {_ENOUGH_REPLICAS} replicas."]
+
+
+def _too_short_note(reach: Reach, word: str) -> str:
+    note = (
+        f"'{_TOO_SHORT}': the row rests on a {word} so long that this run seldom or never sees it."
+    )
+    if reach.unseen > 0.01:
+        note += (
+            f" In theory {reach.unseen:.0%} of all values lie beyond {reach.horizon:.2g}, out of "
+            "its reach. That biases every row, and the intervals do not show it."
+        )
+    return note
