@@ -2,6 +2,7 @@ import json
 import shlex
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
@@ -9,6 +10,7 @@ import burstq as bq
 from burstq.cli import main
 from burstq.cli.expressions import alternatives
 from burstq.papers import FIGURES
+from support import ROOT
 
 BURSTY = "bursty --lam 0.3 --mu 1 --gamma 2.5"
 MM1 = "continuous --interarrival 'exponential(1/2)' --service 'Exponential(rate=1)'"
@@ -105,6 +107,8 @@ ENDLESS = f"simulate {BURSTY} --steps 1e17"
 @pytest.mark.parametrize(
     ("line", "words"),
     [
+        ("simulate", "needs a model: one of bursty, discrete"),
+        ("sweep --lam 0.3", "see `burstq sweep --help`"),
         ("simulate bursty --lam nan --mu 1 --gamma 2.5", "lam must be a finite number"),
         ("simulate bursty --lam 0.3 --mu 1.5 --gamma 2.5", "at most 1, got 1.5"),
         ("simulate bursty --lam 0.3 --mu 1 --gamma 1", "above 1, got 1"),
@@ -132,6 +136,11 @@ def test_a_refusal_is_one_line(run, line, words):
     assert status != 0
     assert (out, err.count("\n")) == ("", 1)
     assert words in err
+
+
+def test_the_version_is_the_installed_one(run):
+    version = tomllib.loads((ROOT / "Cargo.toml").read_text())["workspace"]["package"]["version"]
+    assert run("--version") == (0, f"burstq {version}\n", "")
 
 
 def test_the_module_is_the_command():

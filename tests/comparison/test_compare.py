@@ -70,7 +70,7 @@ def test_too_few_replicas_are_named(replicas, words):
 def test_long_waits_are_marked():
     run = bq.simulate(bq.BurstyQueue(0.5, 0.3, 4.5), 1e5, rng=1, replicas=10)
     notes = [row.note for row in bq.compare(run, at=[1, 10**4, 10**6]).rows]
-    assert notes == ["", "run too short", "run too short", "run too short"]
+    assert notes == ["", "run too short", "run too short", "diverges"]
 
 
 def test_an_overloaded_queue_is_told_to_warm_up():
@@ -83,7 +83,7 @@ def test_an_overloaded_queue_is_told_to_warm_up():
 
 def test_near_gamma_two_every_row_is_marked():
     comparison = bq.compare(bq.simulate(bq.BurstyQueue(0.5, 0.5, 2.1), 1e5, rng=1, replicas=10))
-    assert {row.note for row in comparison.rows} == {"run too short"}
+    assert {row.note for row in comparison.rows[:-1]} == {"run too short"}
     assert "biases every row" in " ".join(comparison.notes)
 
 

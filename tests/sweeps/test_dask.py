@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 
 import pytest
 
@@ -38,6 +39,7 @@ class KillsAWorker:
             os.kill(self.victims.pop(), signal.SIGKILL)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGKILL")
 def test_dask_gives_the_results_of_threads(tmp_path, capsys):
     expected = bq.sweep(MODELS, **SETTINGS)
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}

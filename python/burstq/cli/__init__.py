@@ -26,7 +26,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
         except typer.TyperException as error:
-            _say("error", error.format_message())
+            command = getattr(getattr(error, "ctx", None), "command_path", "burstq")
+            _say("error", f"{error.format_message()} (see `{command} --help`)")
             return 2
         except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
             _say("error", error)

@@ -7,16 +7,20 @@ import typer
 from burstq._core import __version__
 
 
-def group(description: str) -> typer.Typer:
+def group(description: str, subcommand: str) -> typer.Typer:
     return typer.Typer(
         help=description,
+        subcommand_metavar=f"{subcommand} [ARGS]...",
+        context_settings={"help_option_names": ["-h", "--help"]},
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
 
 
-app = group("Why do some tasks wait so long? Simulation, exact theory and your own logs.")
+app = group(
+    "Why do some tasks wait so long? Simulation, exact theory and your own logs.", "COMMAND"
+)
 
 
 def _print_version(asked: bool) -> None:

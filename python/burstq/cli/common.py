@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-Seed = Annotated[int | None, typer.Option("--seed", min=0, help="Seed; by default a fresh one.")]
-Threads = Annotated[int | None, typer.Option("--threads", help="Threads; by default every core.")]
+Seed = Annotated[int | None, typer.Option(min=0, metavar="N", help="Seed; by default a fresh one.")]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads; by default every core.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 PlotFile = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw to a .png, .pdf or .svg file.")

@@ -26,7 +26,8 @@ def for_every_model(
     """
 
     def register(action: Callable[..., None]) -> None:
-        commands = group(description)
+        commands = group(description, "MODEL")
+        commands.callback(invoke_without_command=True)(_require_model)
         app.add_typer(commands, name=name)
         for flags in MODELS:
             epilog = _LAWS if any("LAW" in text for text in flags.helps.values()) else None
@@ -34,6 +35,12 @@ def for_every_model(
             add(_command(flags, action, ranges))
 
     return register
+
+
+def _require_model(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        names = ", ".join(flags.command for flags in MODELS)
+        raise ValueError(f"`{context.command_path}` needs a model: one of {names}")
 
 
 def _command(flags: ModelFlags, action: Callable[..., None], ranges: bool) -> Callable[..., None]:

@@ -17,7 +17,7 @@ def reproduce(
         "figures"
     ),
     quick: Annotated[bool, typer.Option("--quick", help="Shorter runs, noisier figures.")] = False,
-    seed: Annotated[int, typer.Option(help="Seed.")] = 1,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seed.")] = 1,
     threads: Threads = None,
     list_names: Annotated[bool, typer.Option("--list", help="Only list the figures.")] = False,
 ) -> None:

@@ -22,7 +22,9 @@ Until = Annotated[
     float | None, typer.Option(metavar="T", help="Instead of --tasks: run for a time.")
 ]
 Warmup = Annotated[str, typer.Option(metavar="N", help="Run this much first, unmeasured.")]
-Replicas = Annotated[int, typer.Option(help="Independent runs; intervals need 10 or more.")]
+Replicas = Annotated[
+    int, typer.Option(metavar="N", help="Independent runs; intervals need 10 or more.")
+]
 
 
 def span(steps: str | None, tasks: str | None, until: float | None, warmup: str) -> dict[str, Any]:

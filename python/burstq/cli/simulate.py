@@ -41,8 +41,9 @@ def _simulate(
     quantity: Annotated[
         str | None,
         typer.Option(
+            metavar="NAME",
             help="What to compare and draw: waiting-time, queue-length or busy-period. To draw "
-            "only: backlog, lead-time, load-history or population-density."
+            "only: backlog, lead-time, load-history or population-density.",
         ),
     ] = None,
     plot: PlotFile = None,

@@ -39,15 +39,27 @@ _ARGUMENTS = {
 def _theory(
     model: Model,
     *,
-    quantity: Annotated[str | None, typer.Option(help=f"One of {', '.join(_ARGUMENTS)}.")] = None,
+    quantity: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(_ARGUMENTS)}.")
+    ] = None,
     at: Annotated[
         str | None, typer.Option(metavar="VALUES", help="Where to evaluate: 1,10,1e9 or 0:20:1.")
     ] = None,
-    at_priority: Annotated[float | None, typer.Option(help="Waits at this priority only.")] = None,
-    above: Annotated[float | None, typer.Option(help="Count tasks above this priority.")] = None,
-    start: Annotated[int | None, typer.Option(help="Tasks at first passage's start.")] = None,
-    queue_length: Annotated[int | None, typer.Option(help="Tasks present, for lead times.")] = None,
-    time: Annotated[float | None, typer.Option(help="The population's density then.")] = None,
+    at_priority: Annotated[
+        float | None, typer.Option(metavar="X", help="Waits at this priority only.")
+    ] = None,
+    above: Annotated[
+        float | None, typer.Option(metavar="X", help="Count tasks above this priority.")
+    ] = None,
+    start: Annotated[
+        int | None, typer.Option(metavar="N", help="Tasks at first passage's start.")
+    ] = None,
+    queue_length: Annotated[
+        int | None, typer.Option(metavar="Q", help="Tasks present, for lead times.")
+    ] = None,
+    time: Annotated[
+        float | None, typer.Option(metavar="T", help="The population's density then.")
+    ] = None,
     plot: PlotFile = None,
     json: Json = False,
 ) -> None:

@@ -16,7 +16,7 @@ from burstq.laws.distribution import Distribution
 from burstq.simulation import Run
 
 _ENOUGH_REPLICAS = 10
-_TOO_SHORT, _INTERPOLATED = "run too short", "interpolated"
+_TOO_SHORT, _INTERPOLATED, _DIVERGES = "run too short", "interpolated", "diverges"
 
 
 def compare(
@@ -79,7 +79,7 @@ def _comparison(
         exact = np.append(where_known(law.sf, x), where_known(lambda _: [law.mean()], x[:1]))
         reach = Reach(run, quantity, law)
         short = np.append(reach.too_short(x, exact[:-1]), reach.too_short_for_mean(exact[-1]))
-        short[-1] |= math.isinf(exact[-1])
+        short[-1] &= not math.isinf(exact[-1])
         if limit := LIMITS.get(type(run.model)):
             notes.append(f"The exact values are the limit {limit}, which a run only approaches.")
         if not (reach.stable or run.warmup or limit):
@@ -94,9 +94,11 @@ def _comparison(
     between = np.append(~_is_boundary(histogram, x), False)
     if between.any():
         notes.append(f"'{_INTERPOLATED}': this value lies inside one of the histogram's bins.")
-    marks = np.select([short, between], [_TOO_SHORT, _INTERPOLATED], "").tolist()
+    if (infinite := np.isinf(exact)).any():
+        notes.append(f"'{_DIVERGES}': the exact mean is infinite, so no run can estimate it.")
+    marks = np.select([infinite, short, between], [_DIVERGES, _TOO_SHORT, _INTERPOLATED], "")
     measured = [*histogram.sf(x).tolist(), histogram.mean()]
-    columns = [*x.tolist(), None], measured, *map(_or_none, (low, high, exact)), marks
+    columns = [*x.tolist(), None], measured, *map(_or_none, (low, high, exact)), marks.tolist()
     return Comparison(quantity, confidence, tuple(map(Row, *columns)), tuple(notes))
 
 
