@@ -131,7 +131,7 @@ def replay(
     seed: Seed = None,
 ) -> None:
     """Serve a log's tasks again in another order, and compare the waits."""
-    from burstq.data.replaying import replay_table
+    from burstq.data.replaying.result import replay_table
 
     if plot is not None:
         from burstq.plot.log import replayed_waits

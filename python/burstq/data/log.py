@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._checks import Floats, instance
-from burstq.data.durations import spoken
+from burstq.data.wording import spoken
 
 NO_PRIORITY = "(none)"
 

@@ -1,12 +1,10 @@
 """What the results of `analyze` and `replay` share."""
 
-from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, ClassVar
 
 import numpy as np
 
-from burstq._core.engine import Engine
 from burstq._values import Value, to_data
 
 
@@ -31,10 +29,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return [_plain(x) for x in value]
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-
-
-def run_to_end(engine: Engine, report: Callable[[float], None] = lambda _: None) -> dict[str, Any]:
-    """Between two slices Python has control, so Ctrl-C raises at once."""
-    while (fraction := engine.advance()) is not None:
-        report(fraction)
-    return engine.finish()

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from burstq._checks import Floats
 from burstq.data.log import Log, priority_groups
 from burstq.data.results import Result
+from burstq.data.sorted_arrays import quantile, run_starts, thinned
 
-LEVELS = (0.5, 0.9, 0.99)
+_LEVELS = (0.5, 0.9, 0.99)
 
-_CURVE_POINTS = 400
 _ROUNDING = 1e-10
 
 
@@ -65,7 +65,7 @@ def waits_of(log: Log) -> tuple[Waits | None, dict[str, Waits]]:
 
 def _summarise(done: Floats, ages: Floats) -> Waits:
     times, sf = _kaplan_meier(done, ages)
-    reached = np.searchsorted(-sf, np.array(LEVELS) - 1 - _ROUNDING)
+    reached = np.searchsorted(-sf, np.array(_LEVELS) - 1 - _ROUNDING)
     median, p90, p99 = (float(times[i]) if i < len(times) else None for i in reached)
     if len(ages) and (not len(times) or ages[-1] > times[-1]):
         times, sf = np.append(times, ages[-1]), np.append(sf, sf[-1] if len(sf) else 1.0)
@@ -93,25 +93,3 @@ def _kaplan_meier(done: Floats, ages: Floats) -> tuple[Floats, Floats]:
     times = done[firsts]
     at_risk = len(done) + len(ages) - firsts - np.searchsorted(ages, times)
     return times, np.cumprod(1 - np.diff(firsts, append=len(done)) / at_risk)
-
-
-def quantile(ordered: NDArray[np.number], level: float) -> float | None:
-    return float(ordered[int(np.ceil(level * len(ordered) - 1e-7)) - 1]) if len(ordered) else None
-
-
-def run_starts(ordered: NDArray[np.number]) -> NDArray[np.intp]:
-    """Where each distinct value of a sorted array first appears."""
-    is_new = np.ones(len(ordered), bool)
-    is_new[1:] = ordered[1:] != ordered[:-1]
-    return np.flatnonzero(is_new)
-
-
-def thinned(ordered: Floats) -> NDArray[np.intp]:
-    """Enough positions in a sorted array to draw it on logarithmic axes."""
-    if len(ordered) <= _CURVE_POINTS or ordered[-1] <= 0:
-        return np.arange(len(ordered))[-_CURVE_POINTS:]
-    smallest = ordered[np.searchsorted(ordered, 0, side="right")]
-    grid = np.geomspace(smallest, ordered[-1], _CURVE_POINTS // 2 - 1)
-    by_value = np.searchsorted(ordered, np.append(0, grid), side="right") - 1
-    by_rank = len(ordered) - np.geomspace(1, len(ordered), _CURVE_POINTS // 2).astype(np.intp)
-    return np.unique(np.maximum(np.append(by_value, by_rank), 0))

@@ -11,9 +11,9 @@ from scipy.stats import poisson
 from burstq._checks import Floats, instance
 from burstq._text import plot_text
 from burstq.data.analysis import Analysis
-from burstq.data.durations import exactly
 from burstq.data.replaying import Replay
 from burstq.data.waits import Waits
+from burstq.data.wording import exactly
 from burstq.histogram import LogHistogram
 from burstq.laws.counts import Zeta
 from burstq.plot.style import COLOURS, MARKERS, prepared

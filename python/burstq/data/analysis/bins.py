@@ -8,7 +8,7 @@ from burstq._checks import Integers
 from burstq.data.analysis.trials import Trials
 from burstq.data.fit import fit_tail
 from burstq.data.results import Result
-from burstq.data.waits import run_starts
+from burstq.data.sorted_arrays import run_starts
 
 _FEWEST_FILLED = 10
 _FEWEST_EXPECTED = 5

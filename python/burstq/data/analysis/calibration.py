@@ -9,7 +9,7 @@ from burstq._checks import Floats, Integers
 from burstq.data.analysis.bins import BinnedArrivals
 from burstq.data.analysis.order import ServiceOrder
 from burstq.data.results import Result
-from burstq.data.waits import run_starts
+from burstq.data.sorted_arrays import run_starts
 from burstq.laws.counts import Batches, Bernoulli, CountLaw, Counts, Zeta
 from burstq.models.discrete import BurstyQueue, DiscreteQueue
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from burstq._checks import Floats
 from burstq.data.results import Result
-from burstq.data.waits import quantile, thinned
+from burstq.data.sorted_arrays import quantile, thinned
 
 
 @dataclass(frozen=True, kw_only=True)

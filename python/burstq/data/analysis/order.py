@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from burstq._checks import Floats
 from burstq._core.replay import overtaking
+from burstq.data.engines import run_to_end
 from burstq.data.log import Log
-from burstq.data.results import Result, run_to_end
+from burstq.data.results import Result
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,9 +16,9 @@ from burstq.data.analysis.model_check import ModelCheck
 from burstq.data.analysis.order import ServiceOrder
 from burstq.data.analysis.tables import tables_of
 from burstq.data.analysis.wait_tail import WaitTail
-from burstq.data.durations import spoken
 from burstq.data.results import Result
 from burstq.data.waits import Waits
+from burstq.data.wording import spoken
 from burstq.models.discrete import DiscreteQueue
 
 _LINE = 96

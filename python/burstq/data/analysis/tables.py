@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from burstq._text import Table
-from burstq.data.durations import exactly
+from burstq.data.wording import estimate, exactly, p_text
 
 if TYPE_CHECKING:
     from burstq.data.analysis.result import Analysis
@@ -17,21 +17,6 @@ def tables_of(analysis: Analysis) -> dict[str, Table]:
     if analysis.waits is not None:
         tables["waits"] = _waits(analysis, analysis.waits)
     return tables | {"model": _model(analysis)}
-
-
-def p_text(p: float | None, resamples: int = 0) -> str:
-    if p is None:
-        return "–"
-    least = 1 / resamples if resamples else 0.001
-    return f"< {least:.1g}" if p < least else f"{p:.2g}" if round(p, 2) != 0.1 else f"{p:.3g}"
-
-
-def estimate(value: float | None, stderr: float | None) -> str:
-    """To the second digit of its error."""
-    if value is None or stderr is None:
-        return "–"
-    decimals = max(1 - int(f"{stderr:e}".split("e")[1]), 0)
-    return f"{value:.{decimals}f} +- {stderr:.{decimals}f}"
 
 
 def _bins(analysis: Analysis) -> Table:

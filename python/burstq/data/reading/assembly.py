@@ -11,9 +11,10 @@ from burstq.data.reading.bad_rows import BadRows
 from burstq.data.reading.cells import Numbers, Readings, joined, present
 from burstq.data.reading.clock import Clock
 from burstq.data.reading.dates import Dates
-from burstq.data.reading.request import Request, option
+from burstq.data.reading.request import Request
 from burstq.data.reading.sources import chunks
 from burstq.data.reading.words import Priorities, Selector
+from burstq.data.wording import option
 
 _TIMES = ("arrival", "departure", "deadline")
 _ROLES = ("arrival", "departure", "priority", "service", "deadline")

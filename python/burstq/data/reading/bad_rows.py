@@ -3,7 +3,8 @@
 import polars as pl
 
 from burstq._checks import flag
-from burstq.data.reading.request import Request, option, shown
+from burstq.data.reading.request import Request
+from burstq.data.wording import option, shown
 
 _EXAMPLES = 3
 

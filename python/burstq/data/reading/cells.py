@@ -6,7 +6,8 @@ from typing import TypeAlias
 import numpy as np
 import polars as pl
 
-from burstq.data.reading.request import Request, option
+from burstq.data.reading.request import Request
+from burstq.data.wording import option
 
 # One column under each convention that is still possible. Unreadable cells are null.
 Readings: TypeAlias = dict[str, pl.Series]

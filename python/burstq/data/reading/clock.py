@@ -8,7 +8,8 @@ from burstq._checks import Floats, choice, refusal
 from burstq.data.durations import SECONDS
 from burstq.data.reading.cells import Numbers, Readings, present
 from burstq.data.reading.dates import Dates
-from burstq.data.reading.request import Request, option
+from burstq.data.reading.request import Request
+from burstq.data.wording import option
 
 UNITS = (*SECONDS, "step")
 

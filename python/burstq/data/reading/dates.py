@@ -7,8 +7,9 @@ import polars as pl
 
 from burstq._checks import choice, instance, refusal
 from burstq.data.reading.cells import Convention, Readings
-from burstq.data.reading.request import Request, option
+from burstq.data.reading.request import Request
 from burstq.data.reading.spellings import NANOS, date_parts, instants
+from burstq.data.wording import option
 
 ORDERS = ("dmy", "mdy", "ymd")
 

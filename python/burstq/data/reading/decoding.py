@@ -13,7 +13,8 @@ from typing import IO, Any
 
 from burstq._extras import require_extra
 from burstq._files import as_path
-from burstq.data.reading.request import Request, fold, option
+from burstq.data.reading.request import Request, fold
+from burstq.data.wording import option
 
 BLOCK_BYTES = 2**23
 LONGEST_LINE = 2**26

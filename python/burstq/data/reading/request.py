@@ -10,10 +10,9 @@ from typing import TypeAlias
 import numpy as np
 
 from burstq._checks import choice, instance, refusal
+from burstq.data.wording import listed, option, shown
 
 Column: TypeAlias = str | int
-
-_LISTED = 12
 
 
 @dataclass
@@ -116,21 +115,3 @@ def position(column: Column) -> int | None:
 def fold(text: str) -> str:
     """`text` without the differences that people do not see: case, blanks, Unicode forms."""
     return " ".join(unicodedata.normalize("NFKC", text).lower().split())
-
-
-def option(name: str, value: str | bool | None = None) -> str:
-    """An option as it is typed in Python and on the command line."""
-    flag = "--" + name.replace("_", "-")
-    if value is None:
-        return f"{name}= ({flag})"
-    return f"{name}={value!r} ({flag}{'' if value is True else f' {value}'})"
-
-
-def shown(value: object) -> str:
-    text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def listed(values: Sequence[object]) -> str:
-    more = f" and {len(values) - _LISTED} more" if len(values) > _LISTED else ""
-    return ", ".join(map(shown, values[:_LISTED])) + more

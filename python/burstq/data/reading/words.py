@@ -8,7 +8,8 @@ import polars as pl
 
 from burstq._checks import instance, refusal
 from burstq.data.reading.cells import MISSING, Numbers, Readings, as_text, as_words, present
-from burstq.data.reading.request import Column, Request, checked_column, listed, option
+from burstq.data.reading.request import Column, Request, checked_column
+from burstq.data.wording import listed, option
 
 _REMEMBERED = 10
 

@@ -18,7 +18,8 @@ from burstq.data.reading.layout import (
     layout_by_names,
     note_preamble,
 )
-from burstq.data.reading.request import Request, listed, option, position
+from burstq.data.reading.request import Request, position
+from burstq.data.wording import listed, option
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, NotImplementedError)
 

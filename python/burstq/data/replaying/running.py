@@ -1,8 +1,6 @@
-"""What another discipline would have done with the same tasks and the same capacity."""
+"""`replay`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +9,11 @@ from burstq._checks import Floats, refusal
 from burstq._core import replay as core
 from burstq._progress import ProgressBar
 from burstq._seeds import RngLike, resolve_seed, seed_words
-from burstq._text import Table
-from burstq.data.disciplines import DISCIPLINES, deadlines_of, keys_of
+from burstq.data.engines import run_to_end
 from burstq.data.log import Log, as_log
-from burstq.data.results import Result, run_to_end
-from burstq.data.waits import Waits, waits_of
+from burstq.data.replaying.disciplines import DISCIPLINES, deadlines_of, keys_of
+from burstq.data.replaying.result import Replay
+from burstq.data.waits import waits_of
 
 _SAME_INSTANTS = (
     "This assumes that tasks would have arrived, and been completed, at the same instants whoever "
@@ -36,7 +34,7 @@ def replay(
     servers: int | None = None,
     rng: RngLike = None,
     progress: bool | None = None,
-) -> "Replay":
+) -> Replay:
     """Serve the tasks of a log again under another discipline.
 
     The arrivals are kept. So are the instants of completion, at each of which the discipline now
@@ -146,85 +144,3 @@ def _late(log: Log, due: Floats | None) -> int | None:
     if due is None or log.departure is None:
         return None
     return int(np.count_nonzero(np.where(log.open, log.end, log.departure) > due))
-
-
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Replay(Result):
-    """What `replay` returns. Print it to see the waits beside the real ones.
-
-    Attributes
-    ----------
-    log
-        The log as it would have been, task for task: see `log.wait` and `log.departure`.
-    observed, replayed, observed_by_priority, replayed_by_priority
-        Summaries of the waits; nothing is observed if the log has no departures.
-    observed_late, replayed_late
-        How many tasks missed their deadlines, if there are any.
-    assumption
-        What the result rests on, in words.
-    """
-
-    discipline: str
-    assumption: str
-    observed: Waits | None
-    replayed: Waits
-    observed_by_priority: dict[str, Waits]
-    replayed_by_priority: dict[str, Waits]
-    observed_late: int | None
-    replayed_late: int | None
-    servers: int | None
-    seed: int
-    notes: tuple[str, ...]
-    log: Log = field(repr=False)
-
-    def __str__(self) -> str:
-        return str(replay_table([self]))
-
-    def _repr_html_(self) -> str:
-        return replay_table([self])._repr_html_()
-
-    def __repr__(self) -> str:
-        median = self.log._spoken(self.replayed.executed_median)
-        real = self.observed and f" (really {self.log._spoken(self.observed.executed_median)})"
-        return (
-            f"<Replay under {self.discipline}: median wait {median}{real or ''}, "
-            f"{self.replayed.open:,} of {len(self.log):,} tasks left open>"
-        )
-
-
-def replay_table(replays: Sequence[Replay]) -> Table:
-    """Replays of one log, each beneath what really happened."""
-    first = replays[0]
-    cases: list[tuple[str, Waits | None, Mapping[str, Waits], int | None]] = [
-        ("observed", first.observed, first.observed_by_priority, first.observed_late),
-        *((x.discipline, x.replayed, x.replayed_by_priority, x.replayed_late) for x in replays),
-    ]
-    rows: list[list[Any]] = []
-    for group in (None, *first.replayed_by_priority):
-        label = "all" if group is None else group
-        for name, overall, by_priority, _ in cases:
-            if (waits := overall if group is None else by_priority.get(group)) is not None:
-                done = (waits.executed_median, waits.executed_p90, waits.executed_p99)
-                ages = (waits.open_median_age, waits.open_max_age)
-                say = first.log._spoken
-                rows.append(
-                    [label, name, waits.executed, *map(say, done), waits.open, *map(say, ages)]
-                )
-                label = ""
-    header = (
-        "priority",
-        "order",
-        "executed",
-        "median",
-        "p90",
-        "p99",
-        "open",
-        "median age",
-        "oldest",
-    )
-    notes = ["Median, p90 and p99 are waits of executed tasks; ages are those of tasks left open."]
-    if late := [f"{name} {count:,}" for name, _, _, count in cases if count is not None]:
-        notes.append(f"Tasks past their deadline: {', '.join(late)}.")
-    if any(x.discipline == "random" for x in replays) or "drawn" in first.assumption:
-        notes.append(f"Seed: {first.seed}.")
-    return Table(header, rows, "", [*notes, first.assumption, *first.notes])

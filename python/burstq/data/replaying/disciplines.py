@@ -8,7 +8,8 @@ import numpy as np
 from burstq._checks import Floats, real, refusal
 from burstq.data.durations import duration
 from burstq.data.log import NO_PRIORITY, Log
-from burstq.data.reading.request import fold, listed, option
+from burstq.data.reading.request import fold
+from burstq.data.wording import listed, option
 
 DISCIPLINES = ("fifo", "lifo", "random", "priority", "aging", "edf", "sjf")
 

@@ -1,0 +1,77 @@
+"""Findings on when tasks arrive."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from burstq.data.fit.goodness import REJECTED_UP_TO
+from burstq.data.wording import FEW, estimate, exactly, p_phrase, percent
+
+if TYPE_CHECKING:
+    from burstq.data.analysis.result import Analysis
+
+
+def about_gaps(analysis: Analysis) -> list[str]:
+    gaps, say = analysis.gaps, analysis._spoken
+    if gaps.burstiness is None or gaps.count < FEW:
+        reason = "There are too few gaps." if gaps.count < FEW else "All came at one instant."
+        return ["The log cannot tell whether arrivals are bursty.", reason]
+    # For Poisson arrivals B has a standard error of 1 / (2 sqrt n), and M of 1 / sqrt n.
+    noise = 1 / math.sqrt(gaps.count)
+    binned = analysis.bins[0]
+    is_clumped = (
+        (binned.dispersion or 0) > 3 and binned.poisson_p is not None and binned.poisson_p < 0.001
+    )
+    if gaps.burstiness < max(0.05, 1.5 * noise) and is_clumped:
+        headline = "Arrivals come in clumps, though their gaps vary no more than chance."
+    elif abs(gaps.burstiness) < max(0.05, 1.5 * noise):
+        headline = "Arrivals are no burstier than chance."
+    elif gaps.burstiness < 0:
+        headline = "Arrivals are more regular than chance."
+    else:
+        is_mild = gaps.burstiness < 0.2 and not is_clumped
+        headline = f"Arrivals are {'mildly ' * is_mild}bursty."
+    words = [
+        headline,
+        f"Burstiness is {gaps.burstiness:.2f}, where 0 is chance and 1 the extreme.",
+        f"The median gap is {say(gaps.median)} and the mean {say(gaps.mean)}.",
+    ]
+    if gaps.memory is not None:
+        pattern = "A gap says little about the next"
+        if abs(gaps.memory) > max(0.1, 3 * noise):
+            pattern = f"Long gaps tend to follow {'long' if gaps.memory > 0 else 'short'} ones"
+        words.append(f"{pattern} (memory {round(gaps.memory, 2) + 0.0:.2f}).")
+    if gaps.zeros > gaps.count / 10:
+        words.append(f"{percent(gaps.zeros / gaps.count).capitalize()} of gaps are 0.")
+    return words
+
+
+def about_bins(analysis: Analysis) -> list[str]:
+    binned = analysis.bins[0]
+    width = exactly(binned.width, steps=analysis._in_steps).removeprefix("1 ")
+    subject = f"Arrivals per {'hour' if width == 'h' else 'second' if width == 's' else width}"
+    poisson = binned.poisson_p is not None and binned.poisson_p > REJECTED_UP_TO
+    words = [f"The fullest bin holds {binned.largest:,}, and the average one {binned.mean:.3g}."]
+    if binned.poisson_p is not None:
+        verdict = "fits" if poisson else "is rejected"
+        words.append(f"A Poisson law {verdict} ({p_phrase(binned.poisson_p)}).")
+    if binned.power_law_p is None:
+        return [f"{subject} are too few, or vary too little, to test a power law.", *words]
+    words.append(
+        f"The best power law, with gamma = {estimate(binned.gamma, binned.gamma_stderr)}, "
+        f"{'fits' if binned.power_law_plausible else 'is rejected'} "
+        f"({p_phrase(binned.power_law_p, binned.resamples)})."
+    )
+    if others := [
+        exactly(x.width, steps=analysis._in_steps)
+        for x in analysis.bins
+        if x.power_law_plausible and not binned.power_law_plausible
+    ]:
+        words.append(f"A power law is not rejected in bins of {' or '.join(others)}.")
+    if not binned.power_law_plausible:
+        return [f"{subject} do not follow a power law.", *words]
+    if poisson or binned.largest < 10:
+        caution = "The counts are too small to tell it from other laws."
+        return [f"{subject} give no real evidence of a power law.", *words, caution]
+    return [f"{subject} are consistent with a power law.", *words]
