@@ -13,13 +13,13 @@ from burstq.plot.style import panels
 def test_the_plot_shows_the_data_and_the_law(counts):
     fit = bq.fit_tail([0] * 100 + counts, x_min=2)
     figure, (ax,) = panels()
-    assert tail_fit(fit, name=r"$\costs$", ax=ax) is ax
+    assert tail_fit(fit, label=r"$\costs$", ax=ax) is ax
     body, tail, law, _ = (line.get_xydata() for line in ax.lines)
     assert body.tolist() == [[1, 0.5]]
     assert tail.tolist() == [[2, 0.1], [3, 0.04], [4, 0.02], [7, 0.01], [15, 0.005]]
     expected = 0.1 * special.zeta(fit.alpha, law[:, 0]) / special.zeta(fit.alpha, 2)
     assert law[:, 1] == pytest.approx(expected)
-    figure.draw_without_rendering()  # would fail if the name were read as mathematics
+    figure.draw_without_rendering()  # would fail if the label were read as mathematics
 
 
 def test_a_large_sample_is_drawn_with_few_markers_and_its_extremes():

@@ -84,7 +84,7 @@ def test_an_overloaded_queue_is_recovered_if_its_open_tasks_are_logged():
     table["departure"] = np.array([departure.get(i, np.nan) for i in range(len(arrival))])
     found = analysed(table, **COLUMNS)
     assert np.abs(errors_in_stderrs(found.calibration, model)).max() < 3.5
-    assert "keeps growing" in headline(found, "backlog")
+    assert "keeps growing" in headline(found, "backlog_history")
 
 
 def test_a_log_that_omits_its_open_tasks_is_flagged():
@@ -103,7 +103,7 @@ def test_poisson_counts_and_a_capacity_of_several():
     )
     assert_allclose(found.model.services.pmf(range(4)), capacity, atol=0.015)
     assert "reproduces" in headline(found, "model")
-    assert "not heavy-tailed" in headline(found, "tail")
+    assert "not heavy-tailed" in headline(found, "wait_tail")
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_pareto_waits_are_called_a_power_law():
     wait = (1 - (np.arange(2000) + 0.5) / 2000) ** (-1 / 1.5)
     found = analysed(np.c_[np.arange(2000), np.arange(2000) + wait], arrival=0, departure=1)
     assert found.wait_tail.alpha == pytest.approx(2.5, abs=0.01)
-    assert "consistent with a power law" in headline(found, "tail")
+    assert "consistent with a power law" in headline(found, "wait_tail")
 
 
 @pytest.mark.parametrize(("mean", "bins"), [(0.05, 20_000), (2, 500), (300, 500)])
@@ -175,7 +175,7 @@ def test_small_logs_agree_with_direct_calculations(rows):
 
     censored = stats.CensoredData.right_censored(np.where(is_open, end - arrival, wait), is_open)
     sf = stats.ecdf(censored).sf
-    assert_allclose(found.waits.sf, sf.evaluate(found.waits.times), atol=1e-12)
+    assert_allclose(found.waits._sf, sf.evaluate(found.waits._times), atol=1e-12)
     assert found.waits.median == next(iter(sf.quantiles[sf.probabilities < 0.5 + 1e-9]), None)
     assert sum(x.executed + x.open for x in found.by_priority.values()) == len(rows)
 
@@ -190,10 +190,10 @@ def test_small_logs_agree_with_direct_calculations(rows):
 
     steps = np.arange(arrival.min(), end + 1)
     sizes = np.array([np.sum((arrival <= t) & ~(departure <= t)) for t in steps])
-    assert (found.backlog.peak, found.backlog.final) == (sizes.max(), sizes[-1])
+    assert (found.backlog_history.peak, found.backlog_history.final) == (sizes.max(), sizes[-1])
     if len(steps) > 1:
-        assert found.backlog.mean == pytest.approx(sizes[:-1].mean())
-        assert found.backlog.empty_share == pytest.approx(np.mean(sizes[:-1] == 0))
+        assert found.backlog_history.mean == pytest.approx(sizes[:-1].mean())
+        assert found.backlog_history.empty_share == pytest.approx(np.mean(sizes[:-1] == 0))
     busy = [t for t in steps if np.any((arrival <= t) & ~(departure < t))]
     assert found.calibration.mu == np.isin(busy, departure).mean()
     assert str(found)

@@ -19,7 +19,7 @@ def test_messages(public, name, receiver, events, burstiness, memory, gamma, p):
     assert round(found.bins[0].gamma, 4) == gamma
     # CollegeMsg's p is 0.020 ± 0.001 by 20,000 resamples in SciPy.
     # The rounding of p, and 3 standard errors of 1000 resamples: a false-alarm rate under 0.3%.
-    assert found.bins[0].power_law_p == pytest.approx(p, abs=0.005 + 3 * (p / 1000) ** 0.5)
+    assert found.bins[0].power_law_p_value == pytest.approx(p, abs=0.005 + 3 * (p / 1000) ** 0.5)
     assert "do not follow a power law" in str(found)
     assert isinstance(found.model.arrivals.size, bq.Counts)
 

@@ -31,7 +31,7 @@ def rank_under(discipline, log):
         "lifo": lambda i, now: log.arrival[i] - now,
         "priority": lambda i, now: log.priority[i],
         "aging": lambda i, now: log.priority[i] + 0.5 * (now - log.arrival[i]),
-        "edf": lambda i, now: now - log.deadline[i],
+        "edf": lambda i, now: now - log.due[i],
         "sjf": lambda i, now: -log.service[i],
     }[discipline]
 
@@ -39,7 +39,7 @@ def rank_under(discipline, log):
 @settings(max_examples=settings().max_examples // 2)
 @given(tasks, st.sampled_from(["fifo", "lifo", "priority", "aging", "edf"]))
 def test_kept_instants_agree_with_the_twin(rows, discipline):
-    log = bq.read_log(table_of(rows), **COLUMNS, deadline="due")
+    log = bq.read_log(table_of(rows), **COLUMNS, due="due")
     found = bq.replay(log, discipline, aging=0.5 if discipline == "aging" else None)
     expected = twin.at_instants(log.arrival, log.departure[~log.open], rank_under(discipline, log))
     assert_array_equal(found.log.departure, np.array(expected, dtype=float))
@@ -51,7 +51,7 @@ def test_kept_instants_agree_with_the_twin(rows, discipline):
 )
 def test_kept_service_times_agree_with_the_twin(rows, discipline, servers):
     columns = {"arrival": "arrival", "priority": "priority", "service": "service"}
-    log = bq.read_log(table_of(rows), **columns, deadline="due")
+    log = bq.read_log(table_of(rows), **columns, due="due")
     found = bq.replay(
         log, discipline, servers=servers, aging=0.5 if discipline == "aging" else None
     )

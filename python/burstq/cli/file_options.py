@@ -1,6 +1,8 @@
 """Options of the commands that read a user's file."""
 
-from typing import Annotated
+import sys
+from pathlib import Path
+from typing import IO, Annotated
 
 import typer
 
@@ -17,3 +19,7 @@ Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="Such as cp1252; by default detected.")
 ]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+
+
+def source_of(file: Path) -> Path | IO[bytes]:
+    return sys.stdin.buffer if str(file) == "-" else file

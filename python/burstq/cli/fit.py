@@ -5,17 +5,21 @@ from typing import Annotated
 
 import typer
 
+from burstq._text import plot_text
 from burstq.cli.app import app
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
-from burstq.cli.file_options import Decimal, Encoding, Separator, Sheet, SkipBadRows
+from burstq.cli.file_options import Decimal, Encoding, Separator, Sheet, SkipBadRows, source_of
 
 
 @app.command()
 def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A list of numbers, or a table.")],
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A list of numbers or a table; - is standard input."),
+    ],
     column: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="The column's name, or its position from 0."),
+        typer.Option(metavar="COL", help="The column's name, or its position from 0."),
     ] = None,
     x_min: Annotated[
         float | None, typer.Option(help="Where the tail begins; by default the best place.")
@@ -52,7 +56,7 @@ def fit(
 
         plot = check_figure_path("--plot", plot)
     values = read_values(
-        file,
+        source_of(file),
         column=column,
         skip_bad_rows=skip_bad_rows,
         separator=separator,
@@ -67,7 +71,9 @@ def fit(
     comparisons = [result.compare(alternative) for alternative in ALTERNATIVES]
     if plot is not None:
         figure, (ax,) = panels()
-        tail_fit(result, name=None if column is None or column.isdigit() else column, ax=ax)
+        tail_fit(result, ax)
+        if column is not None and not column.isdigit():
+            ax.set_xlabel(plot_text(column))
         save_figure(figure, plot)
     if json:
         tests = {

@@ -3,7 +3,6 @@
 import csv
 import functools
 import inspect
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,7 +15,7 @@ from burstq._files import check_writable
 from burstq._seeds import resolve_seed
 from burstq.cli.app import app
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
-from burstq.cli.file_options import Decimal, Encoding, Separator, Sheet, SkipBadRows
+from burstq.cli.file_options import Decimal, Encoding, Separator, Sheet, SkipBadRows, source_of
 
 if TYPE_CHECKING:
     from burstq.data.log import Log
@@ -30,7 +29,9 @@ def _read(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The log, or - for standard input.")],
     arrival: Annotated[str, _option("COL", "When tasks arrived: a name, or a position from 0.")],
     departure: Annotated[str | None, _option("COL", "When they left; empty if open.")] = None,
-    priority: Annotated[str | None, _option("COL", "Numbers, highest first, or words.")] = None,
+    priority: Annotated[
+        str | None, _option("COL", "Numbers, of which larger go first, or words.")
+    ] = None,
     priority_order: Annotated[str | None, _option("A,B,...", "Priorities, highest first.")] = None,
     service: Annotated[str | None, _option("COL", "How long each task's service took.")] = None,
     where: Annotated[list[str] | None, _option("COL=A,B", "Read only these rows.")] = None,
@@ -49,14 +50,14 @@ def _read(
     encoding: Encoding = None,
     sheet: Sheet = None,
     *,
-    deadline: str | None = None,
+    due: str | None = None,
 ) -> "Log":
     options = dict(locals())
     del options["file"]
     options["priority_order"] = priority_order and _items(priority_order)
     for name in ("where", "open_when", "done_when"):
         options[name] = _conditions(name, options[name]) if options[name] else None
-    log: Log = burstq.read_log(sys.stdin.buffer if str(file) == "-" else file, **options)
+    log: Log = burstq.read_log(source_of(file), **options)
     return log
 
 
@@ -124,7 +125,7 @@ def replay(
     deadline: Annotated[
         str | None, _option("TIME", "Time allowed from arrival: 3d, or High=1d,Low=30d.")
     ] = None,
-    deadline_column: Annotated[str | None, _option("COL", "When each task is due.")] = None,
+    due: Annotated[str | None, _option("COL", "When each task is due.")] = None,
     servers: Annotated[int | None, _option("N", "With --service; by default as observed.")] = None,
     plot: PlotFile = None,
     json: Json = False,
@@ -138,11 +139,11 @@ def replay(
         from burstq.plot.style import check_figure_path, panels, save_figure
 
         plot = check_figure_path("--plot", plot)
-    log = read(deadline=deadline_column)
+    log = read(due=due)
     applies = {
         "priority": log.priority is not None and log._ranked,
         "aging": aging is not None,
-        "edf": deadline is not None or log.deadline is not None,
+        "edf": deadline is not None or log.due is not None,
         "sjf": log.service is not None,
     }
     names = [name.lower() for item in discipline or [] for name in _items(item)]
@@ -154,24 +155,17 @@ def replay(
         allowed = {k: v for k, (v, *_) in _conditions("deadline", _items(deadline)).items()}
     options: dict[str, Any] = {"deadline": allowed, "servers": servers, "rng": resolve_seed(seed)}
     replays = [
-        burstq.replay(log, name, aging=_rate(aging) if name == aged else None, **options)
+        burstq.replay(log, name, aging=aging if name == aged else None, **options)
         for name in dict.fromkeys(names)
     ]
     if plot is not None:
         figure, (ax,) = panels()
-        replayed_waits(*replays, ax=ax)
+        replayed_waits(replays, ax)
         save_figure(figure, plot)
     if json:
         print_json({"replays": [one.to_dict() for one in replays]})
     else:
         print(replay_table(replays))
-
-
-def _rate(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text
 
 
 def _items(text: str) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._checks import Floats, instance
-from burstq.data.wording import spoken
+from burstq.data.wording import counted, spoken
 
 NO_PRIORITY = "(none)"
 
@@ -21,7 +21,7 @@ class Log:
 
     Attributes
     ----------
-    arrival, departure, deadline
+    arrival, departure, due
         Seconds since `origin`. The departure of an open task is NaN.
     service
         Seconds of work; NaN where an open task has none yet.
@@ -37,13 +37,21 @@ class Log:
         How many bad rows were left out.
     notes
         What was assumed or left out in reading.
+    name
+        The file's name, or "the data".
+
+    Examples
+    --------
+    >>> log = bq.read_log({"in": [3, 1], "out": [None, 2]}, arrival="in", departure="out", unit="h")
+    >>> log.wait, log.open
+    (array([3600.,   nan]), array([False,  True]))
     """
 
     arrival: Floats
     departure: Floats | None
     priority: Floats | None
     service: Floats | None
-    deadline: Floats | None
+    due: Floats | None
     levels: tuple[str, ...]
     origin: float
     end: float
@@ -55,9 +63,13 @@ class Log:
     _ranked: bool  # False for words that were given no order
 
     def __post_init__(self) -> None:
-        for column in (self.arrival, self.departure, self.priority, self.service, self.deadline):
+        for column in (self.arrival, self.departure, self.priority, self.service, self.due):
             if column is not None:
                 column.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     def __len__(self) -> int:
         return len(self.arrival)
@@ -83,9 +95,9 @@ class Log:
 
     def __repr__(self) -> str:
         state = "arrivals only" if self.departure is None else f"{self.open.sum():,} open"
-        skipped = f", {self.skipped:,} bad rows skipped" if self.skipped else ""
+        skipped = f", {counted(self.skipped, 'bad row')} skipped" if self.skipped else ""
         span = self._spoken(self.end - self.arrival[0])
-        return f"<Log of {len(self):,} tasks over {span}, {state}{skipped}>"
+        return f"<Log of {counted(len(self), 'task')} over {span}, {state}{skipped}>"
 
     def _spoken(self, seconds: float | None) -> str:
         return spoken(seconds, steps=self._in_steps)

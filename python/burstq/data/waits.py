@@ -15,7 +15,7 @@ _LEVELS = (0.5, 0.9, 0.99)
 _ROUNDING = 1e-10
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class Waits(Result):
     """Waits in seconds. A quantile is the smallest wait that its share of tasks do not exceed.
 
@@ -30,8 +30,6 @@ class Waits(Result):
         Of the tasks that are done, which flatters a queue that leaves many open.
     open_median_age, open_max_age
         How long the open tasks have waited so far.
-    times, sf
-        The Kaplan-Meier P(wait > time), at up to 400 times.
     """
 
     executed: int
@@ -45,8 +43,9 @@ class Waits(Result):
     executed_mean: float | None
     open_median_age: float | None
     open_max_age: float | None
-    times: Floats = field(repr=False, compare=False)
-    sf: Floats = field(repr=False, compare=False)
+    # The Kaplan-Meier P(wait > time), thinned for drawing.
+    _times: Floats = field(repr=False, compare=False)
+    _sf: Floats = field(repr=False, compare=False)
 
 
 def waits_of(log: Log) -> tuple[Waits | None, dict[str, Waits]]:
@@ -82,8 +81,8 @@ def _summarise(done: Floats, ages: Floats) -> Waits:
         executed_mean=float(done.mean()) if len(done) else None,
         open_median_age=quantile(ages, 0.5),
         open_max_age=quantile(ages, 1.0),
-        times=times[shown],
-        sf=sf[shown],
+        _times=times[shown],
+        _sf=sf[shown],
     )
 
 

@@ -41,6 +41,10 @@ def exactly(seconds: float, *, steps: bool = False) -> str:
     return f"{seconds:.12g} s"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def percent(share: float) -> str:
     """Never rounded to none or all."""
     if 0 < share < 0.005 or 0.995 <= share < 1:

@@ -7,26 +7,26 @@ from numpy.typing import NDArray
 from burstq._checks import Floats, instance, refusal
 from burstq._text import plot_text
 from burstq.data.fit import TailFit
-from burstq.plot.style import COLOURS, prepared
+from burstq.plot.style import next_series, prepared
 
 # Markers nearer than one part in this many of both axes would hide each other.
 _RESOLUTION = 150
 
 
-def tail_fit(fit: TailFit, ax: Axes | None = None, *, name: str | None = None) -> Axes:
-    """Draw P(X >= x) of the data on logarithmic axes, with the fitted law from x_min on.
+def tail_fit(fit: TailFit, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+    r"""Draw P(X >= x) of the data on logarithmic axes, with the fitted law from x_min on.
 
-    The line falls with slope 1 - alpha. `name` labels the x axis. Of markers that would cover
-    each other, one is drawn.
+    The line falls with slope 1 - alpha. `label` names the data in the legend. Of markers that
+    would cover each other, one is drawn.
 
     Examples
     --------
     >>> fit = bq.fit_tail(np.random.default_rng(1).zipf(2.5, 1000))
-    >>> bq.plot.tail_fit(fit, name="messages per hour").get_xlabel()
-    'messages per hour'
+    >>> bq.plot.tail_fit(fit, label="messages").get_ylabel()
+    '$P(X \\geq x)$'
     """
     instance("fit", fit, TailFit, "the result of fit_tail")
-    label = "$x$" if name is None else plot_text(instance("name", name, str, "text or None"))
+    name = "tail" if label is None else plot_text(str(label))
     sample = fit._sample
     filled = sample.counts > 0
     x = sample.lows[filled]
@@ -35,13 +35,14 @@ def tail_fit(fit: TailFit, ax: Axes | None = None, *, name: str | None = None) -
     ax = prepared(ax)
     share = (np.cumsum(sample.counts[filled][::-1])[::-1] + fit.n_above) / fit.total
     shown = _distinguishable(x) | _distinguishable(share)
+    style = next_series(ax)
     for part, colour, words in (
         (x < fit.x_min, "0.65", r"data below $x_\mathrm{min}$"),
-        (x >= fit.x_min, COLOURS[0], f"tail, $n$ = {fit.n_tail:,}"),
+        (x >= fit.x_min, style["color"], f"{name}, $n$ = {fit.n_tail:,}"),
     ):
         if part.any():
             points = x[part & shown], share[part & shown]
-            ax.loglog(*points, "o", ms=3.5, mfc="none", mew=0.8, color=colour, label=words)
+            ax.loglog(*points, **style | {"color": colour}, label=words)
 
     line = np.geomspace(fit.x_min, x[-1], 200)
     if fit.discrete:
@@ -51,10 +52,10 @@ def tail_fit(fit: TailFit, ax: Axes | None = None, *, name: str | None = None) -
     words = rf"power law, $\alpha = {fit.alpha:.{digits}f} \pm {fit.stderr:.{digits}f}$"
     # The law may fall far below the last value's share, which should set the axis.
     visible = fitted >= share[-1] / 10
-    ax.loglog(line[visible], fitted[visible], color=COLOURS[1], lw=1.5, label=words)
+    ax.loglog(line[visible], fitted[visible], color="black", lw=1.2, label=words)
     start = rf"$x_\mathrm{{min}}$ = {fit.x_min:,.{7 if fit.discrete or fit.x_min > 1e4 else 4}g}"
     ax.axvline(fit.x_min, color="0.4", lw=0.8, ls=":", zorder=1, label=start)
-    ax.set(xlabel=label, ylabel=r"$P(X \geq x)$")
+    ax.set(xlabel="$x$", ylabel=r"$P(X \geq x)$")
     ax.legend(loc="lower left", fontsize="small", edgecolor="none", framealpha=0.9)
     return ax
 

@@ -1,5 +1,6 @@
 """Figures of a log's analysis, and of its replays."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 import numpy as np
@@ -8,9 +9,10 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import NullLocator
 from scipy.stats import poisson
 
-from burstq._checks import Floats, instance
+from burstq._checks import Floats, instance, refusal
 from burstq._text import plot_text
 from burstq.data.analysis import Analysis
+from burstq.data.durations import SECONDS
 from burstq.data.replaying import Replay
 from burstq.data.waits import Waits
 from burstq.data.wording import exactly
@@ -18,7 +20,8 @@ from burstq.histogram import LogHistogram
 from burstq.laws.counts import Zeta
 from burstq.plot.style import COLOURS, MARKERS, prepared
 
-_DAY = 86400.0
+_DASHES = ("-", "--", "-.")
+_DAY = SECONDS["d"]
 _YEAR = 365.25 * _DAY
 _LANDMARKS = {1e-6: "1 µs", 1e-3: "1 ms", 1.0: "1 s", 60.0: "1 min", 3600.0: "1 h", _DAY: "1 day"}
 _LANDMARKS |= {7 * _DAY: "1 week", _YEAR / 12: "1 month", _YEAR: "1 year", 10 * _YEAR: "10 years"}
@@ -42,11 +45,11 @@ def gaps(analysis: Analysis, ax: Axes | None = None) -> Axes:
     True
     """
     found, ax = _checked(analysis).gaps, prepared(ax)
-    shown = (found.times > 0) & (found.sf > 0)
+    shown = (found._times > 0) & (found._sf > 0)
     if found.mean is None or not shown.any():
         return _empty(ax, "Too few distinct gaps")
-    times = found.times[found.times > 0]
-    sf = np.append(found.sf[shown], found.sf[shown][-1])[: len(times)]
+    times = found._times[found._times > 0]
+    sf = np.append(found._sf[shown], found._sf[shown][-1])[: len(times)]
     ax.plot(times, sf, color=COLOURS[0], drawstyle="steps-post", label="observed")
     grid = np.geomspace(times[0], times[-1], 200)
     ax.plot(grid, np.exp(-grid / found.mean), "--", color=COLOURS[-1], label="Poisson arrivals")
@@ -114,8 +117,8 @@ def observed_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
     return _survival(ax, curves, analysis._in_steps)
 
 
-def replayed_waits(*replays: Replay, ax: Axes | None = None) -> Axes:
-    """The Kaplan-Meier P(wait > t) in replays of one log, beside what really happened.
+def replayed_waits(replays: Replay | Sequence[Replay], ax: Axes | None = None) -> Axes:
+    """The Kaplan-Meier P(wait > t) in a replay, or several of one log, beside the real one.
 
     Examples
     --------
@@ -124,12 +127,18 @@ def replayed_waits(*replays: Replay, ax: Axes | None = None) -> Axes:
     >>> bq.plot.replayed_waits(bq.replay(log, "lifo", rng=1)).has_data()
     True
     """
-    for replay in replays or [None]:
-        instance("replays", replay, Replay, "results of replay")
+    if not isinstance(replays, list | tuple) or not replays:
+        replays = [replays]  # type: ignore[list-item]
+    for replay in replays:
+        instance("replays", replay, Replay, "a result of replay, or a list of some")
+        if not np.array_equal(replay.log.arrival, replays[0].log.arrival):
+            raise ValueError(refusal("replays", "of one log", replays))
     observed = replays[0].observed
     curves = [] if observed is None else [(observed, "observed", "black", "-")]
     for i, replay in enumerate(replays):
-        curves.append((replay.replayed, replay.discipline, COLOURS[i % len(COLOURS)], "-"))
+        # Two disciplines may agree, and dashes let both show.
+        look = COLOURS[i % len(COLOURS)], _DASHES[i % len(_DASHES)]
+        curves.append((replay.replayed, replay.discipline, *look))
     return _survival(prepared(ax), curves, replays[0].log._in_steps)
 
 
@@ -143,7 +152,7 @@ def backlog_history(analysis: Analysis, ax: Axes | None = None) -> Axes:
     >>> bq.plot.backlog_history(bq.analyze(log, resamples=10, rng=1)).has_data()
     True
     """
-    history, ax = _checked(analysis).backlog, prepared(ax)
+    history, ax = _checked(analysis).backlog_history, prepared(ax)
     if history is None:
         raise ValueError("a backlog needs a log with departures, and this has none")
     if not analysis.duration:
@@ -159,7 +168,7 @@ def backlog_history(analysis: Analysis, ax: Axes | None = None) -> Axes:
         name, unit = ("steps", 1.0) if analysis._in_steps else (name, unit)
         times = history.times / unit
         ax.set_xlabel(f"{name} since the first arrival")
-    ax.fill_between(times, history.peaks, color=COLOURS[0], alpha=0.25, linewidth=0)
+    ax.fill_between(times, history._peaks, color=COLOURS[0], alpha=0.25, linewidth=0)
     ax.plot(times, history.sizes, color=COLOURS[0], linewidth=1)
     ax.set(
         ylabel="tasks waiting", xlim=(times[0], times[-1]), ylim=(0, 1.05 * max(history.peak, 1))
@@ -180,16 +189,16 @@ def model_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
     check, ax = _checked(analysis).model_check, prepared(ax)
     if check is None:
         raise ValueError("the model was not run: that needs a log with at least 30 departures")
-    pooled = sum(check.simulated[1:], check.simulated[0])
-    steps = np.unique(np.append([1, 2], (pooled + check.observed).edges))
-    times, runs = steps * analysis.calibration.step, [run.sf(steps - 1) for run in check.simulated]
+    pooled = sum(check._simulated[1:], check._simulated[0])
+    steps = np.unique(np.append([1, 2], (pooled + check._observed).edges))
+    times, runs = steps * analysis.calibration.step, [run.sf(steps - 1) for run in check._simulated]
     label = f"range of {check.runs} runs"
     low, high = np.min(runs, axis=0), np.max(runs, axis=0)
     ax.fill_between(times, low, high, color=COLOURS[1], alpha=0.2, linewidth=0, label=label)
     ax.plot(times, _positive(pooled.sf(steps - 1)), color=COLOURS[1], label="model")
-    seen = _positive(check.observed.sf(steps - 1))
+    seen = _positive(check._observed.sf(steps - 1))
     ax.plot(times, seen, "o", color=COLOURS[0], markersize=4, label="observed")
-    ax.set_ylim(0.3 / check.observed.total, 1.5)
+    ax.set_ylim(0.3 / check._observed.total, 1.5)
     ax.set(yscale="log", ylabel="share that waited at least so long")
     return _over_time(ax, "wait of executed tasks", analysis._in_steps)
 
@@ -209,17 +218,17 @@ def _empty(ax: Axes, reason: str) -> Axes:
 
 
 def _survival(ax: Axes, curves: list[tuple[Waits, str, str, str]], in_steps: bool) -> Axes:
-    if not any(found.times[-1] > 0 for found, *_ in curves):
+    if not any(found._times[-1] > 0 for found, *_ in curves):
         return _empty(ax, "No task waited")
     lowest = 1.0
     for found, label, colour, dashes in curves:
-        sf = found.sf.copy()
+        sf = found._sf.copy()
         if len(sf) > 1 and sf[-1] == 0:  # the last level reaches as far as the longest wait
             sf[-1] = sf[-2]
-        shown = (found.times > 0) & (sf > 0)
+        shown = (found._times > 0) & (sf > 0)
         lowest = sf[shown].min(initial=lowest)
         ax.plot(
-            found.times[shown],
+            found._times[shown],
             sf[shown],
             dashes,
             color=colour,
@@ -228,7 +237,7 @@ def _survival(ax: Axes, curves: list[tuple[Waits, str, str, str]], in_steps: boo
             label=" " + plot_text(label)[:30],  # a leading underscore would hide it
         )
     # Where many tasks stay open the curves never fall far, and a linear scale shows them better.
-    if curves[0][0].sf[curves[0][0].sf > 0].min(initial=1) < 0.02:
+    if curves[0][0]._sf[curves[0][0]._sf > 0].min(initial=1) < 0.02:
         ax.set_ylim(lowest / 2, 1.5)
         ax.set_yscale("log")
     else:

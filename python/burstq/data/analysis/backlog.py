@@ -11,7 +11,7 @@ from burstq.data.results import Result
 _POINTS = 500
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class BacklogHistory(Result):
     """Tasks that had arrived and still waited. Times are seconds since the first arrival.
 
@@ -21,8 +21,8 @@ class BacklogHistory(Result):
         The time average, and the share of time in which nobody waited.
     peak, peak_time, final
         The largest backlog, when it was first reached, and the backlog at the end.
-    times, sizes, peaks
-        The backlog at 500 evenly spaced times, and the largest since the time before.
+    times, sizes
+        The backlog at 500 evenly spaced times.
     """
 
     mean: float
@@ -32,7 +32,7 @@ class BacklogHistory(Result):
     final: int
     times: Floats = field(repr=False, compare=False)
     sizes: Integers = field(repr=False, compare=False)
-    peaks: Integers = field(repr=False, compare=False)
+    _peaks: Integers = field(repr=False, compare=False)  # the largest since the time before
 
 
 def backlog_history(log: Log, instants: Floats) -> BacklogHistory:
@@ -57,5 +57,5 @@ def backlog_history(log: Log, instants: Floats) -> BacklogHistory:
         final=int(sizes[-1]),
         times=times - start,
         sizes=sizes,
-        peaks=peaks,
+        _peaks=peaks,
     )

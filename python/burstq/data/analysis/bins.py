@@ -14,7 +14,7 @@ _FEWEST_FILLED = 10
 _FEWEST_EXPECTED = 5
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class BinnedArrivals(Result):
     """How many tasks arrive in a bin of `width` seconds, as in Fig. 1 of Kim, Masuda and Kahng.
 
@@ -26,11 +26,11 @@ class BinnedArrivals(Result):
         How many bins lie from the first arrival to the last, and how many hold any.
     mean, dispersion, largest
         Of the counts. The dispersion is variance over mean, which is 1 for a Poisson law.
-    poisson_p
+    poisson_p_value
         Of Pearson's chi-squared test against the Poisson law of that mean.
     gamma, gamma_stderr
         The power law n^-gamma / zeta(gamma), fitted to the filled bins from n = 1.
-    power_law_p, power_law_plausible, resamples
+    power_law_p_value, power_law_plausible, resamples
         Its goodness of fit, and whether that is above 0.1.
     sizes, frequencies
         Each count above 0 that occurs, and in how many bins.
@@ -42,10 +42,10 @@ class BinnedArrivals(Result):
     mean: float
     dispersion: float | None
     largest: int
-    poisson_p: float | None
+    poisson_p_value: float | None
     gamma: float | None = None
     gamma_stderr: float | None = None
-    power_law_p: float | None = None
+    power_law_p_value: float | None = None
     power_law_plausible: bool = False
     resamples: int = 0
     sizes: Integers = field(repr=False, compare=False)
@@ -65,7 +65,7 @@ def binned_arrivals(numbers: Integers, width: float, trials: Trials) -> BinnedAr
         goodness = trials.goodness_of(fit)
         power_law = {"gamma": fit.alpha, "gamma_stderr": fit.stderr}
         if goodness is not None:
-            power_law |= {"power_law_p": goodness.p_value, "resamples": goodness.resamples}
+            power_law |= {"power_law_p_value": goodness.p_value, "resamples": goodness.resamples}
             power_law["power_law_plausible"] = goodness.plausible
     return BinnedArrivals(
         width=width,
@@ -74,7 +74,9 @@ def binned_arrivals(numbers: Integers, width: float, trials: Trials) -> BinnedAr
         mean=mean,
         dispersion=float(squares / (bins - 1) / mean) if bins > 1 else None,
         largest=int(sizes[-1]),
-        poisson_p=_poisson_p(np.append(0, sizes), np.append(bins - len(counts), frequencies), mean),
+        poisson_p_value=_poisson_p(
+            np.append(0, sizes), np.append(bins - len(counts), frequencies), mean
+        ),
         sizes=sizes,
         frequencies=frequencies,
         **power_law,  # type: ignore[arg-type]

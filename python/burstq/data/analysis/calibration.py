@@ -17,7 +17,7 @@ _FIFO_DISTANCES = {"fifo": 0.0, "random": 0.5, "lifo": 1.0}
 _UNMISTAKABLE = 0.01
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class Calibration(Result):
     """Maximum-likelihood estimates per step of `step` seconds, with their standard errors.
 

@@ -34,8 +34,14 @@ def analyze(
     """Diagnose a log: are arrivals bursty, are waits heavy-tailed, and which model is like it?
 
     Print the result for the findings in words. Its `model` is ready for `simulate`, with one step
-    for each bin. Source: Kim, Masuda and Kahng, "A priority queue model of human dynamics with
-    bursty input tasks".
+    for each bin.
+
+    The gaps give the burstiness B = (sd - mean) / (sd + mean). The n arrivals in a filled bin are
+    tested against n^-gamma / zeta(gamma). Open tasks are censored: P(wait > t) is Kaplan and
+    Meier's product of 1 - ended / at risk over the waits up to t.
+
+    Source: Kim, Masuda and Kahng, "A priority queue model of human dynamics with bursty input
+    tasks".
 
     Parameters
     ----------
@@ -109,6 +115,6 @@ def _service(log: Log, executed: Floats, trials: Trials) -> dict[str, Any]:
     instants = executed[tasks]
     return {
         "wait_tail": tail,
-        "backlog": backlog_history(log, instants),
+        "backlog_history": backlog_history(log, instants),
         "order": service_order(log, tasks, instants),
     }

@@ -9,7 +9,7 @@ from burstq.data.results import Result
 from burstq.data.sorted_arrays import quantile, thinned
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class Gaps(Result):
     """Gaps in seconds, those of length 0 included. What cannot be computed is None.
 
@@ -20,8 +20,6 @@ class Gaps(Result):
     memory
         M, the Pearson correlation of each gap with the next. B and M are those of Goh and
         Barabási.
-    times, sf
-        P(gap > time), at up to 400 times.
     """
 
     count: int
@@ -30,8 +28,9 @@ class Gaps(Result):
     median: float | None
     burstiness: float | None
     memory: float | None
-    times: Floats = field(repr=False, compare=False)
-    sf: Floats = field(repr=False, compare=False)
+    # P(gap > time), thinned for drawing.
+    _times: Floats = field(repr=False, compare=False)
+    _sf: Floats = field(repr=False, compare=False)
 
 
 def gaps_of(arrival: Floats) -> Gaps:
@@ -54,6 +53,6 @@ def gaps_of(arrival: Floats) -> Gaps:
         median=quantile(gaps, 0.5),
         burstiness=burstiness,
         memory=memory,
-        times=times,
-        sf=1 - np.searchsorted(gaps, times, side="right") / max(len(gaps), 1),
+        _times=times,
+        _sf=1 - np.searchsorted(gaps, times, side="right") / max(len(gaps), 1),
     )

@@ -23,7 +23,7 @@ _CLOSE_ENOUGH = 0.05
 _P99_FACTOR = 2
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class ModelCheck(Result):
     """The log beside `runs` simulations as long as itself, which so miss the same long waits.
 
@@ -38,8 +38,6 @@ class ModelCheck(Result):
         "rejected" unless `distance` is within `chance_distance` or 0.05, and the log's p99 lies
         among the runs' or within a factor of 2 of the model's. "undecided" if it passes only for
         a `chance_distance` over 0.2, or if under 5% of tasks wait a step. Otherwise "supported".
-    observed, simulated
-        Histograms of the waits, in steps: the log's, and one for each run.
     """
 
     runs: int
@@ -50,8 +48,9 @@ class ModelCheck(Result):
     observed_p99: float
     model_median: float
     model_p99: float
-    observed: LogHistogram = field(repr=False)
-    simulated: tuple[LogHistogram, ...] = field(repr=False)
+    # The waits in steps: the log's, and those of each run.
+    _observed: LogHistogram = field(repr=False)
+    _simulated: tuple[LogHistogram, ...] = field(repr=False)
 
 
 def check_models(
@@ -99,6 +98,6 @@ def _check(observed: LogHistogram, runs: list[LogHistogram], step: float) -> Mod
         observed_p99=p99 * step,
         model_median=pooled.quantile(0.5) * step,
         model_p99=model_p99 * step,
-        observed=observed,
-        simulated=tuple(runs),
+        _observed=observed,
+        _simulated=tuple(runs),
     )

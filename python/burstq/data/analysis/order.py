@@ -12,7 +12,7 @@ from burstq.data.log import Log
 from burstq.data.results import Result
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class ServiceOrder(Result):
     """An execution is a choice if it leaves a task waiting that arrived at another time.
 

@@ -2,7 +2,7 @@
 
 import html
 import textwrap
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -32,12 +32,24 @@ class Analysis(Result):
     ----------
     gaps, bins
         The arrivals: their gaps, and their counts at each bin width.
-    waits, by_priority, wait_tail, backlog, order
+    waits, by_priority, wait_tail, backlog_history, order
         The service. Without departures these are None or empty.
     model, calibration, model_check
         A queue like the log's, the estimates behind it, and whether it gives the log's waits.
         Its batches are the log's own unless a power law is plausible. Without departures it
         executes one task in every step.
+    name, tasks, duration, skipped, notes
+        Of the log: its file, its number of tasks, the seconds from its first arrival to its end,
+        the bad rows left out, and what was assumed in reading it.
+    seed
+        Pass it as `rng` to repeat the analysis.
+
+    Examples
+    --------
+    >>> log = bq.read_log({"in": [0, 1, 2], "out": [5, 3, None]}, arrival="in", departure="out")
+    >>> analysis = bq.analyze(log)
+    >>> analysis.waits.executed_median, analysis.waits.median, analysis.backlog_history.peak
+    (2.0, 5.0, 3)
     """
 
     name: str
@@ -51,7 +63,7 @@ class Analysis(Result):
     waits: Waits | None
     by_priority: dict[str, Waits]
     wait_tail: WaitTail | None = None
-    backlog: BacklogHistory | None = None
+    backlog_history: BacklogHistory | None = None
     order: ServiceOrder | None = None
     calibration: Calibration
     model: DiscreteQueue
@@ -65,12 +77,8 @@ class Analysis(Result):
         return findings_of(self)
 
     def to_dict(self) -> dict[str, Any]:
-        data = {"findings": [asdict(finding) for finding in self.findings], **super().to_dict()}
-        if self.backlog is not None:
-            data["backlog"] |= {x: getattr(self.backlog, x).tolist() for x in ("times", "sizes")}
-        for entry, binned in zip(data["bins"], self.bins, strict=True):
-            entry |= {"sizes": binned.sizes.tolist(), "frequencies": binned.frequencies.tolist()}
-        return data
+        """The findings and every figure, ready for JSON. Lengths of time are in seconds."""
+        return {"findings": [finding.to_dict() for finding in self.findings], **super().to_dict()}
 
     def _spoken(self, seconds: float | None) -> str:
         return spoken(seconds, steps=self._in_steps)

@@ -27,9 +27,9 @@ def _bins(analysis: Analysis) -> Table:
             x.mean,
             x.dispersion,
             x.largest,
-            p_text(x.poisson_p),
+            p_text(x.poisson_p_value),
             estimate(x.gamma, x.gamma_stderr),
-            p_text(x.power_law_p, x.resamples),
+            p_text(x.power_law_p_value, x.resamples),
         )
         for x in analysis.bins
     ]
@@ -41,7 +41,7 @@ def _bins(analysis: Analysis) -> Table:
 
 def _waits(analysis: Analysis, overall: Waits) -> Table:
     def row(label: str, x: Waits) -> tuple[object, ...]:
-        unknown = f"> {analysis._spoken(x.times[-1])}"
+        unknown = f"> {analysis._spoken(x._times[-1])}"
         quantiles = (
             unknown if q is None else analysis._spoken(q) for q in (x.median, x.p90, x.p99)
         )

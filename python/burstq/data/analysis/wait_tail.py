@@ -15,7 +15,7 @@ FEWEST = 50
 _RESAMPLES = 200
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class WaitTail(Result):
     """`fit_tail` on the waits of executed tasks, with x_min among the longest 5,000.
 

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from burstq._checks import choice
 from burstq._text import Table
 from burstq.data.fit import alternatives
 from burstq.data.fit.sample import Sample
+from burstq.data.results import Result
 
 _FITTERS = {
     "exponential": alternatives.exponential,
@@ -26,8 +26,8 @@ _DECIDED_BELOW = 0.1
 _RESOLUTION = 1e-12
 
 
-@dataclass(frozen=True, kw_only=True)
-class TailComparison:
+@dataclass(frozen=True, repr=False, kw_only=True)
+class TailComparison(Result):
     """The result of `TailFit.compare`. Print it for a summary.
 
     Attributes
@@ -51,10 +51,6 @@ class TailComparison:
     normalized_ratio: float
     p_value: float
     favoured: str | None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The attributes, as plain numbers and words."""
-        return asdict(self)
 
     def __str__(self) -> str:
         return str(comparison_table([self]))

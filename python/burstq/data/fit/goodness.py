@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import sys
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from burstq._memory import ALWAYS_FITS, check_fits, usable_bytes
 from burstq._progress import ProgressBar
 from burstq._seeds import RngLike, resolve_seed, seed_words
 from burstq._text import Table
+from burstq.data.results import Result
 
 if TYPE_CHECKING:
     from burstq.data.fit.tail import TailFit
@@ -29,8 +30,8 @@ _RARELY = 1e-6
 _ROUNDING = 1e-12
 
 
-@dataclass(frozen=True, kw_only=True)
-class GoodnessOfFit:
+@dataclass(frozen=True, repr=False, kw_only=True)
+class GoodnessOfFit(Result):
     """The result of `TailFit.goodness_of_fit`. Print it for a summary.
 
     Attributes
@@ -57,10 +58,6 @@ class GoodnessOfFit:
     resamples: int
     seed: int
     redrawn: int
-
-    def to_dict(self) -> dict[str, Any]:
-        """The attributes, as plain numbers."""
-        return asdict(self)
 
     def _table(self) -> Table:
         p = f"{self.p_value:.3g}" if self.p_value else f"< {1 / self.resamples:.2g}"

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +13,7 @@ from burstq._text import Table
 from burstq.data.fit.comparison import TailComparison, compare
 from burstq.data.fit.goodness import GoodnessOfFit, goodness_of_fit
 from burstq.data.fit.sample import Sample, as_sample
+from burstq.data.results import Result
 from burstq.histogram import LogHistogram
 from burstq.laws.counts import Zeta
 from burstq.laws.reals import Pareto
@@ -96,7 +96,7 @@ def _too_few(sample: Sample) -> str:
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class TailFit:
+class TailFit(Result):
     """A power law fitted by `fit_tail`. Print it for a summary.
 
     Attributes
@@ -179,10 +179,6 @@ class TailFit:
         'power_law'
         """
         return compare(self._sample.tail(self.x_min), self.alpha, self.x_min, alternative)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The attributes, as plain numbers."""
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def _table(self) -> Table:
         sample = self._sample

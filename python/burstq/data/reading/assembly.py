@@ -16,8 +16,9 @@ from burstq.data.reading.sources import chunks
 from burstq.data.reading.words import Priorities, Selector
 from burstq.data.wording import option
 
-_TIMES = ("arrival", "departure", "deadline")
-_ROLES = ("arrival", "departure", "priority", "service", "deadline")
+_TIMES = ("arrival", "departure", "due")
+_ROLES = ("arrival", "departure", "priority", "service", "due")
+_NOUNS = {"service": "service time", "due": "due time"}
 
 
 class LogReader:
@@ -94,7 +95,7 @@ class LogReader:
                 unreadable &= ~is_open
                 if self._status.name == "done_when" and self._status:
                     refuse(cells.is_null() & ~is_open, "it is done but has no departure")
-            refuse(unreadable, f"the {role} {{}} {self._complaint(role)}", cells)
+            refuse(unreadable, f"the {_NOUNS.get(role, role)} {{}} {self._complaint(role)}", cells)
         if bad.all():
             return
         for role, readings in read.items():
@@ -170,7 +171,7 @@ class LogReader:
             departure=columns.get("departure"),
             priority=columns.get("priority"),
             service=columns.get("service"),
-            deadline=columns.get("deadline"),
+            due=columns.get("due"),
             levels=tuple(self._priorities.levels),
             origin=origin,
             end=end,

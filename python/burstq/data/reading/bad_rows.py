@@ -4,7 +4,7 @@ import polars as pl
 
 from burstq._checks import flag
 from burstq.data.reading.request import Request
-from burstq.data.wording import option, shown
+from burstq.data.wording import counted, option, shown
 
 _EXAMPLES = 3
 
@@ -41,7 +41,7 @@ class BadRows:
         examples = "; ".join(f"{place} {line}: {reason}" for line, reason in self._examples)
         if self.count > _EXAMPLES:
             examples += f"; and {self.count - _EXAMPLES:,} more"
-        rows = f"{self.count:,} bad row{'s' * (self.count > 1)}"
+        rows = counted(self.count, "bad row")
         if not good:
             raise ValueError(f"{self._request.name} has {rows} and no good one: {examples}")
         if not self._skip:

@@ -17,7 +17,7 @@ def read_log(
     departure: Column | None = None,
     priority: Column | None = None,
     service: Column | None = None,
-    deadline: Column | None = None,
+    due: Column | None = None,
     priority_order: Sequence[str | float] | None = None,
     where: Mapping[Any, Any] | None = None,
     open_when: Mapping[Any, Any] | None = None,
@@ -43,9 +43,9 @@ def read_log(
     source
         A path or open file (CSV, TSV, columns between blanks, JSON Lines, Parquet or xlsx, perhaps
         compressed), a pandas or Polars frame, a NumPy array, or a dict such as `run.records`.
-    arrival, departure, priority, service, deadline
+    arrival, departure, priority, service, due
         Columns, by name in any letter case or by position from 0. A task without a departure is
-        open. `service` is a length of time, which is not counted as waiting; `deadline` is a time.
+        open. `service` is a length of time, which is not counted as waiting; `due` is an instant.
     priority_order
         The priorities, highest first. Without it, a larger number is a higher priority.
     where
@@ -83,8 +83,7 @@ def read_log(
     from burstq.data.reading.dates import Dates
     from burstq.data.reading.words import Selector
 
-    optional = {"departure": departure, "priority": priority, "service": service}
-    optional["deadline"] = deadline
+    optional = {"departure": departure, "priority": priority, "service": service, "due": due}
     columns: dict[str, Column | None] = {"arrival": checked_column("arrival", arrival)}
     columns |= {role: column for role, column in optional.items() if column is not None}
     if priority is None and priority_order is not None:

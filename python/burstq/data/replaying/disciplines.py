@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -15,11 +16,9 @@ DISCIPLINES = ("fifo", "lifo", "random", "priority", "aging", "edf", "sjf")
 
 
 def keys_of(
-    log: Log, discipline: str, aging: object, due: Floats | None, service: Floats | None
+    log: Log, discipline: str, aging: float | None, due: Floats | None, service: Floats | None
 ) -> Floats | None:
     """None stands for random order."""
-    if aging is not None and discipline not in ("priority", "aging"):
-        raise ValueError(refusal("aging", f"None under discipline={discipline!r}", aging))
     if discipline == "random":
         return None
     if discipline in ("fifo", "lifo"):
@@ -30,17 +29,30 @@ def keys_of(
         return service
     if discipline == "edf":
         if due is None:
-            raise ValueError(f"'edf' needs deadlines: pass {option('deadline', '3d')}, for example")
+            raise ValueError(
+                f"'edf' needs deadlines: pass {option('deadline', '3d')}, for example, "
+                f"or read the log with {option('due')}"
+            )
         return np.where(np.isnan(due), np.inf, due)
-    if aging is None and discipline == "aging":
-        raise ValueError(f"'aging' needs a rate: {option('aging', '30d')} is one level in 30 days")
-    return _priority_keys(log, discipline, _aging_rate(aging))
+    return _priority_keys(log, discipline, aging or 0.0)
 
 
-def _aging_rate(aging: object) -> float:
+def aging_rate(discipline: str, aging: object) -> float | None:
+    """Levels gained per second. A number is that rate, and a length of time is its inverse."""
+    if aging is None:
+        if discipline == "aging":
+            raise ValueError(
+                f"'aging' needs a rate: {option('aging', '30d')} is one level in 30 days"
+            )
+        return None
+    if discipline not in ("priority", "aging"):
+        raise ValueError(refusal("aging", f"None under discipline={discipline!r}", aging))
+    if isinstance(aging, str):
+        with suppress(ValueError):
+            aging = float(aging)
     if isinstance(aging, str | datetime.timedelta | np.timedelta64):
         aging = 1 / duration("aging", aging)
-    return 0.0 if aging is None else real("aging", aging, at_least=0, at_most=1e100)
+    return real("aging", aging, at_least=0, at_most=1e100)
 
 
 def _priority_keys(log: Log, discipline: str, rate: float) -> Floats:
@@ -62,7 +74,7 @@ def _priority_keys(log: Log, discipline: str, rate: float) -> Floats:
 def deadlines_of(log: Log, deadline: object) -> Floats | None:
     """When each task is due; NaN where it never is."""
     if deadline is None:
-        return log.deadline
+        return log.due
     if not isinstance(deadline, Mapping):
         return log.arrival + duration("deadline", deadline)
     if log.priority is None:
@@ -72,6 +84,8 @@ def deadlines_of(log: Log, deadline: object) -> Floats | None:
         members = (
             np.isnan(log.priority) if name == NO_PRIORITY else log.priority == _level(log, name)
         )
+        if not (log.levels or name == NO_PRIORITY or members.any()):
+            raise ValueError(refusal("each priority in deadline", "one that a task has", name))
         allowed[members] = duration(f"deadline[{name!r}]", length)
     due: Floats = log.arrival + allowed
     return due

@@ -6,7 +6,7 @@ from typing import Any
 
 from burstq._text import Table
 from burstq.data.log import Log
-from burstq.data.results import Result
+from burstq.data.results import NOT_IN_JSON, Result
 from burstq.data.waits import Waits
 
 
@@ -19,14 +19,23 @@ class Replay(Result):
     log
         The log as it would have been, task for task: see `log.wait` and `log.departure`.
     observed, replayed, observed_by_priority, replayed_by_priority
-        Summaries of the waits; nothing is observed if the log has no departures.
+        Summaries of the waits, in seconds; nothing is observed if the log has no departures.
     observed_late, replayed_late
         How many tasks missed their deadlines, if there are any.
-    assumption
-        What the result rests on, in words.
+    discipline, aging, servers, seed
+        How it was made. `aging` is in levels per second; `servers` is None without service times.
+    assumption, notes
+        What the result rests on, in words, and what else to know of it and of the log.
+
+    Examples
+    --------
+    >>> log = bq.read_log({"in": [0, 1, 2], "out": [5, 3, 4]}, arrival="in", departure="out")
+    >>> bq.replay(log, "fifo")
+    <Replay under fifo: median wait 3 s (really 2 s), 0 of 3 tasks left open>
     """
 
     discipline: str
+    aging: float | None
     assumption: str
     observed: Waits | None
     replayed: Waits
@@ -37,7 +46,8 @@ class Replay(Result):
     servers: int | None
     seed: int
     notes: tuple[str, ...]
-    log: Log = field(repr=False)
+    log: Log = field(metadata=NOT_IN_JSON)
+    _is_random: bool
 
     def __str__(self) -> str:
         return str(replay_table([self]))
@@ -75,7 +85,7 @@ def replay_table(replays: Sequence[Replay]) -> Table:
                 label = ""
     header = (
         "priority",
-        "order",
+        "discipline",
         "executed",
         "median",
         "p90",
@@ -85,8 +95,13 @@ def replay_table(replays: Sequence[Replay]) -> Table:
         "oldest",
     )
     notes = ["Median, p90 and p99 are waits of executed tasks; ages are those of tasks left open."]
+    notes += [
+        f"Under {x.discipline}, a task gains one level in {first.log._spoken(1 / x.aging)}."
+        for x in replays
+        if x.aging
+    ]
     if late := [f"{name} {count:,}" for name, _, _, count in cases if count is not None]:
         notes.append(f"Tasks past their deadline: {', '.join(late)}.")
-    if any(x.discipline == "random" for x in replays) or "drawn" in first.assumption:
+    if any(x._is_random for x in replays):
         notes.append(f"Seed: {first.seed}.")
     return Table(header, rows, "", [*notes, first.assumption, *first.notes])

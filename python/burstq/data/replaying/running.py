@@ -11,9 +11,10 @@ from burstq._progress import ProgressBar
 from burstq._seeds import RngLike, resolve_seed, seed_words
 from burstq.data.engines import run_to_end
 from burstq.data.log import Log, as_log
-from burstq.data.replaying.disciplines import DISCIPLINES, deadlines_of, keys_of
+from burstq.data.replaying.disciplines import DISCIPLINES, aging_rate, deadlines_of, keys_of
 from burstq.data.replaying.result import Replay
 from burstq.data.waits import waits_of
+from burstq.data.wording import counted
 
 _SAME_INSTANTS = (
     "This assumes that tasks would have arrived, and been completed, at the same instants whoever "
@@ -42,6 +43,9 @@ def replay(
     equals the earlier arrival goes first, and tasks that arrived together keep their real order.
     So a log replayed under the discipline that made it, unless that is "random", keeps its waits.
 
+    Kept instants conserve the total time waited, sum(departures) - sum(arrivals), with open tasks
+    counted to the end: a discipline only shares it out.
+
     Parameters
     ----------
     discipline
@@ -52,7 +56,7 @@ def replay(
         of time, such as "30d", is how long it takes to gain 1, or one level.
     deadline
         Under "edf", the time allowed from arrival, such as "3d", or a dict with one for each
-        priority. By default the log's own deadlines. Under any discipline, `late` counts misses.
+        priority. By default the log's `due`. Misses are counted under any discipline.
     servers
         With service times, how many tasks can be served at once. By default, the most that were.
     rng
@@ -66,7 +70,7 @@ def replay(
     """
     log, discipline = as_log(log), _checks.choice("discipline", discipline, DISCIPLINES)
     bar, seed = ProgressBar("Replaying", progress), resolve_seed(rng)
-    due = deadlines_of(log, deadline)
+    rate, due = aging_rate(discipline, aging), deadlines_of(log, deadline)
     if log.service is not None:
         times, servers, assumption = _service_times(log, log.service, servers, seed)
     elif log.departure is None:
@@ -75,7 +79,7 @@ def replay(
         raise ValueError(refusal("servers", "None for a log without service times", servers))
     else:
         times, assumption = np.sort(log.departure[~log.open]), _SAME_INSTANTS
-    keys = keys_of(log, discipline, aging, due, None if servers is None else times)
+    keys = keys_of(log, discipline, rate, due, None if servers is None else times)
     engine = core.replay(log.arrival, keys, times, servers, seed_words(seed))
     del keys
     with bar:
@@ -89,6 +93,7 @@ def replay(
     assert replayed is not None
     return Replay(
         discipline=discipline,
+        aging=rate,
         assumption=assumption,
         observed=observed,
         replayed=replayed,
@@ -100,6 +105,8 @@ def replay(
         seed=seed,
         notes=log.notes,
         log=replayed_log,
+        _is_random=discipline == "random"
+        or (log.service is not None and bool(np.isnan(log.service).any())),
     )
 
 
@@ -112,7 +119,7 @@ def _service_times(
     count = (
         _most_in_service(log) if servers is None else _checks.whole("servers", servers, at_least=1)
     )
-    assumption = _SAME_SERVICE.format(servers="1 server" if count == 1 else f"{count:,} servers")
+    assumption = _SAME_SERVICE.format(servers=counted(count, "server"))
     if unknown.any():
         service = service.copy()
         service[unknown] = np.random.default_rng(seed).choice(service[~unknown], unknown.sum())

@@ -21,7 +21,9 @@ def about_gaps(analysis: Analysis) -> list[str]:
     noise = 1 / math.sqrt(gaps.count)
     binned = analysis.bins[0]
     is_clumped = (
-        (binned.dispersion or 0) > 3 and binned.poisson_p is not None and binned.poisson_p < 0.001
+        (binned.dispersion or 0) > 3
+        and binned.poisson_p_value is not None
+        and binned.poisson_p_value < 0.001
     )
     if gaps.burstiness < max(0.05, 1.5 * noise) and is_clumped:
         headline = "Arrivals come in clumps, though their gaps vary no more than chance."
@@ -51,17 +53,17 @@ def about_bins(analysis: Analysis) -> list[str]:
     binned = analysis.bins[0]
     width = exactly(binned.width, steps=analysis._in_steps).removeprefix("1 ")
     subject = f"Arrivals per {'hour' if width == 'h' else 'second' if width == 's' else width}"
-    poisson = binned.poisson_p is not None and binned.poisson_p > REJECTED_UP_TO
+    poisson = binned.poisson_p_value is not None and binned.poisson_p_value > REJECTED_UP_TO
     words = [f"The fullest bin holds {binned.largest:,}, and the average one {binned.mean:.3g}."]
-    if binned.poisson_p is not None:
+    if binned.poisson_p_value is not None:
         verdict = "fits" if poisson else "is rejected"
-        words.append(f"A Poisson law {verdict} ({p_phrase(binned.poisson_p)}).")
-    if binned.power_law_p is None:
+        words.append(f"A Poisson law {verdict} ({p_phrase(binned.poisson_p_value)}).")
+    if binned.power_law_p_value is None:
         return [f"{subject} are too few, or vary too little, to test a power law.", *words]
     words.append(
         f"The best power law, with gamma = {estimate(binned.gamma, binned.gamma_stderr)}, "
         f"{'fits' if binned.power_law_plausible else 'is rejected'} "
-        f"({p_phrase(binned.power_law_p, binned.resamples)})."
+        f"({p_phrase(binned.power_law_p_value, binned.resamples)})."
     )
     if others := [
         exactly(x.width, steps=analysis._in_steps)

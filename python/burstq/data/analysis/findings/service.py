@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def about_waits(analysis: Analysis, waits: Waits) -> list[str]:
     say = analysis._spoken
     if waits.median is None:
-        headline = f"More than half of the tasks wait longer than {say(waits.times[-1])}."
+        headline = f"More than half of the tasks wait longer than {say(waits._times[-1])}."
     elif waits.median == 0:
         headline = "At least half of the tasks do not wait at all."
     else:
@@ -35,7 +35,7 @@ def about_waits(analysis: Analysis, waits: Waits) -> list[str]:
         if waits.executed and say(waits.executed_median) != say(waits.median):
             words.append(f"Without them the median would seem to be {say(waits.executed_median)}.")
     groups = sorted(
-        (x.median is None, x.times[-1] if x.median is None else x.median, label)
+        (x.median is None, x._times[-1] if x.median is None else x.median, label)
         for label, x in analysis.by_priority.items()
         if x.executed + x.open >= FEW
     )
