@@ -50,3 +50,28 @@ def fit_from(x_min, values, x_max, discrete):
 def scan(values, x_max, discrete):
     candidates = np.unique(values[values <= (x_max or np.inf)]).astype(float)
     return min(fit_from(x, values, x_max, discrete) for x in candidates[:-2])
+
+
+def scan_reals(values):
+    """`scan` for reals without an end, with every candidate at once."""
+    logs = np.sort(np.log(values))
+    first, i = np.ogrid[: len(logs) - 2, : len(logs)]
+    heights, size = np.maximum(logs[i] - logs[first], 0), len(logs) - first
+    rates = size / heights.sum(axis=1, keepdims=True)
+    gaps = np.abs(np.maximum(i - first, 0) / size + np.expm1(-rates * heights))
+    # A value that is repeated begins one tail only, which has all its copies.
+    is_copy = np.append(False, logs[1:-2] == logs[:-3])
+    distances = np.where(is_copy, np.inf, gaps.max(axis=1))
+    best = distances.argmin()
+    return distances[best], np.sort(values)[best], 1 + rates[best, 0]
+
+
+def p_value_of_reals(values, resamples, rng):
+    """Clauset, Shalizi and Newman's bootstrap: the data below x_min, and the fit above."""
+    distance, x_min, alpha = scan_reals(values)
+    body, as_far = values[values < x_min], 0
+    for _ in range(resamples):
+        below_x_min = rng.choice(body, rng.binomial(len(values), len(body) / len(values)))
+        tail = x_min * (1 + rng.pareto(alpha - 1, len(values) - len(below_x_min)))
+        as_far += scan_reals(np.append(below_x_min, tail))[0] >= distance
+    return as_far / resamples

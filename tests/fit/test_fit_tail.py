@@ -192,3 +192,14 @@ def test_extreme_values_give_numbers_or_a_refusal(values, bounded, binned, alter
     except ValueError as error:
         if not any(words in str(error) for words in known.split("|")):
             raise
+
+
+def test_counts_past_the_reach_of_zeta_have_a_law():
+    fit = bq.fit_tail(2.0**52 * np.array([1.5, 1.6, 1.9, 3, 8]), x_min=1.5 * 2**52)
+    assert fit.discrete
+    assert fit.law.sf(3 * 2**52) == pytest.approx(2 ** (1 - fit.alpha))
+
+
+def test_the_waits_of_open_tasks_are_refused_with_a_remedy():
+    with pytest.raises(ValueError, match=r"got nan.*open tasks"):
+        bq.fit_tail([1, 2, np.nan, 5])

@@ -6,12 +6,13 @@ import pytest
 from scipy import stats
 
 import burstq as bq
+from fit import plain
 
 LAWS = {
     "zeta": (bq.Zeta(2.2), {}),
     "zeta past int64": (bq.Zeta(1.06), {"x_min": 1}),
     "zeta to 40": (bq.Zeta(0.5, n_max=40), {"x_min": 1, "x_max": 40}),
-    "pareto": (bq.Pareto(2.5), {}),
+    "pareto": (bq.Pareto(2.5), {"x_min": 1}),
     "pareto to 10": (bq.Pareto(0.3, x_max=10), {"x_min": 1, "x_max": 10}),
 }
 
@@ -56,6 +57,24 @@ def test_p_is_uniform_for_a_true_power_law(name, binned):
 @pytest.mark.parametrize(("name", "binned"), CASES)
 def test_p_is_uniform_over_many_samples(name, binned):
     check_calibration(name, binned, 1000)
+
+
+@pytest.mark.parametrize("trials", [30, pytest.param(1500, marks=pytest.mark.verify)])
+def test_p_after_a_scan_of_reals_is_that_of_the_plain_method(trials):
+    """There p is not uniform: the method itself leans towards large p. False alarms: 1 in 3000."""
+    rng, ranks = np.random.default_rng(1), []
+    for seed in range(trials):
+        values = 1 + rng.pareto(1.5, 100)
+        found = bq.fit_tail(values).goodness_of_fit(19, rng=seed, threads=1).p_value
+        ranks.append([round(19 * p) for p in (found, plain.p_value_of_reals(values, 19, rng))])
+    ours, expected = np.transpose(ranks)
+    assert stats.ttest_rel(ours, expected).pvalue > 1e-4
+    rejected = np.count_nonzero(ours < 2)
+    assert stats.binomtest(rejected, trials, 0.1, alternative="greater").pvalue > 1e-4
+    if trials > 1000:
+        quintiles = [np.bincount(x // 4, minlength=5) for x in (ours, expected)]
+        assert stats.chi2_contingency(quintiles).pvalue > 1e-4
+        assert stats.chisquare(quintiles[1]).pvalue < 1e-4
 
 
 def test_other_laws_are_rejected():

@@ -1,3 +1,4 @@
+import io
 import json
 
 import numpy as np
@@ -70,3 +71,10 @@ def test_a_failure_is_one_line(listed, options, capsys, tmp_path, monkeypatch):
     assert main(["fit", listed, *options]) == 1
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("\n")) == ("", 1)
+
+
+def test_standard_input(counts, monkeypatch, capsys):
+    piped = io.BytesIO("\n".join(map(str, counts)).encode())
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(piped))
+    assert main(["fit", "-", "--resamples", "0"]) == 0
+    assert "2.8128" in capsys.readouterr().out

@@ -9,6 +9,7 @@ from scipy import stats
 
 import burstq as bq
 from burstq.data.analysis.bins import _poisson_p
+from burstq.data.analysis.gaps import gaps_of
 from burstq.data.analysis.model_check import _check
 from twin import replay as twin
 
@@ -25,6 +26,10 @@ def simulated(model, steps, rng=1):
 
 def headline(analysis, topic):
     return next(finding.headline for finding in analysis.findings if finding.topic == topic)
+
+
+def detail(analysis, topic):
+    return next(finding.detail for finding in analysis.findings if finding.topic == topic)
 
 
 def errors_in_stderrs(found, model):
@@ -157,9 +162,67 @@ def test_gaps_and_bins_by_hand():
     assert found.gaps.memory == pytest.approx(stats.pearsonr(gaps[1:], gaps[:-1]).statistic)
     fine, coarse = found.bins
     assert (fine.bins, fine.sizes.tolist(), coarse.sizes.tolist()) == (4, [1, 2, 3], [6])
-    assert fine.dispersion == pytest.approx(np.var([2, 1, 0, 3], ddof=1) / 1.5)
+    assert fine.dispersion == pytest.approx(np.var([2, 1, 0], ddof=1) / np.mean([2, 1, 0]))
     clockwork = analysed(np.arange(50) / 10, arrival=0).gaps
     assert (clockwork.burstiness, clockwork.memory) == (pytest.approx(-1), None)
+
+
+def test_poisson_arrivals_with_dates_alone_are_not_bursty():
+    """False-alarm rate: under 1e-4, the tolerances being over 4 standard errors."""
+    days = np.cumsum(np.random.default_rng(1).exponential(0.1, 3000)) // 1
+    found = analysed(days, arrival=0, unit="d")
+    assert found.gaps.tick == 86400
+    assert found.gaps.burstiness == pytest.approx(0.5, abs=0.03)
+    assert found.gaps.chance_burstiness == pytest.approx(found.gaps.burstiness, abs=0.002)
+    assert "no burstier than chance" in headline(found, "gaps")
+    assert "follow" not in detail(found, "gaps")
+    hourly = analysed(days, arrival=0, unit="d", bin="1h")
+    assert "no burstier than chance" in headline(hourly, "gaps")
+    assert "multiples of 1 day" in detail(hourly, "bins")
+
+
+def test_the_burstiness_of_chance_is_that_of_rounded_poisson_arrivals():
+    """False-alarm rate: the tolerance is 6 standard errors."""
+    gaps = gaps_of(np.cumsum(np.random.default_rng(1).exponential(0.7, 250_000)) // 1)
+    assert gaps.chance_burstiness == pytest.approx(gaps.burstiness, abs=0.006)
+    assert gaps.burstiness > 0.05
+
+
+def test_a_last_bin_that_is_cut_short_does_not_count_against_poisson():
+    """False-alarm rate: 0.2%."""
+    days = np.random.default_rng(1).uniform(0, 30.1, 30_000)
+    found = analysed(days, arrival=0, unit="d", bin=["1d"])
+    whole = np.bincount((days - days.min()).astype(int))[:30]
+    assert found.bins[0].mean == pytest.approx(whole.mean())
+    assert found.bins[0].dispersion == pytest.approx(whole.var(ddof=1) / whole.mean())
+    assert found.bins[0].poisson_p_value > 0.001
+    assert "clumps" not in headline(found, "gaps")
+
+
+def test_a_stray_date_is_pointed_out():
+    times = np.c_[np.arange(30.0), np.arange(30.0) + 0.5]
+    usual = analysed(times, arrival=0, departure=1)
+    assert "wrong date" not in str(usual.findings)
+    assert "far date" not in str(usual.findings)
+    times[0, 0], times[5, 1] = -1000, 9999
+    found = analysed(times, arrival=0, departure=1)
+    assert "wrong date" in detail(found, "gaps")
+    assert "far date" in detail(found, "backlog_history")
+
+
+def test_dates_are_given_on_the_clock_of_the_log():
+    table = {"in": ["2021-03-04", "2021-07-01", "2021-07-01"], "out": [None] * 3}
+    found = analysed(table, arrival="in", departure="out", timezone="Europe/Berlin")
+    assert "from 2021-03-04" in repr(found)
+    assert "largest on 2021-07-01" in detail(found, "backlog_history")
+
+
+def test_one_wild_run_does_not_set_the_quantiles_of_the_model():
+    runs = [
+        bq.LogHistogram.from_values([wait] * count) for wait, count in [(2, 9), (3, 9), (16, 99)]
+    ]
+    check = _check(runs[0], runs, 60.0)
+    assert (check.model_median, check.model_p99) == (180, 180)
 
 
 small = st.integers(0, 6)
@@ -217,6 +280,8 @@ def test_one_seed_gives_one_result():
     first = bq.analyze(log, resamples=20, threads=1)
     again = bq.analyze(log, resamples=20, threads=2, rng=first.seed)
     assert pickle.loads(pickle.dumps(again)).to_dict() == first.to_dict()
+    assert {finding.topic for finding in first.findings} <= first.to_dict().keys()
+    assert repr(first.calibration).startswith("<Calibration: step=1, lam=0.")
 
 
 @pytest.mark.parametrize(

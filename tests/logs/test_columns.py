@@ -1,5 +1,6 @@
 """Times, priorities, open tasks and bad rows."""
 
+import pickle
 from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
@@ -51,6 +52,8 @@ def test_nanoseconds_are_kept(saved):
         "2021-09-30 11:50:00 -0530",
         "2021-09-30 19:20:00,000+02",
         "2021/9/30 5:20 PM",
+        "Thu, 30 Sep 2021 19:20:00 +0200 (GMT+02:00)",
+        "30 Sep 2021 17:20:00 UT",
         "20210930T172000Z",
         "30/Sep/21 17:20",
         "30/SEP/21 5:20 pm",
@@ -250,3 +253,45 @@ def test_bad_rows_are_reported_by_line_or_counted(saved):
 def test_bad_options_are_named(options):
     with pytest.raises((ValueError, TypeError), match=next(iter(options))):
         tickets(**options)
+
+
+def test_every_priority_that_the_order_lacks_is_named():
+    table = {"t": range(6), "p": ["Low", "Low", "Low", "Low", "High", "Odd"]}
+    with pytest.raises(ValueError, match="lacks 'Low', 'Odd'"):
+        bq.read_log(table, arrival="t", priority="p", priority_order=["High"])
+
+
+@pytest.mark.parametrize(
+    ("priorities", "order", "note"),
+    [
+        ([1, 5], None, "Priority 5 was taken to go before 1"),
+        (["P1", "P5"], None, "have no rank"),
+        ([1, 5], [1, 5], None),
+        ([0.2, 0.7], None, None),
+    ],
+)
+def test_an_assumed_order_of_priorities_is_noted(priorities, order, note):
+    table = {"t": [0, 1], "p": priorities}
+    notes = bq.read_log(table, arrival="t", priority="p", priority_order=order, unit="s").notes
+    assert [note in x for x in notes] == [True] * (note is not None)
+
+
+@pytest.mark.parametrize("mark", ["Unresolved", "0001-01-01 00:00", "1970-01-01 00:00"])
+def test_a_departure_that_stands_for_open_points_to_the_remedy(mark):
+    table = {"in": ["2021-03-04 10:00"] * 2, "out": ["2021-03-04 11:00", mark]}
+    with pytest.raises(ValueError, match="marks an open task, name it in open_when"):
+        bq.read_log(table, arrival="in", departure="out")
+    log = bq.read_log(table, arrival="in", departure="out", open_when={"out": mark})
+    assert_array_equal(log.wait, [3600, np.nan])
+
+
+def test_a_format_in_another_notation_is_refused():
+    with pytest.raises(ValueError, match="date_format must be a strptime format"):
+        bq.read_log(["04/03/2021"], arrival=0, date_format="dd/MM/yyyy")
+
+
+def test_a_list_of_rows_and_a_pickled_log():
+    log = bq.read_log([{"in": 2}, {"in": 1, "out": 4}], arrival="in", departure="out")
+    log = pickle.loads(pickle.dumps(log, protocol=4))
+    assert_array_equal(log.wait, [3, np.nan])
+    assert not log.arrival.flags.writeable

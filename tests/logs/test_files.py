@@ -273,6 +273,9 @@ def test_any_damage_gives_a_log_or_a_value_error(sample, where, lost, junk):
         ("size\n1\u00a0250,5\n２\n", [1250.5, 2]),  # noqa: RUF001
         ("1.250\n2.125\n", [1.25, 2.125]),
         ("[1, 2.5]", [1, 2.5]),
+        ("size\n\uff19\uff0e\uff15\n2\n", [9.5, 2]),
+        ("size,\n1,\n2,\n", [1, 2]),
+        (",size\n0,5\n1,7\n", [5, 7]),
     ],
 )
 def test_lists_of_numbers(saved, content, values):
@@ -312,3 +315,13 @@ read_log(sys.argv[1], arrival=0)
     done = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True)
     assert done.stdout == "[1.0, 2.5]\n"
     assert "'logs' extra" in done.stderr
+
+
+@pytest.mark.parametrize("header", ["", "size\n"])
+def test_a_first_value_is_never_dropped_in_silence(saved, header):
+    with pytest.raises(ValueError, match="'inf' is not a finite number"):
+        read_values(saved(header + "inf\n1\n2\n"))
+    with pytest.warns(UserWarning, match="Empty cells were left out: 1"):
+        read_values(saved(header + "NaN\n1\n2\n"))
+    with pytest.warns(UserWarning, match="passed over: 1"):
+        read_values(saved("size\nmany\n1\n2\n"))

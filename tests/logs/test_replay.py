@@ -188,3 +188,25 @@ def test_ctrl_c_stops_a_replay_midway():
     with pytest.raises(KeyboardInterrupt):
         run_to_end(engine, lambda _: signal.raise_signal(signal.SIGINT))
     assert engine.advance() < 1
+
+
+def test_real_servers_that_rested_are_pointed_out():
+    def notes(departures):
+        table = {"in": [0, 1, 30], "out": departures, "work": [2, 2, 1]}
+        log = bq.read_log(table, arrival="in", departure="out", service="work", unit="h")
+        return bq.replay(log, "fifo").notes
+
+    assert notes([2, 4, 31]) == ()
+    assert "worked for 25% of the time" in notes([5, 10, 40])[0]
+
+
+def test_an_aging_rate_is_kept_and_shown():
+    log = tickets(priority_order=["high", "low"])
+    assert [bq.replay(log, "aging", aging=x).aging for x in (0.25, "0.25", "4s")] == [0.25] * 3
+    assert "one level in 2 days" in str(bq.replay(log, "priority", aging="2d"))
+
+
+def test_a_deadline_for_a_priority_that_nobody_has_is_refused():
+    log = bq.read_log([[0, 1, 2]], arrival=0, departure=1, priority=2)
+    with pytest.raises(ValueError, match="one that a task has"):
+        bq.replay(log, "edf", deadline={3: "1d"})

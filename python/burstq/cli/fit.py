@@ -45,7 +45,10 @@ def fit(
     encoding: Encoding = None,
     sheet: Sheet = None,
 ) -> None:
-    """Fit a power law to the tail of your numbers, test it, and weigh it against other laws."""
+    """Fit a power law to the tail of your numbers.
+
+    The fit is tested by the bootstrap, and weighed against other laws.
+    """
     from burstq.data.fit import ALTERNATIVES, fit_tail
     from burstq.data.fit.comparison import comparison_table
     from burstq.data.reading import read_values

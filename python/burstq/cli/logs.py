@@ -94,7 +94,10 @@ def analyze(
     seed: Seed = None,
     threads: Threads = None,
 ) -> None:
-    """Diagnose a log: bursts, waits, backlog, order, and the model most like it."""
+    """Diagnose a log's bursts, waits, backlog and order.
+
+    The model most like the log is calibrated, and checked against its waits.
+    """
     page = None if html is None else check_writable("--html", html)
     widths = _items(bin) if bin and "," in bin else bin
     analysis = burstq.analyze(read(), bin=widths, resamples=resamples, rng=seed, threads=threads)
@@ -131,7 +134,10 @@ def replay(
     json: Json = False,
     seed: Seed = None,
 ) -> None:
-    """Serve a log's tasks again in another order, and compare the waits."""
+    """Serve a log's tasks again in another order.
+
+    The waits are shown beside the real ones.
+    """
     from burstq.data.replaying.result import replay_table
 
     if plot is not None:

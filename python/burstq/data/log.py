@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +60,7 @@ class Log:
     notes: tuple[str, ...]
     name: str
     _dated: bool
+    _timezone: str | None  # in which dates are shown; None is UTC
     _in_steps: bool
     _ranked: bool  # False for words that were given no order
 
@@ -103,9 +105,11 @@ class Log:
         return spoken(seconds, steps=self._in_steps)
 
     def _start_date(self) -> datetime | None:
+        if not self._dated:
+            return None
         since_1970 = self.origin + float(self.arrival[0])
-        epoch = datetime(1970, 1, 1, tzinfo=UTC)
-        return epoch + timedelta(seconds=since_1970) if self._dated else None
+        start = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=since_1970)
+        return start.astimezone(ZoneInfo(self._timezone)) if self._timezone else start
 
 
 def as_log(log: object) -> Log:

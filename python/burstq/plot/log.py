@@ -35,7 +35,7 @@ _BETWEEN = {
 
 
 def gaps(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """P(gap > t) between arrivals, beside the exponential law of Poisson arrivals.
+    """P(gap > t) between arrivals, beside that of Poisson arrivals on the same clock.
 
     Examples
     --------
@@ -52,7 +52,10 @@ def gaps(analysis: Analysis, ax: Axes | None = None) -> Axes:
     sf = np.append(found._sf[shown], found._sf[shown][-1])[: len(times)]
     ax.plot(times, sf, color=COLOURS[0], drawstyle="steps-post", label="observed")
     grid = np.geomspace(times[0], times[-1], 200)
-    ax.plot(grid, np.exp(-grid / found.mean), "--", color=COLOURS[-1], label="Poisson arrivals")
+    # On a clock that ticks, a gap is rounded up or down according to where in a tick it began.
+    rate = found.tick / found.mean
+    by_chance = np.exp(-grid / found.mean) * (-np.expm1(-rate) / rate if rate else 1)
+    ax.plot(grid, by_chance, "--", color=COLOURS[-1], label="Poisson arrivals")
     ax.set(yscale="log", ylim=(sf[-1] / 2, 1.5), ylabel="share of gaps that are longer")
     return _over_time(ax, "gap between arrivals", analysis._in_steps)
 
@@ -87,7 +90,8 @@ def arrivals_per_bin(analysis: Analysis, ax: Axes | None = None) -> Axes:
         )
     n = np.unique(np.geomspace(1, 2 * first.largest, 200).round())
     if first.gamma is not None:
-        verdict = "" if first.power_law_plausible else ", rejected"
+        is_rejected = first.power_law_p_value is not None and not first.power_law_plausible
+        verdict = ", rejected" * is_rejected
         label = rf"power law, $\gamma$ = {first.gamma:.2f}{verdict}"
         ax.plot(n, Zeta(first.gamma).pmf(n), color=COLOURS[0], linewidth=1, label=label)
     given_any = poisson.pmf(n, first.mean) / -np.expm1(-first.mean)
@@ -158,7 +162,7 @@ def backlog_history(analysis: Analysis, ax: Axes | None = None) -> Axes:
     if not analysis.duration:
         return _empty(ax, "The log covers one instant")
     if analysis._start is not None:
-        start = analysis._start
+        start = analysis._start.replace(tzinfo=None)  # the axis shows the log's own clock
         times = date2num([start + timedelta(seconds=t) for t in history.times])  # type: ignore[no-untyped-call]
         ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=8))  # type: ignore[no-untyped-call]
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]

@@ -27,7 +27,8 @@ class BinnedArrivals(Result):
     mean, dispersion, largest
         Of the counts. The dispersion is variance over mean, which is 1 for a Poisson law.
     poisson_p_value
-        Of Pearson's chi-squared test against the Poisson law of that mean.
+        Of Pearson's chi-squared test against the Poisson law of that mean. This, the mean and the
+        dispersion leave out the last bin of several, which the log covers only in part.
     gamma, gamma_stderr
         The power law n^-gamma / zeta(gamma), fitted to the filled bins from n = 1.
     power_law_p_value, power_law_plausible, resamples
@@ -57,8 +58,9 @@ def binned_arrivals(numbers: Integers, width: float, trials: Trials) -> BinnedAr
     counts = np.diff(run_starts(numbers), append=len(numbers))
     sizes, frequencies = np.unique(counts, return_counts=True)
     bins = int(numbers[-1]) + 1
-    mean = len(numbers) / bins
-    squares = frequencies @ (sizes - mean) ** 2 + (bins - len(counts)) * mean**2
+    mean, dispersion, poisson_p_value = (
+        _against_poisson(counts[:-1], bins - 1) if bins > 1 else (float(len(numbers)), None, None)
+    )
     power_law = {}
     if len(sizes) > 1 and len(counts) >= _FEWEST_FILLED:
         fit = fit_tail(counts, x_min=1, discrete=True, threads=trials.threads, progress=False)
@@ -72,15 +74,23 @@ def binned_arrivals(numbers: Integers, width: float, trials: Trials) -> BinnedAr
         bins=bins,
         filled=len(counts),
         mean=mean,
-        dispersion=float(squares / (bins - 1) / mean) if bins > 1 else None,
+        dispersion=dispersion,
         largest=int(sizes[-1]),
-        poisson_p_value=_poisson_p(
-            np.append(0, sizes), np.append(bins - len(counts), frequencies), mean
-        ),
+        poisson_p_value=poisson_p_value,
         sizes=sizes,
         frequencies=frequencies,
         **power_law,  # type: ignore[arg-type]
     )
+
+
+def _against_poisson(counts: Integers, bins: int) -> tuple[float, float | None, float | None]:
+    """The mean, the dispersion and p, from the `counts` of those `bins` that are filled."""
+    sizes, frequencies = np.unique(counts, return_counts=True)
+    sizes, frequencies = np.append(0, sizes), np.append(bins - len(counts), frequencies)
+    mean = float(counts.sum() / bins)
+    squares = float(frequencies @ (sizes - mean) ** 2)
+    dispersion = squares / (bins - 1) / mean if bins > 1 else None
+    return mean, dispersion, _poisson_p(sizes, frequencies, mean)
 
 
 def _poisson_p(sizes: Integers, frequencies: Integers, mean: float) -> float | None:

@@ -38,6 +38,8 @@ class ModelCheck(Result):
         "rejected" unless `distance` is within `chance_distance` or 0.05, and the log's p99 lies
         among the runs' or within a factor of 2 of the model's. "undecided" if it passes only for
         a `chance_distance` over 0.2, or if under 5% of tasks wait a step. Otherwise "supported".
+    observed_median, observed_p99, model_median, model_p99
+        The model's are the middle ones among its runs'.
     """
 
     runs: int
@@ -80,8 +82,9 @@ def _check(observed: LogHistogram, runs: list[LogHistogram], step: float) -> Mod
     rest = (above.sum(axis=0) - above) / (totals.sum() - totals)
     chance = float(np.abs(above / totals - rest).max())
     distance = float(np.abs(observed.sf(exact_at) - pooled.sf(exact_at)).max())
-    p99, model_p99 = observed.quantile(0.99), pooled.quantile(0.99)
-    usual = [run.quantile(0.99) for run in runs]
+    # Pooled, one run with a huge batch would set the quantiles of all.
+    medians, usual = np.sort([run.quantile([0.5, 0.99]) for run in runs], axis=0).T.tolist()
+    p99, model_p99 = observed.quantile(0.99), usual[len(runs) // 2]
     usual += [(model_p99 + 1) * _P99_FACTOR - 1, (model_p99 + 1) / _P99_FACTOR - 1]
     if distance > max(chance, _CLOSE_ENOUGH) or not min(usual) <= p99 <= max(usual):
         verdict = "rejected"
@@ -96,7 +99,7 @@ def _check(observed: LogHistogram, runs: list[LogHistogram], step: float) -> Mod
         verdict=verdict,
         observed_median=observed.quantile(0.5) * step,
         observed_p99=p99 * step,
-        model_median=pooled.quantile(0.5) * step,
+        model_median=medians[len(runs) // 2] * step,
         model_p99=model_p99 * step,
         _observed=observed,
         _simulated=tuple(runs),

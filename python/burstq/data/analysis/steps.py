@@ -1,5 +1,7 @@
 """Cutting a log's time into bins, which are also the steps of its model."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from burstq._checks import Floats, Integers, refusal
@@ -58,10 +60,15 @@ def _natural_step(log: Log) -> float:
 
 def clock_tick(log: Log) -> float:
     """The largest whole number of seconds that divides every interval; 0 if there is none."""
-    executed, tick = log._executed(), 0
-    for times in (log.arrival, log.arrival[:0] if executed is None else executed[~log.open]):
-        since = times - log.arrival[0]
-        if since.max(initial=0) > 2**53 or (since != np.floor(since)).any():
+    executed = log._executed()
+    columns = [log.arrival] if executed is None else [log.arrival, executed[~log.open]]
+    return common_tick(times - log.arrival[0] for times in columns)
+
+
+def common_tick(intervals: Iterable[Floats]) -> float:
+    tick = 0
+    for some in intervals:
+        if some.max(initial=0) > 2**53 or (some != np.floor(some)).any():
             return 0.0
-        tick = np.gcd(tick, np.gcd.reduce(since.astype(np.int64)))
+        tick = np.gcd(tick, np.gcd.reduce(some.astype(np.int64)))
     return float(tick)

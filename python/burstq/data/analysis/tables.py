@@ -70,4 +70,6 @@ def _model(analysis: Analysis) -> Table:
         else exactly(found.step, steps=analysis._in_steps)
     )
     title = f"The model, in steps of {step}" if step else "The model"
-    return Table(("parameter", "estimate", "meaning"), rows, title)
+    is_unused = found.gamma is not None and not analysis.bins[0].power_law_plausible
+    notes = ["The model does not use gamma: it draws the log's own batch sizes."] * is_unused
+    return Table(("parameter", "estimate", "meaning"), rows, title, notes)

@@ -89,6 +89,11 @@ def _from_values(values: ArrayLike, discrete: bool | None) -> Sample:
         ordered = array.astype(np.float64).ravel()
     _sort(ordered)
     for extreme in (*ordered[:1], *ordered[-1:]):
+        if math.isnan(extreme):
+            raise ValueError(
+                f"{refusal('values', 'finite and non-negative', extreme)}. Leave out what is "
+                "missing, such as the waits of open tasks: log.wait[~log.open]"
+            )
         if not 0 <= extreme < math.inf:
             raise ValueError(refusal("values", "finite and non-negative", extreme))
     zeros = int(np.searchsorted(ordered, 0, side="right"))

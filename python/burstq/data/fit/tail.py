@@ -20,6 +20,7 @@ from burstq.laws.reals import Pareto
 
 _CELLS_PER_THREAD = 4096
 _SHORT_TAIL = 50
+_LARGEST_N_MIN = 2**52
 
 
 def fit_tail(
@@ -128,8 +129,11 @@ class TailFit(Result):
 
     @property
     def law(self) -> Zeta | Pareto:
-        """The fitted law of the values in the tail."""
-        if self.discrete:
+        """The fitted law of the values in the tail: a `Zeta` for counts, else a `Pareto`.
+
+        Counts from above 2^52, where floats cannot tell the two apart, get a `Pareto` too.
+        """
+        if self.discrete and self.x_min <= _LARGEST_N_MIN:
             n_max = None if self.x_max is None else int(self.x_max)
             return Zeta(self.alpha, n_min=int(self.x_min), n_max=n_max)
         return Pareto(self.alpha, x_min=self.x_min, x_max=self.x_max)

@@ -14,11 +14,14 @@ from burstq.data.reading.dates import Dates
 from burstq.data.reading.request import Request
 from burstq.data.reading.sources import chunks
 from burstq.data.reading.words import Priorities, Selector
-from burstq.data.wording import option
+from burstq.data.wording import listed, option
 
 _TIMES = ("arrival", "departure", "due")
 _ROLES = ("arrival", "departure", "priority", "service", "due")
 _NOUNS = {"service": "service time", "due": "due time"}
+# Skipping these would take the longest waits out of the log.
+_MAY_BE_OPEN = f"If such a departure marks an open task, name it in {option('open_when')}"
+_MOST_GRADES = 10
 
 
 class LogReader:
@@ -84,6 +87,10 @@ class LogReader:
                 read[role], unreadable = self._priorities.read(chunk[role], lines)
                 kind = "in priority_order" if self._priorities.ordered else "a finite number"
                 refuse(unreadable, f"the priority {{}} is not {kind}", chunk[role])
+                if unlisted := list(self._priorities.unlisted):
+                    self._bad_rows.advice[role] = (
+                        f"{option('priority_order')} lacks {listed(unlisted)}"
+                    )
                 continue
             cells = present(chunk[role])
             parse = self._clock.read if role in _TIMES else self._clock.read_lengths
@@ -93,6 +100,8 @@ class LogReader:
                 refuse(cells.is_null(), "it has no arrival")
             elif role == "departure":
                 unreadable &= ~is_open
+                if (unreadable & ~bad).any():
+                    self._bad_rows.advice[role] = _MAY_BE_OPEN
                 if self._status.name == "done_when" and self._status:
                     refuse(cells.is_null() & ~is_open, "it is done but has no departure")
             refuse(unreadable, f"the {_NOUNS.get(role, role)} {{}} {self._complaint(role)}", cells)
@@ -131,7 +140,9 @@ class LogReader:
         faults = {}
         if "departure" in columns:
             departure = columns["departure"] = np.where(rows["open"].to_numpy(), np.nan, written)
-            faults["its departure comes before its arrival"] = departure < arrival
+            early = faults["its departure comes before its arrival"] = departure < arrival
+            if early.any():
+                self._bad_rows.advice["departure"] = _MAY_BE_OPEN
         if "service" in columns:
             service = columns["service"]
             faults["its service time is negative"] = service < 0
@@ -162,6 +173,8 @@ class LogReader:
             notes.append(
                 f"Tasks without a priority, shown as {NO_PRIORITY}, rank last: {unknown:,}."
             )
+        if "priority" in columns and not self._priorities.ordered:
+            notes += _about_order(columns["priority"], are_words=bool(self._priorities.levels))
         if "service" in columns and "departure" in columns:
             stay = columns["departure"] - columns["arrival"] + 4 * np.spacing(abs(end))
             if over := int((columns["service"] > stay).sum()):
@@ -179,9 +192,22 @@ class LogReader:
             notes=tuple(notes),
             name=self._request.name,
             _dated=bool(self._clock.dated),
+            _timezone=self._dates.timezone,
             _in_steps=self._clock.unit == "step" and not self._clock.dated,
             _ranked=self._priorities.ordered or not self._priorities.levels,
         )
+
+
+def _about_order(priority: Floats, *, are_words: bool) -> list[str]:
+    """What follows from the lack of a `priority_order`."""
+    remedy = option("priority_order")
+    if are_words:
+        return [f"The priorities are words, and have no rank without {remedy}."]
+    # Trackers number their few grades from the most urgent.
+    low, high = np.fmin.reduce(priority), np.fmax.reduce(priority)
+    if 0 <= low < high <= _MOST_GRADES and not (priority % 1 > 0).any():
+        return [f"Priority {high:g} was taken to go before {low:g}; if it does not, pass {remedy}."]
+    return []
 
 
 def _sorted(columns: dict[str, Floats]) -> dict[str, Floats]:

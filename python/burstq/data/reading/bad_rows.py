@@ -12,6 +12,7 @@ _EXAMPLES = 3
 class BadRows:
     def __init__(self, request: Request, skip: bool) -> None:
         self.count = 0
+        self.advice: dict[str, str] = {}  # by role: what may be better than skipping
         self._request = request
         self._skip = flag("skip_bad_rows", skip)
         self._examples: list[tuple[int, str]] = []
@@ -42,6 +43,7 @@ class BadRows:
         if self.count > _EXAMPLES:
             examples += f"; and {self.count - _EXAMPLES:,} more"
         rows = counted(self.count, "bad row")
+        examples = ". ".join([examples, *self.advice.values()])
         if not good:
             raise ValueError(f"{self._request.name} has {rows} and no good one: {examples}")
         if not self._skip:

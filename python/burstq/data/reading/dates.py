@@ -29,7 +29,7 @@ class Dates:
         self._request = request
         self._orders = Convention("date_order", ORDERS, order, request)
         self._format = spelling
-        self._timezone = timezone
+        self.timezone = timezone
         self._examples: dict[bool, str] = {}  # a cell with a zone, and one without
         self._ranges: dict[str, list[int]] = {order: [] for order in ORDERS}
 
@@ -67,12 +67,12 @@ class Dates:
             return "does not fit date_format"
         if not self._examples:
             return f"is not a date in a usual spelling, so needs {option('date_format')}"
-        if self._timezone is not None:
-            return f"is not a date, or is one that the clocks of {self._timezone} skip or repeat"
-        return "is not a date"
+        if self.timezone is not None:
+            return f"is not a date, or is one that the clocks of {self.timezone} skip or repeat"
+        return "is not a date in a usual spelling"
 
     def settle(self) -> str:
-        if len(self._examples) == 2 and self._timezone is None:
+        if len(self._examples) == 2 and self.timezone is None:
             raise ValueError(
                 f"{self._request.name} has times with a zone, such as {self._examples[True]}, and "
                 f"without, such as {self._examples[False]}. "
@@ -100,10 +100,10 @@ class Dates:
             if (rows := (zoned == kind) & nanos.is_not_null()).any():
                 i = rows.arg_true()[0]
                 self._examples[kind] = self._request.quoted(cells[i], lines[i])
-        if self._timezone is None:
+        if self.timezone is None:
             return nanos
         local = nanos.cast(pl.Datetime("ns")).dt.replace_time_zone(
-            self._timezone, ambiguous="null", non_existent="null"
+            self.timezone, ambiguous="null", non_existent="null"
         )
         return nanos.zip_with(zoned, _nanos(local))
 
@@ -127,6 +127,8 @@ def _check_format(spelling: str) -> None:
         _formatted(pl.Series(["0"]), instance("date_format", spelling, str, allowed))
     except (pl.exceptions.PolarsError, UnicodeError):
         raise ValueError(refusal("date_format", allowed, spelling)) from None
+    if "%" not in spelling:  # as in dd/MM/yyyy
+        raise ValueError(refusal("date_format", allowed, spelling))
 
 
 def _formatted(text: pl.Series, spelling: str) -> pl.Series:

@@ -11,7 +11,7 @@ from burstq.data.reading.request import Request
 
 CHUNK_ROWS = 2**19
 
-_SOURCES = "a path, an open file, a data frame, a NumPy array or a dict of columns"
+_SOURCES = "a path, an open file, a data frame, a NumPy array, a dict of columns or a list of rows"
 
 
 def frame_chunks(source: Any, request: Request) -> Iterator[pl.DataFrame]:
@@ -46,6 +46,9 @@ def _columns(source: Any, request: Request) -> tuple[list[str], list[Any]]:
         return [str(source.name or "")], [source]
     if not isinstance(source, np.ndarray | list | tuple):
         raise TypeError(refusal("source", _SOURCES, source))
+    if isinstance(source, list | tuple) and source and all(isinstance(x, Mapping) for x in source):
+        keys = dict.fromkeys(key for row in source for key in row)
+        return _columns({key: [row.get(key) for row in source] for key in keys}, request)
     array = source if isinstance(source, np.ndarray) else np.array(source, dtype=object)
     if array.dtype.names:
         return list(array.dtype.names), [array[name] for name in array.dtype.names]

@@ -80,23 +80,33 @@ def _layout_by_shape(rows: Sequence[Row], request: Request) -> Layout:
         if not has_values and re.search(r"\d\d", "".join(row)):
             break
         if not any(map(_is_value, row)):
+            if _is_void(row):
+                break
             if len(row) >= width and (header is None or _filled(row) >= _filled(rows[header])):
                 header = i
         elif _is_value(next(filter(None, row))) or _filled(row) >= min(width, fullest, 3):
             break  # unlike "Exported, 2021-03-04", this row is data
-    if header is not None and _filled(rows[header]) * 2 > min(width, fullest):
+    # A data frame's index is saved without a name.
+    if header is not None and (
+        _filled(rows[header]) * 2 > min(width, fullest) or all(rows[header][1:])
+    ):
         return Layout(list(rows[header]), header + 1)
 
     def is_data(row: Row) -> bool:
         has_key = -len(row) <= key < len(row) and _is_value(row[key])
-        return has_key or (len(row) >= width and any(map(_is_value, row)))
+        return has_key or (len(row) >= width and (any(map(_is_value, row)) or _is_void(row)))
 
     start = next((i for i, row in table if is_data(row)), 0)
     return Layout([""] * width, start)
 
 
 def _is_value(cell: str) -> bool:
-    return _VALUE.fullmatch(cell[:80]) is not None
+    return _VALUE.fullmatch(fold(cell[:80])) is not None
+
+
+def _is_void(row: Row) -> bool:
+    """Whether a row holds only such cells as NaN, which are data and not names."""
+    return all(re.fullmatch(r"|[-+]?inf(inity)?|nan|n/?a|null", fold(cell)) for cell in row)
 
 
 def _is_comment(row: Row) -> bool:

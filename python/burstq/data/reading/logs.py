@@ -42,7 +42,8 @@ def read_log(
     ----------
     source
         A path or open file (CSV, TSV, columns between blanks, JSON Lines, Parquet or xlsx, perhaps
-        compressed), a pandas or Polars frame, a NumPy array, or a dict such as `run.records`.
+        compressed), a pandas or Polars frame, a NumPy array, a dict of columns such as
+        `run.records`, or a list of rows.
     arrival, departure, priority, service, due
         Columns, by name in any letter case or by position from 0. A task without a departure is
         open. `service` is a length of time, which is not counted as waiting; `due` is an instant.

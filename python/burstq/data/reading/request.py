@@ -76,11 +76,13 @@ class Request:
             else f"it has no header, and its columns go by position, 0 to {len(header) - 1}"
         )
         if column is None:
-            if len(header) == 1:
-                return 0
+            # A separator at the end of each line, or a frame's index, adds a column without a name.
+            named = [i for i, name in enumerate(header) if name]
+            if len(header) == 1 or (len(header) == 2 and len(named) == 1):
+                return named[0] if named else 0
             commas = len(header) == 2 and not any(header) and self.separator == ","
             raise ValueError(
-                f"{self.name} has {len(header)} columns, so choose one with {option(role)}: "
+                f"{self.name} has {len(header)} columns, so choose one with --{role}: "
                 + present
                 + (f". If its commas are decimal marks, pass {option('decimal', ',')}" * commas)
             )

@@ -4,12 +4,8 @@ A chunk is a frame with a column for each role, the `line` on which each row beg
 that is null unless the row is malformed. Formats are told by content, never by a file's name.
 """
 
-import os
 import re
-import tempfile
-import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from typing import IO
 
 import polars as pl
@@ -22,7 +18,6 @@ from burstq.data.reading.request import Request
 from burstq.data.reading.workbooks import workbook_chunks
 
 _PREAMBLE = r"(?:\s|(?:#|//|```)[^\n]*\n)*+"
-_STDERR_LOCK = threading.Lock()
 
 
 def chunks(source: object, request: Request) -> Iterator[pl.DataFrame]:
@@ -37,28 +32,10 @@ def chunks(source: object, request: Request) -> Iterator[pl.DataFrame]:
         raise ValueError(f"{request.name} is damaged and cannot be read: {reason}") from None
 
 
-@contextmanager
-def _quiet_panics() -> Iterator[None]:
-    """Damaged Parquet can make Polars print a backtrace before it raises. Hold that back."""
-    with _STDERR_LOCK, ExitStack() as stack:
-        held = None
-        with suppress(OSError):  # no standard error, or nowhere to hold it
-            file, original = stack.enter_context(tempfile.TemporaryFile()), os.dup(2)
-            stack.callback(os.close, original)
-            stack.callback(os.dup2, original, 2)
-            os.dup2(file.fileno(), 2)
-            held = file
-        yield
-        if held is not None:
-            held.seek(0)
-            os.write(original, held.read())
-
-
 def _file_chunks(stream: IO[bytes], request: Request) -> Iterator[pl.DataFrame]:
     start = peek(stream, 4)
     if start == b"PAR1":
-        with _quiet_panics():
-            return iter(list(frame_chunks(pl.scan_parquet(stream.read()), request)))
+        return frame_chunks(pl.scan_parquet(stream.read()), request)
     if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         return workbook_chunks(stream.read(), request)
     blocks = text_blocks(stream, request)

@@ -29,7 +29,7 @@ _YEAR = r"(?P<year>0000|00)"
 _FRACTION = r"(?:[.,](?P<fraction>0{1,9})0*)?"
 _CLOCK = rf"(?P<hour>00?):(?P<minute>00)(?::(?P<second>00){_FRACTION})?(?: ?(?P<half>[ap])\.?m\.?)?"
 _OFFSET = r"(?P<sign>[-+])(?P<hours>00?)(?::?(?P<minutes>00))?"
-_ZONE = rf"(?: ?(?P<utc>z|utc|gmt))?(?: ?{_OFFSET}(?: \([a-z ]+\)| [a-z]{{3,4}})?)?"
+_ZONE = rf"(?: ?(?P<utc>z|utc|ut|gmt))?(?: ?{_OFFSET}(?: \([^()]+\)| [a-z]{{3,4}})?)?"
 _TIME = rf"(?:(?:t|_|:|,? +|,? at | - ){_CLOCK}{_ZONE})?"
 _SPELLINGS = [
     re.compile(spelling)

@@ -37,7 +37,7 @@ def read_values(
         values = _column(source, request, skip_bad_rows)
     if not values.size:
         raise ValueError(f"{request.name} has no numbers")
-    for message in request.warnings:
+    for message in (*request.warnings, *request.notes):
         warnings.warn(message, stacklevel=2)
     return values
 
@@ -49,7 +49,7 @@ def _plain_list(source: object, request: Request) -> Floats | None:
         stream.seek(0)
         lines = [line.strip() for line in "".join(text_blocks(stream, request)).split("\n")]
     lines = [line for line in lines if line and not re.match(r"#+(\s|$)", line)]
-    if lines and lines[0].isidentifier():
+    if lines and lines[0].isidentifier() and lines[0].lower() not in ("nan", "inf", "na"):
         del lines[0]
     if not all(map(_PLAIN_NUMBER.fullmatch, lines)):
         return None

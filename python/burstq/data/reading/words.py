@@ -72,6 +72,7 @@ class Priorities:
         if isinstance(order, str | set | frozenset) or len(self._index) < len(self.levels):
             allowed = "a list of different priorities, the highest first"
             raise ValueError(refusal("priority_order", allowed, order))
+        self.unlisted: dict[str, None] = {}  # some of the words that `order` lacks
         self._numbers = numbers
         self._are_words: bool | None = True if self.ordered else None
 
@@ -94,6 +95,7 @@ class Priorities:
         ranks = pl.Series([self._index.get(key) for key in keys], dtype=pl.Float64)
         priority = text.replace_strict(distinct, ranks, default=None, return_dtype=pl.Float64)
         unknown = distinct.filter(ranks.is_null() & ~keys.is_in(MISSING))
+        self.unlisted |= dict.fromkeys(unknown.head(_REMEMBERED))
         return dict.fromkeys(".,", priority), text.is_in(unknown.implode())
 
     def settled(self, priority: pl.Series) -> pl.Series:

@@ -14,8 +14,9 @@ from burstq.data.log import Log, as_log
 from burstq.data.replaying.disciplines import DISCIPLINES, aging_rate, deadlines_of, keys_of
 from burstq.data.replaying.result import Replay
 from burstq.data.waits import waits_of
-from burstq.data.wording import counted
+from burstq.data.wording import counted, percent
 
+_BUSY_ENOUGH = 0.9
 _SAME_INSTANTS = (
     "This assumes that tasks would have arrived, and been completed, at the same instants whoever "
     "was chosen: every task takes the same effort, and none waits for anything but its turn."
@@ -103,7 +104,7 @@ def replay(
         replayed_late=_late(replayed_log, due),
         servers=servers,
         seed=seed,
-        notes=log.notes,
+        notes=(*_idleness(log), *log.notes),
         log=replayed_log,
         _is_random=discipline == "random"
         or (log.service is not None and bool(np.isnan(log.service).any())),
@@ -136,6 +137,25 @@ def _most_in_service(log: Log) -> int:
     # A start is a difference, so it may be rounded to just before the end that allowed it.
     ended = np.searchsorted(ends, starts + 8 * np.spacing(np.abs(ends)), side="right")
     return int((np.arange(1, len(starts) + 1) - ended).max(initial=1))
+
+
+def _idleness(log: Log) -> list[str]:
+    """A warning if the real servers rested while tasks waited, as a replay's never do."""
+    start = log._executed()
+    if log.service is None or start is None or log.departure is None:
+        return []
+    ends = log.departure[~log.open]
+    worked = np.sum(ends - start[~log.open])
+    times = np.concatenate([log.arrival, np.sort(ends)])
+    order = np.argsort(times, kind="stable")
+    present = np.cumsum(np.where(order < len(log), 1, -1))
+    needed = np.minimum(present, _most_in_service(log)) @ np.diff(times[order], append=log.end)
+    if worked >= _BUSY_ENOUGH * needed:
+        return []
+    return [
+        f"The real servers worked for {percent(worked / needed)} of the time in which they had a "
+        "task. That alone shortens replayed waits: compare replays with each other."
+    ]
 
 
 def _served(log: Log, departure: Floats, service: Floats) -> Log:

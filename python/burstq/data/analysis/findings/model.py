@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from burstq.data.analysis.result import Analysis
 
 _DISCIPLINES = {
-    "priority": "by priority",
+    "priority": "by a priority that it draws for each task",
     "fifo": "first in, first out",
     "lifo": "last in, first out",
     "random": "in random order",
@@ -33,10 +33,12 @@ def about_model(analysis: Analysis) -> list[str]:
             "The log has too many bins: widen them." if too_fine else "There are too few waits."
         )
         return ["The calibrated model could not be checked against the waits.", kind, reason]
+    p99s = [run.quantile(0.99) * analysis.calibration.step for run in check._simulated]
     words = [
         kind,
         f"In whole steps, its executed tasks have a median wait of {say(check.model_median)} and a "
-        f"p99 of {say(check.model_p99)}; the log's have {say(check.observed_median)} and "
+        f"p99 of {say(check.model_p99)} (from {say(min(p99s))} to {say(max(p99s))} in "
+        f"{check.runs} runs); the log's have {say(check.observed_median)} and "
         f"{say(check.observed_p99)}.",
         f"The two curves differ by up to {check.distance:.2g}, "
         f"and the model's own runs by up to {check.chance_distance:.2g}.",
@@ -50,4 +52,7 @@ def about_model(analysis: Analysis) -> list[str]:
         return ["This log can neither confirm nor reject the model.", reason, *words]
     if check.verdict == "rejected":
         return ["The data do not support the model: do not predict from it.", *words]
+    words.append("That does not prove that the real queue works this way.")
+    if (analysis.calibration.load or 0) >= 1:
+        words.append("The model is overloaded, so the longer it runs, the longer its waits.")
     return ["The calibrated model reproduces the waits.", *words]

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from datetime import timedelta
+from datetime import UTC, timedelta
 from typing import TYPE_CHECKING
 
 from burstq.data.analysis.wait_tail import FEWEST
 from burstq.data.fit.goodness import REJECTED_UP_TO
 from burstq.data.log import NO_PRIORITY
-from burstq.data.wording import FEW, p_phrase, percent, rounded
+from burstq.data.wording import FEW, option, p_phrase, percent, rounded
 
 if TYPE_CHECKING:
     from burstq.data.analysis.backlog import BacklogHistory
     from burstq.data.analysis.order import ServiceOrder
     from burstq.data.analysis.result import Analysis
     from burstq.data.waits import Waits
+
+_NEAR = 0.2
 
 
 def about_waits(analysis: Analysis, waits: Waits) -> list[str]:
@@ -70,7 +72,7 @@ def about_tail(analysis: Analysis, waits: Waits) -> list[str]:
     p = p_phrase(tail.p_value, tail.resamples)
     if tail.supported:
         headline = "Waits are heavy-tailed, and the longest are consistent with a power law."
-        words.append(f"The fit gives {fit} ({p}).")
+        words.append(f"The fit gives {fit} ({p}). Other laws, such as the lognormal, may fit too.")
     else:
         headline = f"Waits are {'heavy-tailed, but' if heavy else 'not heavy-tailed, and'} "
         headline += "the data do not support a power law."
@@ -79,7 +81,7 @@ def about_tail(analysis: Analysis, waits: Waits) -> list[str]:
         elif tail.beats_exponential:
             reason = "covers too little to mean much"
         else:
-            reason = "is no better than an exponential"
+            reason = "is not clearly better than an exponential"
         words.append(f"The best fit, {fit}, {reason}.")
     if waits.open > analysis.tasks / 20:
         words.append("Many tasks are open, so the true tail is longer than this.")
@@ -95,12 +97,20 @@ def about_backlog(analysis: Analysis, backlog: BacklogHistory) -> list[str]:
         headline = f"The backlog peaked at {backlog.peak:,} and ended at {backlog.final:,}."
     when = f"after {analysis._spoken(backlog.peak_time)}"
     if analysis._start is not None:
-        when = f"on {(analysis._start + timedelta(seconds=backlog.peak_time)).date()}"
+        peak = analysis._start.astimezone(UTC) + timedelta(seconds=backlog.peak_time)
+        when = f"on {peak.astimezone(analysis._start.tzinfo).date()}"
     words = [
         headline,
         f"It averaged {rounded(backlog.mean)}, was largest {when}, "
         f"and was empty {percent(backlog.empty_share)} of the time.",
     ]
+    gaps = analysis.gaps
+    quiet = analysis.duration - (gaps.mean or 0) * gaps.count
+    if gaps.count >= FEW and quiet > analysis.duration / 2:
+        words.append(
+            f"No task arrived in the last {analysis._spoken(quiet)}. Check that no far date stands "
+            "for an open task, and that the log does not leave out later arrivals."
+        )
     if not backlog.final and backlog.empty_share < 0.1 and analysis.tasks >= FEW:
         words.append(
             "No task is open, though the queue was seldom empty. If the log leaves out unfinished "
@@ -124,12 +134,17 @@ def about_order(order: ServiceOrder) -> list[str]:
             f"The highest priority went next in {percent(order.highest_first)} of choices, "
             f"and the distance from priority order is {by_priority:.2f}."
         )
-    if by_priority is not None and by_priority < min(0.2, distance, 1 - distance):
-        return [f"Tasks are executed {'mostly ' * (by_priority > 0)}by priority.", *words]
-    if distance < 0.2:
-        return [f"Tasks are executed {'mostly ' * (distance > 0)}first in, first out.", *words]
-    if distance > 0.8:
-        return [f"Tasks are executed {'mostly ' * (distance < 1)}newest first.", *words]
+    by_age = min(distance, 1 - distance)
+    if by_priority is not None and order.priority_choices >= FEW:
+        if by_priority < min(_NEAR, by_age):
+            return [f"Tasks are executed {'roughly ' * (by_priority > 0)}by priority.", *words]
+        if 1 - by_priority < min(_NEAR, by_age):
+            hint = f"If the priorities were read upside down, pass {option('priority_order')}."
+            return ["Lower priorities go first.", *words, hint]
+    if distance < _NEAR:
+        return [f"Tasks are executed {'roughly ' * (distance > 0)}first in, first out.", *words]
+    if distance > 1 - _NEAR:
+        return [f"Tasks are executed {'roughly ' * (distance < 1)}newest first.", *words]
     lean = "newer tasks tend to go first" if distance > 0.6 else "age hardly matters"
     lean = "older tasks only tend to go first" if distance < 0.4 else lean
     return [f"The order is far from first in, first out: {lean}.", *words]
