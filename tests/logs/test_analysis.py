@@ -217,6 +217,41 @@ def test_dates_are_given_on_the_clock_of_the_log():
     assert "largest on 2021-07-01" in detail(found, "backlog_history")
 
 
+def test_dates_alone_beside_timed_departures():
+    arrival = np.datetime64("2021-01-01") + np.arange(120) // 3
+    table = {"in": arrival, "out": arrival + np.timedelta64(7, "m") * np.arange(120)}
+    found = analysed(table, arrival="in", departure="out")
+    assert found.calibration.step == 86400
+    assert "up to a day too long" in found.notes[-1]
+
+
+@pytest.mark.parametrize("share", [0.05, 0.95])
+def test_a_blind_choice_is_at_one_half_however_tasks_are_tied(share):
+    """False-alarm rate: under 0.1%, the tolerance being over 4 standard errors."""
+    rng = np.random.default_rng(1)
+    arrival = np.where(rng.random(8000) < 0.9, 0, rng.random(8000))  # most came in one import
+    table = np.c_[arrival, 1 + rng.permutation(8000), rng.random(8000) < share]
+    found = analysed(table, arrival=0, departure=1, priority=2, bin=100)
+    assert found.order.fifo_distance == pytest.approx(0.5, abs=0.05)
+    assert found.order.priority_distance == pytest.approx(0.5, abs=0.05)
+    assert "age hardly matters" in headline(found, "order")
+
+
+def test_priorities_that_are_read_upside_down_are_pointed_out():
+    records = simulated(bq.BurstyQueue(0.3, 0.6, 3), 1000)
+    found = analysed(records | {"priority": 5 - (5 * records["priority"]).astype(int)}, **COLUMNS)
+    assert found.order.priority_distance == 1
+    assert "Lower priorities go first" in headline(found, "order")
+
+
+def test_one_stuck_task_does_not_make_a_discipline():
+    table = np.c_[np.arange(60), 100 + np.arange(60) * 37 % 60, np.ones(60)]
+    table[30, 1:] = np.nan, 0
+    found = analysed(table, arrival=0, departure=1, priority=2)
+    assert found.order.priority_distance == 0
+    assert "priority" not in headline(found, "order")
+
+
 def test_one_wild_run_does_not_set_the_quantiles_of_the_model():
     runs = [
         bq.LogHistogram.from_values([wait] * count) for wait, count in [(2, 9), (3, 9), (16, 99)]
@@ -248,7 +283,12 @@ def test_small_logs_agree_with_direct_calculations(rows):
         (-priority, found.order.priority_distance, found.order.highest_first),
     ]:
         shares = twin.shares_passed(arrival, executed, key)
-        assert distance == (pytest.approx(np.mean(shares)) if shares else None)
+        ahead = behind = 0
+        for task in np.flatnonzero(~is_open):
+            left = key[(arrival <= departure[task]) & ~(departure <= departure[task])]
+            ahead += np.sum(left < key[task]) / max(len(left), 1)
+            behind += np.sum(left > key[task]) / max(len(left), 1)
+        assert distance == (pytest.approx(ahead / (ahead + behind)) if shares else None)
         assert first == (shares.count(0) / len(shares) if shares else None)
 
     steps = np.arange(arrival.min(), end + 1)

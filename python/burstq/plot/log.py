@@ -54,7 +54,8 @@ def gaps(analysis: Analysis, ax: Axes | None = None) -> Axes:
     grid = np.geomspace(times[0], times[-1], 200)
     # On a clock that ticks, a gap is rounded up or down according to where in a tick it began.
     rate = found.tick / found.mean
-    by_chance = np.exp(-grid / found.mean) * (-np.expm1(-rate) / rate if rate else 1)
+    whole = grid // found.tick * found.tick if rate else grid
+    by_chance = np.exp(-whole / found.mean) * (-np.expm1(-rate) / rate if rate else 1)
     ax.plot(grid, by_chance, "--", color=COLOURS[-1], label="Poisson arrivals")
     ax.set(yscale="log", ylim=(sf[-1] / 2, 1.5), ylabel="share of gaps that are longer")
     return _over_time(ax, "gap between arrivals", analysis._in_steps)

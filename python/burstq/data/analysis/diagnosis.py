@@ -11,13 +11,14 @@ from burstq._seeds import RngLike, resolve_seed
 from burstq.data.analysis.backlog import backlog_history
 from burstq.data.analysis.bins import binned_arrivals
 from burstq.data.analysis.calibration import calibrate, likely_disciplines, queue_of
-from burstq.data.analysis.gaps import gaps_of
+from burstq.data.analysis.gaps import Gaps, gaps_of
 from burstq.data.analysis.model_check import check_models
 from burstq.data.analysis.order import service_order
 from burstq.data.analysis.result import Analysis
 from burstq.data.analysis.steps import bin_numbers, bin_widths, clock_tick
 from burstq.data.analysis.trials import Trials
 from burstq.data.analysis.wait_tail import wait_tail
+from burstq.data.durations import SECONDS
 from burstq.data.log import Log, as_log
 from burstq.data.waits import waits_of
 
@@ -94,7 +95,7 @@ def analyze(
         tasks=len(log),
         duration=log.end - float(log.arrival[0]),
         skipped=log.skipped,
-        notes=log.notes,
+        notes=(*log.notes, *_about_dates(log, gaps)),
         seed=trials.seed,
         gaps=gaps,
         bins=tuple(bins),
@@ -109,12 +110,18 @@ def analyze(
     )
 
 
+def _about_dates(log: Log, gaps: Gaps) -> list[str]:
+    if log._dated and gaps.tick == SECONDS["d"] and clock_tick(log) < gaps.tick:
+        return ["Arrivals have no time of day, so each wait may be up to a day too long."]
+    return []
+
+
 def _service(log: Log, executed: Floats, trials: Trials) -> dict[str, Any]:
     tail = wait_tail(executed - log.arrival, clock_tick(log), trials)
-    tasks = np.argsort(executed)[: len(log) - np.count_nonzero(log.open)]
-    instants = executed[tasks]
+    turns = np.argsort(executed)
+    instants = executed[turns[: len(log) - np.count_nonzero(log.open)]]
     return {
         "wait_tail": tail,
         "backlog_history": backlog_history(log, instants),
-        "order": service_order(log, tasks, instants),
+        "order": service_order(log, turns, instants),
     }

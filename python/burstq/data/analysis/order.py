@@ -1,6 +1,7 @@
 """How far the order of execution was from first in, first out, and from priority."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,10 +24,11 @@ class ServiceOrder(Result):
     oldest_first
         The share of choices that left no older task waiting.
     fifo_distance
-        The older tasks' share of those left waiting, averaged over choices: 0 for first in,
-        first out, 1/2 for random order, and 1 for last in, first out.
+        older / (older + newer), where each is that kind's share of the tasks left waiting, summed
+        over choices: 0 for first in, first out, 1/2 for random order, 1 for last in, first out.
     priority_choices, highest_first, priority_distance
-        The same for higher priorities in place of older tasks.
+        The same for higher priorities in place of older tasks. Where priorities are ignored the
+        distance is 1/2, however common each of them is.
     """
 
     choices: int
@@ -37,15 +39,23 @@ class ServiceOrder(Result):
     priority_distance: float | None
 
 
-def service_order(log: Log, tasks: NDArray[np.intp], instants: Floats) -> ServiceOrder:
-    """`tasks` were executed in this order, at these `instants`."""
+def service_order(log: Log, turns: NDArray[np.intp], instants: Floats) -> ServiceOrder:
+    """`turns` lists the tasks as they were executed, at these `instants`; open ones last."""
+
+    def walk(rank: NDArray[np.uint32]) -> dict[str, Any]:
+        return run_to_end(overtaking(log.arrival, rank, instants, rank[turns[: len(instants)]]))
 
     def judge(key: Floats) -> tuple[int, float | None, float | None]:
         rank = _ranks(key)
-        found = run_to_end(overtaking(log.arrival, rank, instants, rank[tasks]))
+        found = walk(rank)
         if not (choices := found["choices"]):
             return 0, None, None
-        return choices, found["in_turn"] / choices, found["passed"] / choices
+        ahead, behind = found["passed"], choices - found["passed"]
+        # The engine's shares leave out the executed task's equals, which would make a common rank
+        # look favoured. Placed behind it, they count among the tasks left waiting.
+        if 0 < ahead < choices and rank.max() + 1 < len(rank):
+            ahead, behind = (walk(_untied(x, turns))["passed"] for x in (rank, rank.max() - rank))
+        return choices, found["in_turn"] / choices, ahead / (ahead + behind)
 
     choices, oldest_first, fifo_distance = judge(log.arrival)
     priority_choices, highest_first, priority_distance = (
@@ -69,3 +79,13 @@ def _ranks(key: Floats) -> NDArray[np.uint32]:
     rank = np.zeros(len(key), np.uint32)
     rank[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1], dtype=np.uint32)
     return rank
+
+
+def _untied(rank: NDArray[np.uint32], turns: NDArray[np.intp]) -> NDArray[np.uint32]:
+    """Distinct ranks, by which equals go in the order of their turns."""
+    pairs = rank[turns].astype(np.uint64) << np.uint64(32)
+    pairs |= np.arange(len(rank), dtype=np.uint32)
+    pairs.sort()
+    untied = np.empty_like(rank)
+    untied[turns[pairs.astype(np.uint32)]] = np.arange(len(rank), dtype=np.uint32)
+    return untied

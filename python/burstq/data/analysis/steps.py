@@ -48,6 +48,10 @@ def _natural_step(log: Log) -> float:
     if gap < 1e-100:
         return 1.0
     tick = clock_tick(log)
+    # Arrivals may be stamped more coarsely than departures, and narrower bins would split nothing.
+    coarse = common_tick([np.diff(log.arrival)])
+    if coarse > gap and reach >= _FEWEST_BINS * coarse:
+        tick = coarse
     if tick and (log._in_steps or gap <= _TICKS_PER_TASK * tick) and reach <= _MOST_BINS * tick:
         return 1.0 if log._in_steps else tick
     widths = _ROUND_WIDTHS

@@ -41,6 +41,6 @@ def findings_of(analysis: Analysis) -> list[Finding]:
         found["waits"] = service.about_waits(analysis, analysis.waits)
         found["wait_tail"] = service.about_tail(analysis, analysis.waits)
         found["backlog_history"] = service.about_backlog(analysis, analysis.backlog_history)
-        found["order"] = service.about_order(analysis.order)
+        found["order"] = service.about_order(analysis, analysis.order)
     found["model"] = model.about_model(analysis)
     return [Finding(topic, headline, " ".join(rest)) for topic, (headline, *rest) in found.items()]

@@ -119,7 +119,7 @@ def about_backlog(analysis: Analysis, backlog: BacklogHistory) -> list[str]:
     return words
 
 
-def about_order(order: ServiceOrder) -> list[str]:
+def about_order(analysis: Analysis, order: ServiceOrder) -> list[str]:
     distance, by_priority = order.fifo_distance, order.priority_distance
     if distance is None or order.oldest_first is None or order.choices < FEW:
         reason = "There was seldom a choice between tasks of different ages."
@@ -135,7 +135,9 @@ def about_order(order: ServiceOrder) -> list[str]:
             f"and the distance from priority order is {by_priority:.2f}."
         )
     by_age = min(distance, 1 - distance)
-    if by_priority is not None and order.priority_choices >= FEW:
+    # One stuck task of an odd priority would otherwise decide every choice.
+    sizes = sorted(x.executed + x.open for x in analysis.by_priority.values())
+    if by_priority is not None and min(order.priority_choices, sum(sizes[:-1])) >= FEW:
         if by_priority < min(_NEAR, by_age):
             return [f"Tasks are executed {'roughly ' * (by_priority > 0)}by priority.", *words]
         if 1 - by_priority < min(_NEAR, by_age):
