@@ -1,5 +1,6 @@
 //! The priority queue of Python objects.
 
+use burstq_core::cache::prefetch_bytes;
 use burstq_core::priority_queue::{self, ADVICE};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyIndexError;
@@ -82,7 +83,12 @@ impl PriorityQueue {
 
     /// Remove the first item and return `(priority, item)`. IndexError if there is none. O(log n).
     fn pop(slf: &Bound<'_, Self>) -> PyResult<(f64, Item)> {
-        slf.try_borrow_mut()?.0.pop().ok_or_else(|| empty("pop from"))
+        let queue = &mut slf.try_borrow_mut()?.0;
+        // The caller will touch the object, which can be on its way while the heap is mended.
+        if let Some((_, Item::Object(object))) = queue.peek() {
+            prefetch_bytes(object.as_ptr().cast(), 1);
+        }
+        queue.pop().ok_or_else(|| empty("pop from"))
     }
 
     /// `(priority, item)` of the first item, which stays. IndexError if there is none.

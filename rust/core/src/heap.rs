@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use crate::cache::prefetch;
 
-/// Smaller heaps stay in cache.
+/// Smaller heaps stay in cache, and so does the top of a larger one.
 const LARGE: usize = 1 << 13;
+const TOP: usize = 1 << 10;
 
 /// A strict weak order in which the first to leave comes first.
 ///
@@ -167,9 +168,9 @@ impl<T: Ranked + Copy> Heap<T> {
         let (mut hole, mut child) = (top, 2 * top + 1);
         let large = entries.len() > LARGE;
         while child + 1 < entries.len() {
-            if large && 8 * child < entries.len() {
+            if large && child >= TOP && 4 * child < entries.len() {
                 // Without branches the processor cannot guess ahead, so fetch all that may be next.
-                prefetch(entries, 8 * child + 7, 16);
+                prefetch(entries, 4 * child + 3, 8);
             }
             child += usize::from(entries[child + 1].before(&entries[child]));
             entries[hole] = entries[child];

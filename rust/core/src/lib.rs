@@ -2,7 +2,7 @@
 
 pub mod backlog;
 mod bits;
-mod cache;
+pub mod cache;
 pub mod continuous;
 pub mod counts;
 pub mod discrete;
