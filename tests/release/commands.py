@@ -75,11 +75,15 @@ def words_for(flag):
     return [word for word in WORDS if not (lengthy and word == str(2**63))]
 
 
+def write_files(table):
+    np.savetxt("counts.txt", COUNTS, "%d")
+    rows = np.column_stack(list(table.values()))
+    np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p", comments="")
+
+
 def check_command(command, flag, word):
     """It prints strict JSON, or one line of its own words; `main` lets other errors through."""
-    np.savetxt("counts.txt", COUNTS, "%d")
-    rows = np.column_stack(list(TABLE.values()))
-    np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p", comments="")
+    write_files(TABLE)
     good = shlex.split(COMMANDS[command])
     spoiled = [*good, f"{flag}={word}"] if flag.startswith("--") else [*good[1:], "--", word]
     as_json = [] if command == "reproduce" else ["--json"]

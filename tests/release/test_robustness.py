@@ -12,10 +12,8 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 import burstq as bq
 from release import commands, entries, wild
 from release.entries import ENTRIES
-from release.test_public_interface import result_types
+from release.interface import MADE_BY_BURSTQ, exported, results
 
-# Users receive these, and only burstq calls their constructors.
-MADE_BY_BURSTQ = {"Run", "LogHistogram", "Log", "Analysis", "Replay", "NoTheoryError", "SweepError"}
 COSTLY = ("plot", "write_report", "analyze", "compare", "theory", "Density")
 
 
@@ -82,15 +80,6 @@ def test_wild_words_on_the_command_line(command):
     check()
 
 
-def public(module, prefix=""):
-    for name in module.__all__:
-        value = getattr(module, name)
-        if inspect.ismodule(value):
-            yield from public(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
-
-
 def methods_with_arguments(kind):
     for name, method in inspect.getmembers(kind, inspect.isroutine):
         ours = method not in (getattr(list, name, None), getattr(Exception, name, None))
@@ -100,7 +89,7 @@ def methods_with_arguments(kind):
 
 
 def test_no_public_name_is_left_out():
-    names = dict(public(bq))
+    names = dict(exported())
     assert names.keys() - MADE_BY_BURSTQ <= ENTRIES.keys()
     assert commands.flags().keys() == commands.COMMANDS.keys()
 
@@ -111,8 +100,8 @@ def test_no_method_is_left_out():
         for name, entry in ENTRIES.items()
         for owner in entry.good.get("self", ())
     } | {(bq.LogHistogram, "from_values")}
-    kinds = [value for _, value in public(bq) if inspect.isclass(value)]
-    kinds += [*result_types(), *(kind for kind, _ in tried)]
+    kinds = [value for _, value in exported() if inspect.isclass(value)]
+    kinds += [*map(type, results().values()), *(kind for kind, _ in tried)]
     covered = {getattr(kind, name) for kind, name in tried}
     assert not [
         f"{kind.__name__}.{name}"

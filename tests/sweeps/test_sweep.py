@@ -150,3 +150,9 @@ bq.sweep(models, **{SETTINGS}, store={str(tmp_path)!r}, executor=Stalling(2))
         process.send_signal(signal.SIGKILL)
     assert process.returncode == -signal.SIGKILL
     assert computed(tmp_path, MODELS[:2]) == (3, bq.sweep(MODELS[:2], **SETTINGS))
+
+
+def test_a_count_of_zero_is_not_a_missing_one():
+    times = bq.Deterministic(2), bq.Deterministic(1)
+    models = [bq.ContinuousQueue(*times, patience=x) for x in (bq.Deterministic(5), None)]
+    assert bq.sweep(models, 10, rng=1).columns()["abandoned"] == [0, None]

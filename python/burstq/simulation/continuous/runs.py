@@ -124,7 +124,8 @@ class ContinuousRun(Run):
         return Empirical(self._lead_times[length])
 
     def _task_counts(self) -> dict[str, int]:
-        return super()._task_counts() | ({"abandoned": self.abandoned} if self.abandoned else {})
+        impatient = getattr(self.model, "patience", None) is not None
+        return super()._task_counts() | ({"abandoned": self.abandoned} if impatient else {})
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
