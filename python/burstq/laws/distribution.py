@@ -48,6 +48,10 @@ class Distribution(ABC):
         """The smallest and the largest possible value."""
         return 0.0, np.inf
 
+    def _typical(self) -> float:
+        """A size from which the search for a quantile starts."""
+        return 1.0
+
     def _quantile(self, q: Floats) -> Floats:
         low, high = self._support()
         result = np.where(q < 1, low, high).astype(np.float64)
@@ -57,38 +61,43 @@ class Distribution(ABC):
         return result
 
     def _search(self, q: Floats) -> Floats:
-        """Quantiles by bracketing and bisection, for 0 < q < 1."""
-        low, high = self._support()
+        """Quantiles for 0 < q < 1."""
+        return self._narrow(q, *self._bracket(q))
 
-        def reached(x: Floats, among: Any) -> Any:
-            # Each level is judged in its own tail, where the digits are.
-            at, level = x[among], q[among]
-            upper, hit = level > 0.5, np.empty(len(at), dtype=bool)
-            hit[upper] = self.sf(at[upper]) <= 1 - level[upper]
-            hit[~upper] = self.cdf(at[~upper]) >= level[~upper]
-            return hit
-
-        everywhere = np.ones(q.shape, dtype=bool)
-        below = np.full(q.shape, low if np.isfinite(low) else -1.0)
-        while np.isinf(low) and (too_high := reached(below, everywhere)).any():
-            below[too_high] *= 4
-        above = below.copy()
-        pending, step = ~reached(above, everywhere), 1.0
-        while pending.any():
-            below[pending] = above[pending]
-            with np.errstate(over="ignore"):
-                above[pending] = np.minimum(above[pending] + step, high)
-            pending[pending] = ~reached(above, pending)
-            step *= 4
+    def _narrow(self, q: Floats, below: Floats, above: Floats) -> Floats:
+        """By bisection, which finds jumps exactly."""
         while True:
             middle = self._between(below, above)
             pending = (below < middle) & (middle < above)
             if not pending.any():
                 return above
             hit = np.zeros_like(pending)
-            hit[pending] = reached(middle, pending)
+            hit[pending] = self._excess(middle[pending], q[pending]) >= 0
             above[hit] = middle[hit]
             below[pending & ~hit] = middle[pending & ~hit]
+
+    def _bracket(self, q: Floats) -> tuple[Floats, Floats]:
+        """Bounds on each quantile. They are equal if it is the smallest possible value."""
+        low, high = self._support()
+        below = np.full(q.shape, low if np.isfinite(low) else -1.0)
+        while np.isinf(low) and (too_high := self._excess(below, q) >= 0).any():
+            below[too_high] *= 4
+        above = below.copy()
+        pending, step = self._excess(above, q) < 0, self._typical()
+        while pending.any():
+            below[pending] = above[pending]
+            with np.errstate(over="ignore"):
+                above[pending] = np.minimum(above[pending] + step, high)
+            pending[pending] = self._excess(above[pending], q[pending]) < 0
+            step *= 4
+        return below, above
+
+    def _excess(self, x: Floats, q: Floats) -> Floats:
+        """P(X <= x) - q. Each level is judged in its own tail, where the digits are."""
+        upper, excess = q > 0.5, np.empty(len(x))
+        excess[upper] = 1 - q[upper] - self.sf(x[upper])
+        excess[~upper] = self.cdf(x[~upper]) - q[~upper]
+        return excess
 
     def _between(self, below: Floats, above: Floats) -> Floats:
         return below / 2 + above / 2

@@ -5,24 +5,25 @@ import math
 import numpy as np
 
 from burstq._checks import Floats, probability
-from burstq.laws.distribution import Distribution
 from burstq.models.fixed import BakSneppen, FixedQueue
 from burstq.theory.discrete.generating import Binomial
-from burstq.theory.discrete.laws import Certain, Described, passage_time
-from burstq.theory.discrete.quadrature import graded
+from burstq.theory.discrete.moments import Moments
+from burstq.theory.discrete.results import Solved, passage_time
 from burstq.theory.discrete.walk import Walk
+from burstq.theory.quadrature import graded
+from burstq.theory.results import CertainCount, CountResult
 from burstq.theory.solution import Solution, Tail, solve
 
 
-class _Geometric(Described):
+class _Geometric(Solved):
     """The wait when every task is equally likely to be executed."""
 
-    def __init__(self, description: str, length: int) -> None:
-        super().__init__(description, float(length), 1.0)
+    def __init__(self, name: str, length: int) -> None:
+        super().__init__(name, Moments(length, length * (length - 1)), 1.0)
         self._rate = -math.log1p(-1 / length)
 
     def _pmf(self, k: Floats) -> Floats:
-        return np.where(k > 0, self._sf(k - 1) / self._mean, 0.0)
+        return np.where(k > 0, self._sf(k - 1) / self.mean(), 0.0)
 
     def _sf(self, x: Floats) -> Floats:
         return np.exp(-self._rate * x)
@@ -31,14 +32,14 @@ class _Geometric(Described):
         return -np.expm1(-self._rate * x)
 
 
-class _TwoTasks(Described):
+class _TwoTasks(Solved):
     """Vázquez's solution for length 2 (Phys. Rev. Lett. 95, 248701).
 
     P(W > t) = (1 - p^2) / (4p) times the integral of x^(t-1) / (1 - x) over (1 -+ p) / 2.
     """
 
-    def __init__(self, description: str, p: float) -> None:
-        super().__init__(description, 2.0, 1.0)
+    def __init__(self, name: str, p: float) -> None:
+        super().__init__(name, Moments(2, 4 / ((1 - p) * (1 + p)) - 2), 1.0)
         # In y = -log x the integral starts at `rate` and is `width` long.
         self._rate, self._width = _slowest_rate(p), 2 * math.atanh(p)
         self._weight = (1 - p) * (1 + p) / 4 * (self._width / p)
@@ -67,12 +68,12 @@ def _slowest_rate(p: float) -> float:
 class FixedSolution(Solution):
     _model: FixedQueue
 
-    def waiting_time(self, priority: float | None) -> Distribution:
+    def waiting_time(self, priority: float | None) -> CountResult:
         model, name = self._model, f"waiting time of {self._model!r}"
         if priority is not None:
             probability("priority", priority)
         if model.length == 1:
-            return Certain(name, 1)
+            return CertainCount(name, 1)
         if not (model.p or model.eta):
             return _Geometric(name, model.length)
         p = self._solved_p("the waiting time")
@@ -80,10 +81,10 @@ class FixedSolution(Solution):
             raise self.unknown("the waiting time at one priority")
         return _TwoTasks(name, p)
 
-    def queue_length(self, above: float) -> Distribution:
+    def queue_length(self, above: float) -> CountResult:
         if probability("above", above):
             raise self.unknown("the queue length above a priority")
-        return Certain(f"queue length of {self._model!r}", self._model.length)
+        return CertainCount(f"queue length of {self._model!r}", self._model.length)
 
     def tail(self) -> Tail:
         model, what = self._model, "the tail of the waiting time"
@@ -112,10 +113,13 @@ class BakSneppenSolution(Solution):
 
     _model: BakSneppen
 
-    def busy_period(self) -> Distribution:
-        name = f"avalanche size, in the limit of large size, of {self._model!r}"
+    def waiting_time(self, priority: float | None) -> CountResult:
+        raise self.unknown("the lifetimes", "only its avalanches are solved; see busy_period")
+
+    def busy_period(self) -> CountResult:
+        name = f"limiting avalanche size of {self._model!r}"
         if self._model.threshold == 1:
-            return Certain(name, math.inf)
+            return CertainCount(name, math.inf)
         return passage_time(name, self._walk(), 1)
 
     def tail(self) -> Tail:

@@ -1,19 +1,27 @@
 """The questions that any model can be asked."""
 
 from burstq._checks import real, whole
-from burstq.laws.distribution import Distribution
 from burstq.models.model import Model
+from burstq.theory.results import CountResult, Result
 from burstq.theory.solution import Tail, solve
 
 
-def waiting_time(model: Model, *, priority: float | None = None) -> Distribution:
+def waiting_time(model: Model, *, priority: float | None = None) -> Result:
     """The exact stationary law of the wait, of all executed tasks or of those with one priority.
 
-    In `DiscreteQueue` it has the generating function A (1 - F) L'(y) / ((1 - s) n L(y)) at
-    priority x, with L that of the arrivals, n their mean, A = mu - n (1 - x), F that of
-    `first_passage` and y = x + (1 - x) F. It corrects eq. 14 of Kim, Masuda & Kahng, "A priority
-    queue model of human dynamics with bursty input tasks". Values are accurate to 1 part in 10^6,
-    or raise `NoTheoryError`.
+    The result has `pmf` (in steps) or `pdf`, and `cdf`, `sf`, `quantile`, `mean` and `var`. In some
+    models only the mean is known. What is unknown or inaccurate raises `NoTheoryError`.
+
+    - `DiscreteQueue`: at priority x the generating function is A (1 - F) L'(y) / ((1 - s) n L(y)),
+      with L that of the arrivals, n their mean, A = mu - n (1 - x), F that of `first_passage` and
+      y = x + (1 - x) F. It corrects eq. 14 of Kim, Masuda & Kahng, "A priority queue model of
+      human dynamics with bursty input tasks".
+    - `FixedQueue` of length 2: P(t) = (1 - p^2) (((1 + p) / 2)^(t-1) - ((1 - p) / 2)^(t-1))
+      / (4 p (t - 1)) for t > 1. From Vázquez, Phys. Rev. Lett. 95, 248701 (2005).
+    - `ContinuousQueue`: the time until service first starts, with an atom `cdf(0)` that `pdf`
+      leaves out. In M/G/1 under "fifo" its transform is Pollaczek and Khinchine's,
+      (1 - load) s / (s - lam + lam B(s)), with B that of the service.
+    - `AgingPopulation`: P(wait > t) = exp(-the hazard met by age t); `priority` is the initial one.
 
     Examples
     --------
@@ -24,11 +32,17 @@ def waiting_time(model: Model, *, priority: float | None = None) -> Distribution
     return solve(model).waiting_time(None if priority is None else real("priority", priority))
 
 
-def queue_length(model: Model, *, above: float = 0.0) -> Distribution:
+def queue_length(model: Model, *, above: float = 0.0) -> CountResult:
     """The exact stationary law of the number of tasks whose priority exceeds `above`.
 
-    In `DiscreteQueue` it is read at the end of a step, and has the generating function
-    A (z - 1) / (z - (mu + (1 - mu) z) L(above + (1 - above) z)); see `waiting_time`.
+    The default counts every task, even those of priority 0 or less.
+
+    - `DiscreteQueue`: read at the end of a step. In the terms of `waiting_time`, its generating
+      function is A (z - 1) / (z - (mu + (1 - mu) z) L(above + (1 - above) z)), eq. 8 of Kim,
+      Masuda & Kahng.
+    - `ContinuousQueue`: tasks in service count too. In M/G/1 the generating function is
+      (1 - load) (1 - z) B(s) / (B(s) - z), at s = lam (1 - z).
+    - `AgingPopulation`: Poisson's law, with the mean inflow_rate * E[wait].
 
     Examples
     --------
@@ -39,11 +53,16 @@ def queue_length(model: Model, *, above: float = 0.0) -> Distribution:
     return solve(model).queue_length(real("above", above))
 
 
-def busy_period(model: Model) -> Distribution:
+def busy_period(model: Model) -> Result:
     """The exact law of the time from one empty queue to the next.
 
-    In `DiscreteQueue` that is at least 2 steps, and in `BakSneppen` it is the size of an
-    avalanche. Under overload it may be infinite, as in `first_passage`.
+    - `DiscreteQueue`: at least 2 steps. Under overload it may be infinite, as in `first_passage`.
+    - `BakSneppen`: an avalanche at large size, P(s) = C(k s, s - 1) f^(s-1) (1 - f)^(k s-s+1) / s,
+      with f the threshold.
+    - `ContinuousQueue`: in M/G/1 its transform solves U(s) = B(s + lam - lam U(s)), eq. 6 of
+      Blanchard & Hongler, Phys. Lett. A 323, 63 (2004). That result also has `moment(order)`, and
+      `pmf` if every service time is a multiple of one unit.
+    - `ControlledQueue`: the same, at the service rate that the queue tends to.
 
     Examples
     --------
@@ -54,12 +73,13 @@ def busy_period(model: Model) -> Distribution:
     return solve(model).busy_period()
 
 
-def first_passage(model: Model, *, start: int = 1, above: float = 0.0) -> Distribution:
+def first_passage(model: Model, *, start: int = 1, above: float = 0.0) -> CountResult:
     """The exact law of the time in which the tasks above a priority go from `start` to none.
 
-    Its generating function is F^start, where F = s (mu + (1 - mu) F) L(above + (1 - above) F).
-    Under overload the time may be infinite: then `sf` levels off at the chance of that, and
-    the mean and the quantiles past it are inf.
+    In `DiscreteQueue` its generating function is F^start, where F = s (mu + (1 - mu) F)
+    L(above + (1 - above) F) and L is that of the arrivals: eq. 13 of Kim, Masuda & Kahng, "A
+    priority queue model of human dynamics with bursty input tasks". Under overload the time may be
+    infinite: then `sf` levels off at the chance of that, and the mean and later quantiles are inf.
 
     Examples
     --------
@@ -73,8 +93,11 @@ def first_passage(model: Model, *, start: int = 1, above: float = 0.0) -> Distri
 def tail(model: Model) -> Tail:
     """The `exponent`, `cutoff` and `regime` of the waiting time's far tail.
 
-    P(t) ~ t^-exponent * exp(-t / cutoff). The asymptote can be far off at any t that a run
-    reaches, so compare runs with `waiting_time`. For `BakSneppen` it is the avalanches' tail.
+    P(t) ~ t^-exponent * exp(-t / cutoff). For `BakSneppen` and `ControlledQueue` it is the tail of
+    `busy_period`. In `BurstyQueue` the exponent is gamma - 1 below the critical load, and
+    min((2 gamma - 3) / (gamma - 1), 3/2) from there up; from Kim, Masuda & Kahng, "A priority queue
+    model of human dynamics with bursty input tasks". The asymptote can be far off at any t that a
+    run reaches, so compare runs with the exact law.
 
     Examples
     --------
@@ -85,7 +108,11 @@ def tail(model: Model) -> Tail:
 
 
 def threshold(model: Model) -> float:
-    """The priority below which tasks are never executed: max(0, 1 - services / arrivals).
+    """The priority below which an overloaded queue never executes its tasks.
+
+    In `DiscreteQueue` it is max(0, 1 - mean services / mean arrivals), as in Kim, Masuda & Kahng,
+    "A priority queue model of human dynamics with bursty input tasks". In `ContinuousQueue` it is
+    that quantile of the priority's law, and in `BakSneppen` the critical fitness, 1 / k.
 
     Examples
     --------

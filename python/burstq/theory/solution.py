@@ -6,13 +6,13 @@ from functools import singledispatch
 
 from burstq._checks import refusal
 from burstq._errors import NoTheoryError
-from burstq.laws.distribution import Distribution
 from burstq.models.model import Model
+from burstq.theory.results import CountResult, Result
 
 
 @dataclass(frozen=True)
 class Tail:
-    """The far tail of the waiting time: P(t) ~ t^-exponent * exp(-t / cutoff).
+    """A far tail: the density or pmf P(t) ~ t^-exponent * exp(-t / cutoff).
 
     `cutoff` is inf for a pure power law. `regime` is "stable", "critical" or "overloaded".
     """
@@ -28,16 +28,16 @@ class Solution:
     def __init__(self, model: Model) -> None:
         self._model = model
 
-    def waiting_time(self, priority: float | None) -> Distribution:
+    def waiting_time(self, priority: float | None) -> Result:
         raise self.unknown("the waiting time")
 
-    def queue_length(self, above: float) -> Distribution:
+    def queue_length(self, above: float) -> CountResult:
         raise self.unknown("the queue length")
 
-    def busy_period(self) -> Distribution:
+    def busy_period(self) -> Result:
         raise self.unknown("the busy period")
 
-    def first_passage(self, start: int, above: float) -> Distribution:
+    def first_passage(self, start: int, above: float) -> CountResult:
         raise self.unknown("first passage")
 
     def tail(self) -> Tail:

@@ -117,4 +117,15 @@ def test_a_controlled_queue_with_a_steady_margin_is_an_ordinary_one():
     assert theory.busy_period(model).mean() == pytest.approx(2)
     assert theory.waiting_time(model).sf(3) == pytest.approx(0.8 * np.exp(-1.5))
     assert theory.queue_length(model).pmf(3) == pytest.approx(0.2 * 0.8**3)
-    assert theory.tail(model).cutoff == pytest.approx(2)
+    assert theory.tail(model).cutoff == pytest.approx(1 / (2.5**0.5 - 2**0.5) ** 2)
+
+
+@pytest.mark.parametrize("margin", [bq.Power(1, -1, shift=1), 1], ids=str)
+@pytest.mark.parametrize("service", [bq.Exponential(1), bq.Pareto(2.5)], ids=str)
+def test_the_tail_of_a_controlled_queue_is_its_busy_periods(service, margin):
+    model = bq.ControlledQueue(bq.Exponential(1), service, margin)
+    tail = theory.tail(model)
+    x = min(250 * tail.cutoff, 1e9) * np.array([1, 2])
+    near, far = np.log(theory.busy_period(model).pdf(x)) + x / tail.cutoff
+    assert (near - far) / np.log(2) == pytest.approx(tail.exponent, abs=0.01)
+    assert tail.regime == ("stable" if margin == 1 else "critical")

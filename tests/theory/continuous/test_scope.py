@@ -60,6 +60,16 @@ def test_refusals_give_their_reason(model, reason):
         theory.waiting_time(model).sf(1)
 
 
+def test_a_refusal_names_what_was_asked():
+    with pytest.raises(bq.NoTheoryError, match="mean sojourn time"):
+        theory.mean_sojourn(queue(discipline="sjf", preemptive=True))
+    with pytest.raises(bq.NoTheoryError, match="give a priority above"):
+        theory.waiting_time(queue(2, **GRADED))
+    stopping = bq.AgingPopulation(1, bq.Uniform(0, 1), lambda a: 1 - a, 1)
+    with pytest.raises(bq.NoTheoryError, match="gather where aging stops"):
+        theory.queue_length(stopping, above=0.5)
+
+
 @pytest.mark.parametrize("alias", [bq.Gamma(1, 1), bq.Weibull(1, 1)], ids=str)
 def test_an_exponential_law_is_known_under_any_name(alias):
     named = theory.waiting_time(bq.ContinuousQueue(alias, alias, servers=2, discipline="random"))

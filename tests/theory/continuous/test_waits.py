@@ -269,3 +269,17 @@ def test_a_narrow_service_is_a_deterministic_one(service):
 def test_a_value_out_of_reach_is_refused():
     with pytest.raises(bq.NoTheoryError, match="relative error"):
         theory.waiting_time(queue(0.8, bq.Weibull(0.5, 1))).sf(1e5)
+
+
+@pytest.mark.parametrize(
+    "service",
+    [bq.Gamma(3, 3), bq.Pareto(2.5, x_min=1 / 3), bq.Empirical(np.linspace(0, 2, 40) ** 0.9)],
+    ids=lambda law: type(law).__name__,
+)
+def test_many_classes_together_are_the_mean_of_each_alone(service):
+    shares, x = np.array([0.4, 0.3, 0.2, 0.1]), [0.1, 30]
+    model = bq.ContinuousQueue(
+        bq.Exponential(0.8), service, discipline="priority", priority=bq.Counts(shares)
+    )
+    alone = [theory.waiting_time(model, priority=k).sf(x) for k in range(4)]
+    assert theory.waiting_time(model).sf(x) == pytest.approx(shares @ alone, rel=1e-9)

@@ -57,7 +57,7 @@ def test_without_rivals_only_service_takes_time():
         (theory.waiting_time, bq.BurstyQueue(0.3, 1, 2), "infinite"),
         (theory.tail, bq.BurstyQueue(0.3, 1, 1.5), "infinite"),
         (theory.waiting_time, bq.BurstyQueue(0.3, 1, 2.5, aging=0.1), "without aging"),
-        (theory.waiting_time, single(0.3, 0.5, discipline="random"), "fifo and lifo"),
+        (theory.waiting_time, single(0.5, 0.3, discipline="random"), "fifo and lifo"),
         (theory.waiting_time, single(0.5, 0.5, discipline="fifo"), "without bound"),
         (theory.waiting_time, single(0, 0.5), "no task arrives"),
         (theory.waiting_time, single(0.5, 0), "no task is executed"),

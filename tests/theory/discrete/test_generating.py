@@ -8,7 +8,11 @@ from burstq.theory.discrete.generating import generating_function
 W = np.array([-1e-9 + 3e-9j, -1e-4 + 2e-3j, -0.01 + 0.2j, -0.1 + 3.1j, -2 + 1j, -9 + 2j, 0.02 + 1j])
 
 
-@pytest.mark.parametrize("gamma", [2.05, 2.5, 3 - 1e-9, 3, 3 + 1e-13, 3.24, 4, 8])
+@pytest.mark.parametrize(
+    "gamma",
+    [2.5, 3 - 1e-9, 3, 8]
+    + [pytest.param(gamma, marks=pytest.mark.verify) for gamma in (2.05, 3 + 1e-13, 3.24, 4)],
+)
 @mpmath.workdps(50)
 def test_zeta_is_the_polylogarithm(gamma):
     v = -np.expm1(np.append(W, [1e-9, 0.3]))

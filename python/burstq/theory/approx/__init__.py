@@ -11,3 +11,7 @@ __all__ = [
     "heavy_traffic_busy_period_pdf",
     "random_order_factor",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -11,7 +11,6 @@ from scipy.special import gammaln, i1e, xlogy
 
 from burstq._checks import Floats, whole
 from burstq._errors import NoTheoryError
-from burstq.laws.distribution import RealDistribution
 from burstq.theory.continuous.expectation import expectation, landmarks
 from burstq.theory.continuous.inversion import Inversion
 from burstq.theory.continuous.results import DENSITY_LIMIT, STAIRCASE_LIMIT
@@ -19,6 +18,7 @@ from burstq.theory.continuous.stretched import INSTANT, Stretched
 from burstq.theory.continuous.survival import AtomicSurvival
 from burstq.theory.continuous.takacs import slack, solve_takacs
 from burstq.theory.continuous.transforms import ExponentialTransforms, Transforms
+from burstq.theory.results import RealResult
 
 
 def busy_period(name: str, service: Transforms, unit: float, load: float) -> "BusyPeriod":
@@ -33,7 +33,7 @@ def busy_period(name: str, service: Transforms, unit: float, load: float) -> "Bu
     return StaircaseBusyPeriod(name, service, unit, load)
 
 
-class BusyPeriod(Stretched, RealDistribution):
+class BusyPeriod(Stretched, RealResult):
     """By Takács's equation. Periods of a single service carry its jumps, and are added by hand."""
 
     def __init__(self, name: str, service: Transforms, unit: float, load: float) -> None:
@@ -46,11 +46,9 @@ class BusyPeriod(Stretched, RealDistribution):
         self._pdf_inversion = self._inversion(self._pdf_transform, 0)
 
     def mean(self) -> float:
-        """The mean service over 1 - load; inf at the critical load."""
         return self.moment(1)
 
     def var(self) -> float:
-        """The variance; inf if it diverges."""
         if self._load == 1:
             return math.inf
         # As a difference of moments it would cancel at a low load.

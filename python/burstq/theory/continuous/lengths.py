@@ -8,24 +8,52 @@ from scipy.special import factorial
 
 from burstq._checks import Floats
 from burstq.laws.counts import Poisson
-from burstq.laws.distribution import CountDistribution
 from burstq.theory.continuous.inversion import Inversion
 from burstq.theory.continuous.jets import Jet, head
-from burstq.theory.continuous.results import DENSITY_LIMIT, Estimated, Result
+from burstq.theory.continuous.results import DENSITY_LIMIT, Estimated
 from burstq.theory.continuous.stretched import invert
 from burstq.theory.continuous.takacs import decay, slack
 from burstq.theory.continuous.transforms import Transforms
+from burstq.theory.continuous.waits import Classes
+from burstq.theory.results import CountResult
 
 
-class GeometricLength(Result, CountDistribution):
+class PoissonLength(CountResult):
+    """Of tasks that do not compete."""
+
+    def __init__(self, name: str, mean: float) -> None:
+        self._name, self._law = name, Poisson(mean)
+
+    def mean(self) -> float:
+        return self._law.mean()
+
+    def var(self) -> float:
+        return self._law.var()
+
+    def _support(self) -> tuple[float, float]:
+        return self._law._support()
+
+    def _pmf(self, k: Floats) -> Floats:
+        return self._law._pmf(k)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return self._law._cdf(x)
+
+    def _sf(self, x: Floats) -> Floats:
+        return self._law._sf(x)
+
+
+class GeometricLength(CountResult):
     """P(N > n) = load * ratio^n."""
 
     def __init__(self, name: str, load: float, ratio: float) -> None:
         self._name, self._load, self._ratio = name, load, ratio
 
     def mean(self) -> float:
-        """The mean."""
         return self._load / (1 - self._ratio)
+
+    def var(self) -> float:
+        return self._load * (1 + self._ratio - self._load) / (1 - self._ratio) ** 2
 
     def _sf(self, x: Floats) -> Floats:
         return self._load * self._ratio**x
@@ -34,7 +62,7 @@ class GeometricLength(Result, CountDistribution):
         return np.where(k == 0, 1 - self._load, self._sf(np.maximum(k - 1, 0)) * (1 - self._ratio))
 
 
-class ErlangLength(Result, CountDistribution):
+class ErlangLength(CountResult):
     """M/M/c: Poisson's law up to the number of servers, and a geometric law from there."""
 
     def __init__(self, name: str, offered: float, servers: int) -> None:
@@ -42,12 +70,15 @@ class ErlangLength(Result, CountDistribution):
         self._poisson = Poisson(offered)
         full = self._poisson.pmf(servers) / (1 - self._load)
         self._norm = float(self._poisson.cdf(servers - 1) + full)
-        self.all_busy = float(full / self._norm)
-        """Erlang's C."""
+        self._all_busy = float(full / self._norm)  # Erlang's C
 
     def mean(self) -> float:
-        """The mean."""
-        return self._poisson.mean() + self.all_busy * self._load / (1 - self._load)
+        return self._poisson.mean() + self._all_busy * self._load / (1 - self._load)
+
+    def var(self) -> float:
+        load, busy = self._load, self._all_busy
+        queued = load * busy * (1 + load - load * busy) / (1 - load) ** 2
+        return queued + self._poisson.mean() * (1 + busy)
 
     def _pmf(self, k: Floats) -> Floats:
         queued = np.maximum(k - self._servers, 0)
@@ -59,11 +90,11 @@ class ErlangLength(Result, CountDistribution):
     def _sf(self, x: Floats) -> Floats:
         last = self._servers - 1
         between = self._poisson.sf(np.minimum(x, last)) - self._poisson.sf(last)
-        queued = self.all_busy * self._load ** np.maximum(x - last, 0)
+        queued = self._all_busy * self._load ** np.maximum(x - last, 0)
         return np.asarray(np.minimum(between / self._norm + queued, 1.0))
 
 
-class PollaczekLength(Estimated, CountDistribution):
+class PollaczekLength(Estimated, CountResult):
     """M/G/1: E[y^N] = (1 - load) B(s) / (1 - load L[sf](s)), at s = load (1 - y)."""
 
     def __init__(self, name: str, service: Transforms, load: float) -> None:
@@ -74,8 +105,13 @@ class PollaczekLength(Estimated, CountDistribution):
         self._pmf_inversion = Inversion(self._pmf_series, rate, most, service.expands, whole=True)
 
     def mean(self) -> float:
-        """The mean; inf if it diverges."""
         return self._load + self._load**2 * self._service.moment(2) / (2 * (1 - self._load))
+
+    def var(self) -> float:
+        # The tasks are the Poisson arrivals during one sojourn under "fifo".
+        load = self._load
+        wait = Classes.single(load, 0.0, load).wait_variance(self._service)
+        return self.mean() + load * (load * (wait + max(self._service.moment(2) - 1, 0.0)))
 
     def _argument(self, u: Any) -> Any:
         s = -self._load * np.expm1(-head(u))

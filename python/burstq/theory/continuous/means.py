@@ -31,7 +31,8 @@ def mean_sojourn(model: ContinuousQueue, *, priority: float | None = None) -> fl
 
     Without preemption it is the mean wait plus the mean service b. Under preemptive priority in
     M/G/1, with the load s above the task's priority, and the load r and the mean residual work R
-    from its priority up, it is b / (1 - s) + R / ((1 - s) (1 - r)).
+    from its priority up, it is b / (1 - s) + R / ((1 - s) (1 - r)), the preemptive form of
+    Cobham's formula.
 
     Examples
     --------
@@ -49,6 +50,8 @@ def mean_sojourn(model: ContinuousQueue, *, priority: float | None = None) -> fl
     queue.require_load(what)
     if shares is None:
         queue.require_stable(what)
+        if queue.preemptive and queue.discipline == "sjf":
+            raise queue.unknown(what, "it is not known under preemptive 'sjf'")
         if queue.preemptive and (queue.memoryless or queue.discipline == "lifo"):
             return queue.queue_length(0.0).mean() / queue.lam  # Little's law
     wait = queue.waiting_time(priority).mean()

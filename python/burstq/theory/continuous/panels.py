@@ -29,14 +29,6 @@ def spread(left: Floats, right: Floats, nodes: Floats) -> Floats:
     return left[:, None] * (1 - share) + right[:, None] * share
 
 
-def gauss(edges: Floats, order: int) -> tuple[Floats, Floats]:
-    """The nodes and weights of a Gauss rule on each panel."""
-    nodes, weights = np.polynomial.legendre.leggauss(order)
-    return spread(edges[:-1], edges[1:], nodes).ravel(), np.outer(
-        np.diff(edges) / 2, weights
-    ).ravel()
-
-
 @dataclass(frozen=True, eq=False)
 class Piecewise:
     """Row i of `powers` holds coefficients of 1, t, t^2, ..., with t from -1 to 1 on panel i."""

@@ -8,9 +8,9 @@ from burstq._checks import Floats, refusal
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.theory.continuous.expectation import expectation, landmarks
-from burstq.theory.continuous.panels import gauss
 from burstq.theory.continuous.survival import atoms_of
 from burstq.theory.continuous.transforms import Transforms
+from burstq.theory.quadrature import gauss
 
 _MOST_COUNTS = 2**20
 
@@ -39,7 +39,8 @@ def all_ranks(law: RealLaw | CountLaw, load: float) -> tuple[Floats, Floats, Flo
         first, last = law.quantile([1e-17, 1 - 1e-3])
         if last - first > _MOST_COUNTS:
             return None
-        higher = np.append(law.sf(np.arange(first, last + 64)), 0.0)
+        higher = law.sf(np.arange(first, last + 64))
+        higher = np.append(higher[: np.count_nonzero(higher > 1e-6) + 1], 0.0)
     else:
         # The far tail belongs to the very lowest priorities.
         depth = math.ceil(math.log(300 / (1 - load), 4))

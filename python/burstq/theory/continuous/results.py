@@ -8,18 +8,12 @@ import numpy as np
 
 from burstq._checks import Floats
 from burstq._errors import NoTheoryError
-from burstq.laws.distribution import Distribution, RealDistribution
+from burstq.laws.distribution import Distribution
+from burstq.theory.results import RealResult, Result
 
 PROBABILITY_LIMIT = 1e-5
 DENSITY_LIMIT = 1e-4
 STAIRCASE_LIMIT = 1e-3  # for busy periods of a service with atoms, and waits that contain them
-
-
-class Result(Distribution):
-    _name: str
-
-    def __repr__(self) -> str:
-        return f"<{self._name}>"
 
 
 class Estimated(Result):
@@ -50,38 +44,19 @@ class Estimated(Result):
         return found
 
 
-class MeanOnly(Result, RealDistribution):
-    def __init__(self, name: str, mean: float, why: str) -> None:
-        self._name, self._mean, self._why = name, mean, why
-
-    def __repr__(self) -> str:
-        return f"<{self._name}: only its mean, {self._mean:.6g}, is known>"
-
-    def mean(self) -> float:
-        """The mean; inf if it diverges."""
-        return self._mean
-
-    def _sf(self, x: Floats) -> Floats:
-        raise NoTheoryError(
-            f"theory gives only the mean() of the {self._name}: {self._why}. "
-            "Measure the rest with burstq.simulate."
-        )
-
-    def _quantile(self, q: Floats) -> Floats:
-        return self._sf(q)
-
-    _pdf = _sf
-
-
-class ExponentialMixture(Result, RealDistribution):
+class ExponentialMixture(RealResult):
     """P(X > x) = the sum of weights * exp(-rates x). What is left of the mass lies at 0."""
 
     def __init__(self, name: str, weights: Floats, rates: Floats) -> None:
         self._name, self._weights, self._rates = name, weights, rates
 
     def mean(self) -> float:
-        """The mean, zero waits included."""
         return float((self._weights / self._rates).sum())
+
+    def var(self) -> float:
+        unit = 1 / float(self._rates.min())
+        means = 1 / (self._rates * unit)
+        return float(2 * self._weights @ means**2 - (self._weights @ means) ** 2) * unit * unit
 
     def _mixed(self, x: Floats, weights: Floats) -> Floats:
         parts = np.array_split(np.maximum(x, 0), len(x) * len(weights) // 2**18 + 1)

@@ -26,6 +26,9 @@ class Stretched(Estimated):
         self._rate, self._leftmost, _ = decay(service, overtaking, ahead)
         self._highest_frequency = np.inf
 
+    def _typical(self) -> float:
+        return self._unit
+
     def _inversion(self, transform: Any, smoothness: int) -> Inversion:
         """`smoothness` counts the integrations between the busy period's atoms and the curve."""
         ripple = partial(self._ripple, smoothness) if self._overtakes else None

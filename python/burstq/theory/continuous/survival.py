@@ -10,7 +10,8 @@ import numpy as np
 from burstq._checks import Floats
 from burstq._errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, Pareto, RealLaw, Weibull
-from burstq.theory.continuous.panels import Piecewise, gauss
+from burstq.theory.continuous.panels import Piecewise
+from burstq.theory.quadrature import gauss
 
 
 def is_exponential(law: RealLaw) -> bool:

@@ -4,14 +4,16 @@ With U the transform of the busy period and z = s + load (1 - U(s)), it reads
 s = z (1 - load L[sf](z)).
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
+from burstq._errors import NoTheoryError
 from burstq.theory.continuous.jets import Jet, head
-from burstq.theory.continuous.transforms import Transformed, Transforms
+from burstq.theory.continuous.transforms import ExponentialTransforms, Transformed, Transforms
 
 
 def slack(load: Any, z: Any, at: Transformed) -> Any:
@@ -77,6 +79,20 @@ def decay(service: Transforms, overtaking: float, ahead: float) -> tuple[float, 
     pole = _negative_root(service, lambda z: slack(ahead, z, service.real(z)))
     z = max(branch, pole)
     return float(-z * slack(overtaking, z, service.real(z))), z, branch > pole
+
+
+def exponential_tail(
+    service: Transforms, overtaking: float, ahead: float, refusal: Callable[[str], NoTheoryError]
+) -> tuple[float, bool]:
+    """The rate and the kind that `decay` gives, if it is the queueing that sets them."""
+    shape = service.shape
+    if not shape.light:
+        raise refusal("it falls faster than any power and slower than any exponential")
+    rate, z, branches = decay(service, overtaking, ahead)
+    tabulated = not isinstance(service, ExponentialTransforms)
+    if tabulated and math.isinf(shape.law._support()[1]) and -z * shape.end > 640:
+        raise refusal("the service's own tail decides it")
+    return rate, branches
 
 
 def _negative_root(service: Transforms, rising: Callable[[float], float]) -> float:

@@ -17,7 +17,6 @@ from scipy.special import factorial, perm
 from burstq._checks import Floats
 from burstq.laws.reals import RealLaw
 from burstq.theory.continuous.jets import Jet
-from burstq.theory.continuous.panels import gauss
 from burstq.theory.continuous.survival import (
     AtomicSurvival,
     SmoothSurvival,
@@ -25,6 +24,7 @@ from burstq.theory.continuous.survival import (
     is_exponential,
     survival,
 )
+from burstq.theory.quadrature import gauss
 
 _ORDERS = np.arange(30)
 _TAYLOR_REACH = 3.0
@@ -41,6 +41,8 @@ class Transforms(ABC):
     """How many values one inversion can afford."""
     expands = False
     """Whether jets are accepted."""
+    costly = False
+    """Whether a value takes much longer than a short Taylor series."""
 
     def __init__(self, shape: Survival) -> None:
         self.shape = shape
@@ -119,6 +121,7 @@ class AtomicTransforms(Transforms):
         self.most_terms = (
             2**16 if len(shape.values) <= 16 else 2**14 if len(shape.values) <= 256 else 2**12
         )
+        self.costly = len(shape.values) > 16
         scaled = shape.values / shape.end
         moments = np.array([shape.weights @ scaled**k for k in range(len(_ORDERS) + 2)])
         series = moments / factorial(np.arange(len(moments)))
@@ -131,15 +134,20 @@ class AtomicTransforms(Transforms):
         )
         self._cells: dict[int, tuple[Floats, Floats]] = {}
 
+    def __call__(self, s: Any) -> Transformed:
+        return super().__call__(s) if self.costly else Transformed(*self._evaluate(s + 0j))
+
     def _evaluate(self, s: Any) -> Any:
-        values = np.empty((3, len(s)), dtype=complex)
         small = np.abs(s) * self.shape.end <= _TAYLOR_REACH
+        if not small.any():
+            plain, weighted = self._sums(s)
+            inverse = 1 / s
+            sf = (1 - plain) * inverse
+            return sf, (1 - sf) * inverse, (sf - weighted) * inverse
+        values = np.empty((3, len(s)), dtype=complex)
         values[:, small] = polyval(-s[small] * self.shape.end, self._series)
         if not small.all():
-            s = s[~small]
-            plain, weighted = self._sums(s)
-            sf = (1 - plain) / s
-            values[:, ~small] = sf, (1 - sf) / s, (sf - weighted) / s
+            values[:, ~small] = self._evaluate(s[~small])
         return values
 
     def _sums(self, s: Any) -> Any:
@@ -172,7 +180,7 @@ class AtomicTransforms(Transforms):
 class SmoothTransforms(Transforms):
     """Each panel's polynomial is transformed exactly, however fast exp(-s x) oscillates on it."""
 
-    expands = True
+    expands = costly = True
 
     def __init__(self, shape: SmoothSurvival) -> None:
         super().__init__(shape)

@@ -9,18 +9,23 @@ where z solves Takács's equation for the overtaking load. With no overtaking th
 Pollaczek-Khinchine formula, and at s = 0 it is Cobham's.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from burstq._checks import Floats
-from burstq.laws.distribution import RealDistribution
-from burstq.theory.continuous.jets import Jet, head
+from burstq.theory.continuous.jets import Jet
+from burstq.theory.continuous.patches import Patched
 from burstq.theory.continuous.results import DENSITY_LIMIT, STAIRCASE_LIMIT
 from burstq.theory.continuous.stretched import INSTANT, Stretched
 from burstq.theory.continuous.survival import AtomicSurvival
 from burstq.theory.continuous.takacs import slack, solve_takacs
 from burstq.theory.continuous.transforms import Transforms
+from burstq.theory.results import RealResult
+
+# With this many classes, the service's transform is needed at points that crowd together.
+_PATCHED_FROM = 4
 
 
 class Classes(NamedTuple):
@@ -42,8 +47,19 @@ class Classes(NamedTuple):
         delay = float((self.delayed / (1 - self.overtaking) / (1 - self.ahead)).sum())
         return delay * service.moment(2) / 2 if delay else 0.0
 
+    def wait_variance(self, service: Transforms) -> float:
+        """In mean services squared, from the transform's slope at 0."""
+        if not self.delayed.any():
+            return 0.0
+        if math.isinf(service.moment(3)):
+            return math.inf
+        a, b, residual = self.overtaking, self.ahead, service.moment(2) / 2
+        slope = service.moment(3) / 6 + residual * residual * (a / (1 - a) + b / (1 - b))
+        mean = self.mean_wait(service)
+        return 2 * float((self.delayed / (1 - a) ** 2 / (1 - b)) @ slope) - mean * mean
 
-class Wait(Stretched, RealDistribution):
+
+class Wait(Stretched, RealResult):
     def __init__(self, name: str, service: Transforms, unit: float, classes: Classes) -> None:
         super().__init__(name, service, unit, classes.overtaking.max(), classes.ahead.max())
         self._classes = classes
@@ -59,8 +75,10 @@ class Wait(Stretched, RealDistribution):
             self._sf_inversion.aim = self._pdf_inversion.aim = 1e-8
 
     def mean(self) -> float:
-        """The mean, zero waits included; inf if it diverges."""
         return self._classes.mean_wait(self._service) * self._unit
+
+    def var(self) -> float:
+        return self._classes.wait_variance(self._service) * self._unit * self._unit
 
     def _sf_transform(self, s: Any) -> Any:
         return self._mixed(s, density=False)
@@ -69,23 +87,30 @@ class Wait(Stretched, RealDistribution):
         return self._mixed(s, density=True)
 
     def _mixed(self, s: Any, *, density: bool) -> Any:
-        total: Any = 0
-        count, classes = len(head(s)), len(self._kinks)
-        together = 1 if isinstance(s, Jet) else 2**14 // count + 1
+        """The sum over the classes."""
         table = np.array([*self._classes, self._kinks, self._fading])
-        for first in range(0, classes, together):
-            part = table[:, first : first + together]
-            delayed, overtaking, ahead, kinks, fading = part.repeat(count, axis=1)
-            points = s if isinstance(s, Jet) else np.tile(s, part.shape[1])
-            z, at = solve_takacs(self._service, overtaking, points, self._leftmost)
-            known = self._service(points + fading) if overtaking.any() else at
-            if density:
-                terms = kinks * (at.sf / slack(ahead, z, at) - known.sf)
-            else:
-                terms = delayed * at.stop_loss / (slack(overtaking, z, at) * slack(ahead, z, at))
-                terms = terms - kinks * known.stop_loss
-            total = total + (terms if isinstance(s, Jet) else terms.reshape(-1, count).sum(axis=0))
-        return total
+        if isinstance(s, Jet):
+            service = self._service_for_all_classes()
+            return sum(self._terms(service, s, row, density) for row in table.T)
+        classes, sums = table.shape[1], []
+        for part in np.array_split(s, len(s) * classes // 2**14 + 1):
+            service, columns = self._service_for_all_classes(), table.repeat(len(part), axis=1)
+            terms = self._terms(service, np.tile(part, classes), columns, density)
+            sums.append(terms.reshape(classes, -1).sum(axis=0))
+        return np.concatenate(sums)
+
+    def _service_for_all_classes(self) -> Transforms:
+        patched = self._service.costly and len(self._kinks) >= _PATCHED_FROM
+        return Patched(self._service, self._leftmost) if patched else self._service
+
+    def _terms(self, service: Transforms, s: Any, columns: Floats, density: bool) -> Any:
+        delayed, overtaking, ahead, kinks, fading = columns
+        z, at = solve_takacs(service, overtaking, s, self._leftmost)
+        known = service(s + fading) if overtaking.any() else at
+        if density:
+            return kinks * (at.sf / slack(ahead, z, at) - known.sf)
+        whole = delayed * at.stop_loss / (slack(overtaking, z, at) * slack(ahead, z, at))
+        return whole - kinks * known.stop_loss
 
     def _faded(self, t: Floats) -> Floats:
         total = np.zeros(len(t))

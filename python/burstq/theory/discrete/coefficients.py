@@ -21,7 +21,7 @@ from burstq.theory.discrete.transforms import Transform
 ACCURACY = 1e-6
 UNDERFLOW = 1e-290
 _AIM = 3e-7
-_LATEST = 1e150
+LATEST = 1e150
 _MOST_CONTOURS = 256
 #: Up to this period no window is needed, so one circle serves all shorter times.
 _WHOLE_CIRCLE = 1024.0
@@ -41,7 +41,7 @@ class Coefficients:
     def __call__(self, t: Floats, *, cumulative: bool) -> tuple[Floats, Floats]:
         early = t < self._least
         value, error = np.where(early, float(cumulative), 0.0), np.zeros(t.shape)
-        periods = period_for(np.minimum(t, _LATEST))
+        periods = period_for(np.minimum(t, LATEST))
         with np.errstate(all="ignore"):  # whatever overflows ends as an infinite error
             for period in np.unique(periods[~early]):
                 among = (periods == period) & ~early
@@ -57,7 +57,7 @@ class Coefficients:
         if not transform.has_cut:  # Chernoff's bound may settle it
             bound = 1e3 * np.exp(-transform.tilt(period / 96) * (t - period / 96))
             error = np.where(bound < enough, bound, error)
-        pending = (t <= _LATEST) & np.isinf(error)
+        pending = (t <= LATEST) & np.isinf(error)
         if not pending.any():
             return value, error
 

@@ -12,14 +12,8 @@ from burstq._checks import Floats
 from burstq._errors import NoTheoryError
 from burstq.laws.counts import Batches, CountLaw, Counts, Poisson, ScipyCounts, Zeta
 from burstq.laws.power_sums import power_sum
-from burstq.theory.discrete.polylog import (
-    LARGEST_REAL_PART,
-    Complexes,
-    PowerTail,
-    horner,
-    log1p,
-    terms_needed,
-)
+from burstq.theory.discrete.complexes import Complexes, horner, log1p, terms_needed
+from burstq.theory.discrete.polylog import LARGEST_REAL_PART, PowerTail
 
 _LONGEST_TABLE = 2**16
 _STEEPEST = 200
@@ -29,6 +23,8 @@ class GeneratingFunction(ABC):
     mean: float
     #: E[k (k - 1)].
     pairs: float
+    #: E[k (k - 1) (k - 2)].
+    triples: float
     #: The largest batch size at which the law has a feature, such as a peak or an edge.
     grain: float
     #: The exponent of a power-law tail, which cuts the plane along y > 1; otherwise inf.
@@ -55,7 +51,8 @@ Parts = tuple[GeneratingFunction, GeneratingFunction]
 
 class _Poisson(GeneratingFunction):
     def __init__(self, mean: float) -> None:
-        self.mean, self.pairs, self.grain = mean, mean**2, mean + 1
+        self.mean, self.pairs, self.grain = mean, mean * mean, mean + 1
+        self.triples = self.pairs * mean
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         return -np.expm1(-self.mean * v), self.mean * np.exp(-self.mean * v)
@@ -65,6 +62,7 @@ class Binomial(GeneratingFunction):
     def __init__(self, trials: int, p: float) -> None:
         self._trials, self._p = trials, p
         self.mean, self.pairs = trials * p, trials * (trials - 1) * p**2
+        self.triples = self.pairs * max(trials - 2, 0) * p
         self.grain = self.mean + 1
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
@@ -75,7 +73,7 @@ class Binomial(GeneratingFunction):
 class _Thinned(GeneratingFunction):
     def __init__(self, p: float, size: GeneratingFunction) -> None:
         self._p, self._size = p, size
-        self.mean, self.pairs = p * size.mean, p * size.pairs
+        self.mean, self.pairs, self.triples = p * size.mean, p * size.pairs, p * size.triples
         self.grain, self.gamma, self.span = size.grain, size.gamma, size.span
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
@@ -119,7 +117,7 @@ class Table(_Bounded):
         k = first + np.arange(len(pmf))
         largest = max(float(k[-1]), 1.0)
         super().__init__(largest, (k / largest) ** np.arange(self.ORDERS)[:, None] @ pmf)
-        self.pairs = float(k * (k - 1) @ pmf)
+        self.pairs, self.triples = float(k * (k - 1) @ pmf), float(k * (k - 1) * (k - 2) @ pmf)
         self.span = max(int(np.gcd.reduce(k[pmf > 0].astype(np.int64))), 1)
         self._first, self._pmf = first, pmf
         self._above = np.cumsum(pmf[:0:-1])[::-1]
@@ -152,7 +150,7 @@ class Table(_Bounded):
 class _Zeta(GeneratingFunction):
     def __init__(self, law: Zeta) -> None:
         self.gamma, self.grain, self.mean = law.gamma, law.n_min, law.mean()
-        self.pairs = law.var() + self.mean * (self.mean - 1)
+        self.pairs, self.triples = _falling_moments(law)
         self._sum = PowerTail(law.gamma, law.n_min)
         self._weighted = PowerTail(law.gamma - 1, law.n_min)
         self._total = float(power_sum(law.gamma, law.n_min, np.inf, law.n_min)[0])
@@ -182,7 +180,7 @@ class _TruncatedZeta(_Bounded):
             for i, peak in enumerate(peaks)
         ]
         super().__init__(last, np.array(moments))
-        self.pairs = law.var() + self.mean * (self.mean - 1)
+        self.pairs, self.triples = _falling_moments(law)
         self._ends = [
             (sign * (k / mode) ** -gamma / total, k, PowerTail(gamma, k), PowerTail(gamma - 1, k))
             for sign, k in ((1, first), (-1, last + 1))
@@ -212,6 +210,16 @@ class _TruncatedZeta(_Bounded):
         if origin.any():
             slope[origin] = self._head._far(v[origin], w[origin])[1]
         return gap, slope
+
+
+def _falling_moments(law: Zeta) -> tuple[float, float]:
+    """E[k (k - 1)] and E[k (k - 1) (k - 2)], summed without the sizes that would only cancel."""
+    mean = law.mean()
+    pairs = law.var() + mean * (mean - 1)
+    rest = replace(law, n_min=max(law.n_min, 3))
+    if math.isinf(cube := rest._moment(3)):
+        return pairs, math.inf
+    return pairs, law.sf(2) * (cube - 3 * rest._moment(2) + 2 * rest.mean())
 
 
 def _log(v: Complexes) -> Complexes:

@@ -20,9 +20,9 @@ import numpy as np
 from scipy import fft, special
 
 from burstq._checks import Floats
-from burstq.theory.discrete.polylog import Complexes
-from burstq.theory.discrete.quadrature import from_zero, panels
+from burstq.theory.discrete.complexes import Complexes
 from burstq.theory.discrete.transforms import Transform
+from burstq.theory.quadrature import from_zero, gauss
 
 #: The circle keeps this many times 1 / period from a singularity: aliasing is e^-MARGIN.
 MARGIN = 32.0
@@ -165,7 +165,7 @@ def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats
     growing = start * ratio ** np.arange(math.ceil(math.log(end / start, ratio)) + 1)
     around = circle + np.append(-(2.0 ** np.arange(2, 10)), [0, 4, 8, 16])
     edges = np.unique(np.concatenate([growing, around, [end]]).clip(start, end)) / period
-    w, weights = np.concatenate([from_zero(edges[0], gamma - 2), panels(edges)], axis=1)
+    w, weights = np.concatenate([from_zero(edges[0], gamma - 2), gauss(edges, 12)], axis=1)
     return w, weights * special.expit(circle - w * period) / np.pi
 
 

@@ -3,51 +3,54 @@
 import math
 from functools import cached_property
 
-import numpy as np
-
 from burstq._checks import probability
-from burstq.laws.distribution import Distribution
 from burstq.models.discrete import DiscreteQueue
-from burstq.theory.discrete import transforms
+from burstq.theory.discrete import moments, transforms
 from burstq.theory.discrete.generating import GeneratingFunction, generating_function
-from burstq.theory.discrete.laws import Certain, Defective, Inverted, check_can_end, passage_time
+from burstq.theory.discrete.results import Defective, Inverted, check_can_end, passage_time
 from burstq.theory.discrete.walk import CRITICAL_WITHIN, Walk
+from burstq.theory.results import CertainCount, CountMeanOnly, CountResult
 from burstq.theory.solution import Solution, Tail, solve
+
+_SOLVED_ORDERS = "the law is known for priority without aging, fifo and lifo"
 
 
 class DiscreteSolution(Solution):
     _model: DiscreteQueue
 
-    def waiting_time(self, priority: float | None) -> Distribution:
+    def waiting_time(self, priority: float | None) -> CountResult:
         model, what = self._model, "the waiting time"
         if priority is not None:
             priority = probability("priority", priority)
-        walk = self._waiting_walk(what)
         name = f"waiting time of {model!r}"
+        walk = self._walk(1.0, what)
+        if self._order_is_unsolved and priority is None and walk.arrivals.mean:
+            mean = moments.mean_wait(walk)
+            if math.isfinite(mean):
+                return CountMeanOnly(name, mean, _SOLVED_ORDERS)
+        walk = self._waiting_walk(what)
         if self._is_frozen:
-            return Certain(name, model.initial_tasks if model.discipline == "fifo" else 0)
+            return CertainCount(name, model.initial_tasks if model.discipline == "fifo" else 0)
         if self._never_waits:
-            return Certain(name, 0)
-        mean = _mean_length(walk) / self._arrivals.mean
+            return CertainCount(name, 0)
         if model.discipline == "fifo":
-            return Inverted(name, transforms.FifoWait(walk), mean)
+            return Inverted(name, transforms.FifoWait(walk), moments.fifo_wait(walk))
         if model.discipline == "lifo":
-            mean = mean if walk.drift >= 0 else _mean_overloaded_lifo_wait(walk)
-            return Inverted(name, transforms.LifoWait(walk), mean)
+            return Inverted(name, transforms.LifoWait(walk), moments.lifo_wait(walk))
         if priority is None:
             if walk.drift < 0:
                 walk = self._walk(walk.mu / self._arrivals.mean, what)
-            return Inverted(name, transforms.PriorityWait(walk), mean)
+            return Inverted(name, transforms.PriorityWait(walk), moments.priority_wait(walk))
         name = f"waiting time at priority {priority} of {model!r}"
         walk = self._walk(1 - priority, what)
         if walk.drift <= 0:
             why = f"only priorities above {self.threshold():.15g} have a stationary wait"
             raise self.unknown(f"{what} at priority {priority}", why)
         if walk.mu == 1 and priority == 1:
-            return Certain(name, 0)
-        return Inverted(name, transforms.WaitAtPriority(walk), _mean_wait_at(walk))
+            return CertainCount(name, 0)
+        return Inverted(name, transforms.WaitAtPriority(walk), moments.wait_at_priority(walk))
 
-    def queue_length(self, above: float) -> Distribution:
+    def queue_length(self, above: float) -> CountResult:
         model, what = self._model, "the queue length"
         share = 1 - probability("above", above)
         name = f"queue length{f' above {above}' if above else ''} of {model!r}"
@@ -57,19 +60,20 @@ class DiscreteSolution(Solution):
         counted, share = (1.0, share) if model.discipline == "priority" else (share, 1.0)
         walk = self._walk(share, what)
         if above == 1:
-            return Certain(name, 0)
+            return CertainCount(name, 0)
         if self._is_frozen or not (walk.mu or self._arrivals.mean):
             if above and model.initial_tasks and (model.discipline != "priority" or not walk.mu):
                 raise self.unknown(what, "it depends on the priorities of the initial tasks")
-            return Certain(name, 0 if above else model.initial_tasks)
+            return CertainCount(name, 0 if above else model.initial_tasks)
         if walk.drift <= 0:
             why = "tasks arrive at least as fast as they are executed, so it grows without bound"
             raise self.unknown(what, why)
         if self._never_queues:
-            return Certain(name, 0)
-        return Inverted(name, transforms.QueueLength(walk, counted), counted * _mean_length(walk))
+            return CertainCount(name, 0)
+        transform = transforms.QueueLength(walk, counted)
+        return Inverted(name, transform, moments.queue_length(walk, counted))
 
-    def first_passage(self, start: int, above: float) -> Distribution:
+    def first_passage(self, start: int, above: float) -> CountResult:
         model, what = self._model, "first passage"
         share = 1 - probability("above", above)
         if above and (model.discipline != "priority" or model.aging):
@@ -77,10 +81,10 @@ class DiscreteSolution(Solution):
         walk = self._walk(share, what)
         name = f"first passage from {start}{f' above {above}' if above else ''} of {model!r}"
         if not walk.mu or (share == 1 and not model.arrivals.pmf(0)):
-            return Certain(name, math.inf)
+            return CertainCount(name, math.inf)
         return passage_time(name, walk, start)
 
-    def busy_period(self) -> Distribution:
+    def busy_period(self) -> CountResult:
         model, what = self._model, "the busy period"
         walk = self._walk(1.0, what)
         name = f"busy period of {model!r}"
@@ -88,17 +92,15 @@ class DiscreteSolution(Solution):
             raise self.unknown(what, "no task is ever left in the queue at the end of a step")
         empty, single = model.arrivals.pmf([0, 1])
         if not (walk.mu and empty):
-            return Certain(name, math.inf)
-        begins = model.arrivals.sf(1) + (1 - walk.mu) * single
+            return CertainCount(name, math.inf)
+        begins = model.arrivals.sf(1) + (1 - walk.mu) * float(single)
         if not begins:
             raise self.unknown(what, "the chance that one begins is below the smallest float")
         check_can_end(name, 1 - walk.never)
         transform = transforms.BusyPeriod(walk, empty, begins)
         check_can_end(name, transform.mass)
-        left = max(self._arrivals.mean - walk.mu * model.arrivals.sf(0), begins)
-        mean = 1 + float(left) / float(begins) / walk.drift if walk.drift > 0 else math.inf
-        law = Inverted(name, transform, mean, 2)
-        return law if walk.drift >= 0 else Defective(name, law, transform.mass)
+        law = Inverted(name, transform, moments.busy_period(walk, model.arrivals.sf(0), begins), 2)
+        return law if walk.drift >= 0 else Defective(law, transform.mass)
 
     def tail(self) -> Tail:
         what = "the tail of the waiting time"
@@ -135,7 +137,9 @@ class DiscreteSolution(Solution):
         if model.services.sf(1):
             raise self.unknown(what, "more than one task may be executed in a step")
         if math.isinf(model.arrivals.mean()):
-            raise self.unknown(what, "the mean number of arrivals is infinite; give an n_max")
+            raise self.unknown(
+                what, "the mean number of arrivals is infinite; bound the batches with n_max"
+            )
         return Walk(self._arrivals, model.services.sf(0), share)
 
     def _waiting_walk(self, what: str) -> Walk:
@@ -145,14 +149,18 @@ class DiscreteSolution(Solution):
             raise self.unknown(what, "no task arrives")
         if not walk.mu:
             raise self.unknown(what, "no task is executed")
-        if model.aging or model.discipline == "random":
-            raise self.unknown(what, "it is known for priority without aging, fifo and lifo")
+        if self._order_is_unsolved:
+            raise self.unknown(what, _SOLVED_ORDERS)
         if self._is_frozen:
             if model.discipline == "priority" and model.initial_tasks:
                 raise self.unknown(what, "it is FixedQueue with p=1, which has no stationary state")
         elif model.discipline == "fifo" and walk.drift <= 0:
             raise self.unknown(what, "at a load of 1 or more, fifo waits grow without bound")
         return walk
+
+    @property
+    def _order_is_unsolved(self) -> bool:
+        return bool(self._model.aging) or self._model.discipline == "random"
 
     @property
     def _is_frozen(self) -> bool:
@@ -169,30 +177,6 @@ class DiscreteSolution(Solution):
         model = self._model
         always_overtaken = not model.arrivals.pmf(0)  # so executed at once or never
         return self._never_queues or (model.discipline == "lifo" and always_overtaken)
-
-
-def _mean_length(walk: Walk) -> float:
-    if walk.drift <= 0:
-        return math.inf
-    arrivals, u = walk.arrivals, walk.share
-    return (2 * (1 - walk.mu) * arrivals.mean * u + arrivals.pairs * u**2) / (2 * walk.drift)
-
-
-def _mean_wait_at(walk: Walk) -> float:
-    """Little's law for a thin slice of priorities: the derivative of the mean length, over n."""
-    if not walk.share:
-        return (1 - walk.mu) / walk.mu
-    own = 1 - walk.mu + walk.share * walk.arrivals.pairs / walk.arrivals.mean
-    return (own + _mean_length(walk)) / walk.drift
-
-
-def _mean_overloaded_lifo_wait(walk: Walk) -> float:
-    """W'(1), where W = (1 - (1 - mu) drop - F / s) / (mu drop) and F(1) is below 1."""
-    drop, mu = walk.never, walk.mu
-    gap, slope = (float(x.real[0]) for x in walk.batch(np.array([drop + 0j])))
-    served = 1 - (1 - mu) * drop
-    rise = (1 - gap) / (gap + mu * (1 - gap) - served * slope)
-    return rise * (served * (1 / drop - slope / gap) + 1 - mu)
 
 
 solve.register(DiscreteQueue, DiscreteSolution)

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 
 from burstq._checks import Floats
-from burstq.theory.discrete.polylog import Complexes, log1p
-from burstq.theory.discrete.quadrature import graded
+from burstq.theory.discrete.complexes import Complexes, log1p
 from burstq.theory.discrete.walk import Walk, last_where
+from burstq.theory.quadrature import graded
 
 _COARSE_GRAIN = 16
 

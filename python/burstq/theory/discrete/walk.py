@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from burstq._checks import Floats
+from burstq.theory.discrete.complexes import Complexes, log1p
 from burstq.theory.discrete.generating import GeneratingFunction
-from burstq.theory.discrete.polylog import Complexes, log1p
 
 #: A load this close to 1 is critical: the mean of a law is only known to rounding.
 CRITICAL_WITHIN = 1e-13

@@ -1,4 +1,4 @@
-"""Quadrature rules for integrands that vary on many scales."""
+"""Fixed quadrature rules, for many integrals at once."""
 
 import math
 
@@ -21,7 +21,7 @@ def graded(step: float, low: float, high: float) -> tuple[Floats, Floats, Floats
     return x, rest, np.array([fine, np.where(k % 2, 0.0, 2 * fine)])
 
 
-def panels(edges: Floats, order: int = 12) -> tuple[Floats, Floats]:
+def gauss(edges: Floats, order: int) -> tuple[Floats, Floats]:
     """Nodes and weights of Gauss-Legendre rules between successive edges."""
     x, weights = np.polynomial.legendre.leggauss(order)
     half = np.diff(edges)[:, None] / 2

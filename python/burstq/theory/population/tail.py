@@ -9,7 +9,7 @@ from burstq._errors import NoTheoryError
 from burstq.laws.reals import Pareto
 from burstq.models.continuous import AgingPopulation, Power
 from burstq.theory.continuous.expectation import landmarks
-from burstq.theory.continuous.flow import rates
+from burstq.theory.population.flow import rates
 from burstq.theory.solution import Tail
 
 

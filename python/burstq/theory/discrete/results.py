@@ -7,52 +7,44 @@ import numpy as np
 
 from burstq._checks import Floats
 from burstq._errors import NoTheoryError
-from burstq.laws.distribution import CountDistribution
-from burstq.theory.discrete.coefficients import ACCURACY, UNDERFLOW, Coefficients
+from burstq.theory.discrete import moments
+from burstq.theory.discrete.coefficients import ACCURACY, LATEST, UNDERFLOW, Coefficients
 from burstq.theory.discrete.lattice import Strides
+from burstq.theory.discrete.moments import DIVERGING, Moments
 from burstq.theory.discrete.transforms import Passage, Transform
 from burstq.theory.discrete.walk import Walk
+from burstq.theory.results import CertainCount, CountResult
 
 
-class Described(CountDistribution):
-    def __init__(self, description: str, mean: float, least: float = 0.0) -> None:
-        self._description, self._mean, self._least = description, mean, least
+class Solved(CountResult):
+    """A law from `least` upwards, whose moments are known beforehand."""
 
-    def __repr__(self) -> str:
-        return f"<exact {self._description}, mean {self._mean:.6g}>"
+    def __init__(self, name: str, moments: Moments, least: float = 0.0) -> None:
+        self._name, self._moments, self._least = name, moments, least
 
     def mean(self) -> float:
-        return self._mean
+        return float(self._moments.mean)
+
+    def var(self) -> float:
+        if math.isnan(self._moments.var):
+            raise NoTheoryError(
+                f"no theory gives the variance of the {self._name}. Sum it from the pmf."
+            )
+        return float(self._moments.var)
 
     def _support(self) -> tuple[float, float]:
         return self._least, math.inf
 
 
-class Certain(Described):
-    """One value, which may be inf."""
-
-    def __init__(self, description: str, value: float) -> None:
-        super().__init__(description, float(value), float(value))
-
-    def _support(self) -> tuple[float, float]:
-        return self._least, self._least
-
-    def _pmf(self, k: Floats) -> Floats:
-        return np.where(k == self._least, 1.0, 0.0)
-
-    def _sf(self, x: Floats) -> Floats:
-        return np.where(x < self._least, 1.0, 0.0)
-
-    def _quantile(self, q: Floats) -> Floats:
-        return np.full(q.shape, self._least)
-
-
-class Defective(Described):
+class Defective(Solved):
     """A time that follows `finite` with probability `mass`, and is otherwise infinite."""
 
-    def __init__(self, description: str, finite: CountDistribution, mass: float) -> None:
-        super().__init__(f"{description}, finite with probability {mass:.6g}", math.inf)
-        self._finite, self._mass, self._least = finite, mass, finite._support()[0]
+    def __init__(self, finite: Solved, mass: float) -> None:
+        super().__init__(finite._name, DIVERGING, finite._least)
+        self._finite, self._mass = finite, mass
+
+    def __repr__(self) -> str:
+        return f"<{self._name}, finite with probability {self._mass:.6g}>"
 
     def _pmf(self, k: Floats) -> Floats:
         return self._mass * self._finite._pmf(k)
@@ -67,13 +59,13 @@ class Defective(Described):
         return self._finite._quantile(np.minimum(q, self._mass) / self._mass)
 
 
-class Inverted(Described):
+class Inverted(Solved):
     """The law that has a given generating function."""
 
     def __init__(
-        self, description: str, transform: Transform, mean: float, least: float = 0.0
+        self, name: str, transform: Transform, moments: Moments, least: float = 0.0
     ) -> None:
-        super().__init__(description, mean, least)
+        super().__init__(name, moments, least)
         self._span, self._offset = span, offset = transform.lattice
         strides = transform if span == 1 else Strides(transform, span, offset)
         self._invert = Coefficients(strides, math.ceil((least - offset) / span))
@@ -110,25 +102,26 @@ class Inverted(Described):
     def _require(self, good: Any, name: str, t: Floats, value: Floats, error: Floats) -> None:
         if not good.all():
             i = np.flatnonzero(~good)[0]
+            if t[i] > LATEST:
+                raise NoTheoryError(f"theory follows the {self._name} only up to {LATEST:g}.")
             bound = abs(value[i]) + error[i]
             known = f"; it is below about {bound:.1g}" if bound < 1 else ""
             raise NoTheoryError(
-                f"{name}({t[i]:.15g}) of the {self._description} cannot be computed to a relative "
+                f"{name}({t[i]:.15g}) of the {self._name} cannot be computed to a relative "
                 f"accuracy of {ACCURACY:g}{known}."
             )
 
 
-def passage_time(name: str, walk: Walk, start: int) -> CountDistribution:
+def passage_time(name: str, walk: Walk, start: int) -> CountResult:
     """The time in which a walk that is able to fall does so by `start`."""
     if walk.mu == 1 and not walk.share * walk.arrivals.mean:
-        return Certain(name, start)
-    mean = start / walk.drift if walk.drift > 0 else math.inf
-    law = Inverted(name, Passage(walk, start), mean, start)
+        return CertainCount(name, start)
+    law = Inverted(name, Passage(walk, start), moments.passage(walk, start), start)
     if walk.drift >= 0:
         return law
     check_can_end(name, 1 - walk.never)
     mass = math.exp(start * math.log1p(-walk.never))
-    return Defective(name, law, mass) if mass else Certain(name, math.inf)
+    return Defective(law, mass) if mass else CertainCount(name, math.inf)
 
 
 def check_can_end(name: str, chance: float) -> None:

@@ -1,0 +1,129 @@
+"""Means and variances in the discrete queue.
+
+Every time here is a sum of independent passages, or services, one for each task ahead.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from burstq.theory.discrete.walk import Walk
+from burstq.theory.quadrature import graded
+
+
+class Moments(NamedTuple):
+    mean: float
+    #: NaN where it is not known.
+    var: float
+
+
+DIVERGING = Moments(math.inf, math.inf)
+
+
+def _count(mean: float, pairs: float) -> Moments:
+    """Of a count k, from E[k] and E[k (k - 1)]."""
+    if math.isinf(pairs):
+        return Moments(mean, math.inf)
+    return Moments(mean, max(pairs + mean * (1 - mean), 0.0))
+
+
+def _sum(*parts: Moments) -> Moments:
+    return Moments(sum(part.mean for part in parts), sum(part.var for part in parts))
+
+
+def _repeated(count: Moments, each: Moments) -> Moments:
+    """Of the sum of a random number of independent terms."""
+    if math.isinf(count.mean) or math.isinf(each.mean):
+        return DIVERGING
+    return Moments(
+        count.mean * each.mean, count.mean * each.var + count.var * each.mean * each.mean
+    )
+
+
+def _bernoulli(p: float) -> Moments:
+    return Moments(p, p * (1 - p))
+
+
+def _arrivals(walk: Walk) -> tuple[float, float, float]:
+    """The first three factorial moments of the arrivals that the walk counts."""
+    law, u = walk.arrivals, walk.share
+    return (law.mean * u, law.pairs * u * u, law.triples * u * u * u) if u else (0.0, 0.0, 0.0)
+
+
+def _fall(walk: Walk) -> Moments:
+    """The passage from 1 to 0."""
+    if walk.drift <= 0:
+        return DIVERGING
+    step = _sum(_count(*_arrivals(walk)[:2]), _bernoulli(walk.mu))
+    return Moments(1 / walk.drift, step.var / walk.drift / walk.drift / walk.drift)
+
+
+def _batch_ahead(walk: Walk) -> Moments:
+    """The tasks before a given one in its batch, if the order is arbitrary."""
+    law = walk.arrivals
+    return _count(law.pairs / law.mean / 2, law.triples / law.mean / 3)
+
+
+def queue_length(walk: Walk, counted: float = 1.0) -> Moments:
+    if walk.drift <= 0:
+        return DIVERGING
+    single, pairs, triples = _arrivals(walk)
+    if math.isinf(pairs):
+        return DIVERGING
+    mean = (2 * (1 - walk.mu) * single + pairs) / (2 * walk.drift)
+    var = mean * (1 + mean) + (3 * (1 - walk.mu) * pairs + triples) / (3 * walk.drift)
+    return _repeated(Moments(mean, var), _bernoulli(counted))
+
+
+def passage(walk: Walk, start: int) -> Moments:
+    return _repeated(Moments(start, 0.0), _fall(walk))
+
+
+def busy_period(walk: Walk, any_arrive: float, begins: float) -> Moments:
+    """One step, which leaves tasks with the probability `begins`, and then their passage."""
+    single, pairs, _ = _arrivals(walk)
+    left = max(single - walk.mu * any_arrive, begins)
+    left_pairs = max(pairs - 2 * walk.mu * (single - any_arrive), 0.0)
+    rest = _repeated(_count(left / begins, left_pairs / begins), _fall(walk))
+    return Moments(1 + rest.mean, rest.var)
+
+
+def fifo_wait(walk: Walk) -> Moments:
+    mu = walk.mu
+    service = Moments(1 / mu, (1 - mu) / mu / mu)
+    before = _repeated(_sum(queue_length(walk), _batch_ahead(walk)), service)
+    return _sum(before, Moments((1 - mu) / mu, service.var))
+
+
+def lifo_wait(walk: Walk) -> Moments:
+    if walk.drift >= 0:
+        return _repeated(_sum(_batch_ahead(walk), _bernoulli(1 - walk.mu)), _fall(walk))
+    # W'(1), where W = (1 - (1 - mu) drop - F / s) / (mu drop) and F(1) is below 1.
+    drop, mu = walk.never, walk.mu
+    gap, slope = (float(x.real[0]) for x in walk.batch(np.array([drop + 0j])))
+    served = 1 - (1 - mu) * drop
+    rise = (1 - gap) / (gap + mu * (1 - gap) - served * slope)
+    return Moments(rise * (served * (1 / drop - slope / gap) + 1 - mu), math.nan)
+
+
+def wait_at_priority(walk: Walk) -> Moments:
+    _, pairs, triples = _arrivals(walk)
+    rate = walk.arrivals.mean * walk.share
+    own_batch = _count(pairs / rate, triples / rate) if rate else Moments(0.0, 0.0)
+    return _repeated(_sum(queue_length(walk), own_batch, _bernoulli(1 - walk.mu)), _fall(walk))
+
+
+def mean_wait(walk: Walk) -> float:
+    """Little's law, which holds under every discipline."""
+    return queue_length(walk).mean / walk.arrivals.mean
+
+
+def priority_wait(walk: Walk) -> Moments:
+    mean = mean_wait(walk)
+    if math.isinf(mean):
+        return DIVERGING
+    shares, _, (weights, _) = graded(0.3, 2.0, 2 + math.log(walk.mu / walk.drift))
+    waits = (wait_at_priority(Walk(walk.arrivals, walk.mu, u)) for u in shares.tolist())
+    spreads = (wait.var + (wait.mean - mean) * (wait.mean - mean) for wait in waits)
+    return Moments(mean, sum(w * x for w, x in zip(weights.tolist(), spreads, strict=True)))
