@@ -217,6 +217,19 @@ def test_dates_are_given_on_the_clock_of_the_log():
     assert "largest on 2021-07-01" in detail(found, "backlog_history")
 
 
+@pytest.mark.parametrize("timezone", ["Europe/Berlin", "Australia/Lord_Howe"])
+def test_daylight_saving_does_not_change_a_log_of_dates_alone(timezone):
+    days = np.sort(np.random.default_rng(1).integers(0, 700, 300))
+    arrival = np.datetime64("2021-01-01") + days
+    table = {"in": arrival, "out": arrival + days % 9}
+    plain = analysed(table, arrival="in", departure="out")
+    zoned = analysed(table, arrival="in", departure="out", timezone=timezone)
+    assert zoned.gaps.tick == 86400
+    assert zoned._start.date() == plain._start.date()
+    for part in ("gaps", "waits", "calibration"):
+        assert getattr(zoned, part).to_dict() == getattr(plain, part).to_dict()
+
+
 def test_dates_alone_beside_timed_departures():
     arrival = np.datetime64("2021-01-01") + np.arange(120) // 3
     table = {"in": arrival, "out": arrival + np.timedelta64(7, "m") * np.arange(120)}
@@ -282,14 +295,12 @@ def test_small_logs_agree_with_direct_calculations(rows):
         (arrival, found.order.fifo_distance, found.order.oldest_first),
         (-priority, found.order.priority_distance, found.order.highest_first),
     ]:
-        shares = twin.shares_passed(arrival, executed, key)
-        ahead = behind = 0
-        for task in np.flatnonzero(~is_open):
-            left = key[(arrival <= departure[task]) & ~(departure <= departure[task])]
-            ahead += np.sum(left < key[task]) / max(len(left), 1)
-            behind += np.sum(left > key[task]) / max(len(left), 1)
-        assert distance == (pytest.approx(ahead / (ahead + behind)) if shares else None)
-        assert first == (shares.count(0) / len(shares) if shares else None)
+        shares = np.array(twin.choices(arrival, executed, key))
+        if len(shares):
+            assert distance == pytest.approx(shares[:, 0].sum() / shares.sum())
+            assert first == np.mean(shares[:, 0] == 0)
+        else:
+            assert (distance, first) == (None, None)
 
     steps = np.arange(arrival.min(), end + 1)
     sizes = np.array([np.sum((arrival <= t) & ~(departure <= t)) for t in steps])

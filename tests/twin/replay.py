@@ -24,16 +24,17 @@ def at_servers(arrival, service, servers, rank):
     return started
 
 
-def shares_passed(arrival, executed, key):
-    """For each choice, the share of the tasks left waiting, of other keys, that have a smaller."""
+def choices(arrival, executed, key):
+    """For each choice, the shares of the tasks left waiting with a smaller key, and a larger."""
     shares = []
-    for task, now in enumerate(executed):
+    for own, now in zip(key, executed, strict=True):
         if now is not None:
             left = [
-                key[i]
-                for i, (came, went) in enumerate(zip(arrival, executed, strict=True))
-                if came <= now and (went is None or went > now) and key[i] != key[task]
+                other
+                for other, came, went in zip(key, arrival, executed, strict=True)
+                if came <= now and (went is None or went > now)
             ]
-            if left:
-                shares.append(sum(other < key[task] for other in left) / len(left))
+            ahead, behind = sum(x < own for x in left), sum(x > own for x in left)
+            if ahead or behind:
+                shares.append((ahead / len(left), behind / len(left)))
     return shares

@@ -10,6 +10,7 @@ from burstq._progress import ProgressBar
 from burstq._seeds import RngLike, resolve_seed
 from burstq.data.analysis.backlog import backlog_history
 from burstq.data.analysis.bins import binned_arrivals
+from burstq.data.analysis.calendar_days import with_equal_days
 from burstq.data.analysis.calibration import calibrate, likely_disciplines, queue_of
 from burstq.data.analysis.gaps import Gaps, gaps_of
 from burstq.data.analysis.model_check import check_models
@@ -63,7 +64,8 @@ def analyze(
     >>> round(found.lam, 1), round(found.mu, 1), round(found.gamma, 1)
     (0.3, 0.8, 3.0)
     """
-    widths = bin_widths(as_log(log), bin)
+    log = with_equal_days(as_log(log))
+    widths = bin_widths(log, bin)
     if resamples is not None:
         resamples = _checks.whole("resamples", resamples, at_least=10, at_most=10**6)
     trials = Trials(resolve_seed(rng), resamples, _checks.threads(threads))

@@ -1,7 +1,6 @@
 """How far the order of execution was from first in, first out, and from priority."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,19 +41,12 @@ class ServiceOrder(Result):
 def service_order(log: Log, turns: NDArray[np.intp], instants: Floats) -> ServiceOrder:
     """`turns` lists the tasks as they were executed, at these `instants`; open ones last."""
 
-    def walk(rank: NDArray[np.uint32]) -> dict[str, Any]:
-        return run_to_end(overtaking(log.arrival, rank, instants, rank[turns[: len(instants)]]))
-
     def judge(key: Floats) -> tuple[int, float | None, float | None]:
         rank = _ranks(key)
-        found = walk(rank)
+        found = run_to_end(overtaking(log.arrival, rank, instants, rank[turns[: len(instants)]]))
         if not (choices := found["choices"]):
             return 0, None, None
-        ahead, behind = found["passed"], choices - found["passed"]
-        # The engine's shares leave out the executed task's equals, which would make a common rank
-        # look favoured. Placed behind it, they count among the tasks left waiting.
-        if 0 < ahead < choices and rank.max() + 1 < len(rank):
-            ahead, behind = (walk(_untied(x, turns))["passed"] for x in (rank, rank.max() - rank))
+        ahead, behind = found["ahead"], found["behind"]
         return choices, found["in_turn"] / choices, ahead / (ahead + behind)
 
     choices, oldest_first, fifo_distance = judge(log.arrival)
@@ -79,13 +71,3 @@ def _ranks(key: Floats) -> NDArray[np.uint32]:
     rank = np.zeros(len(key), np.uint32)
     rank[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1], dtype=np.uint32)
     return rank
-
-
-def _untied(rank: NDArray[np.uint32], turns: NDArray[np.intp]) -> NDArray[np.uint32]:
-    """Distinct ranks, by which equals go in the order of their turns."""
-    pairs = rank[turns].astype(np.uint64) << np.uint64(32)
-    pairs |= np.arange(len(rank), dtype=np.uint32)
-    pairs.sort()
-    untied = np.empty_like(rank)
-    untied[turns[pairs.astype(np.uint32)]] = np.arange(len(rank), dtype=np.uint32)
-    return untied

@@ -34,8 +34,8 @@ impl RankCounts {
 }
 
 /// An execution is a choice if a task of another rank is left waiting. Gives `choices`; `in_turn`,
-/// those that leave no smaller rank waiting; and `passed`, the sum over choices of the smaller
-/// ranks' share among the tasks of other ranks that are left.
+/// those that leave no smaller rank waiting; and `ahead` and `behind`, the sums over choices of the
+/// smaller and of the larger ranks' share among all the tasks that are left.
 pub struct Overtaking {
     arrival: Vec<f64>,
     rank: Vec<u32>,
@@ -47,7 +47,8 @@ pub struct Overtaking {
     judged: usize,
     choices: u128,
     in_turn: u128,
-    passed: f64,
+    ahead: f64,
+    behind: f64,
 }
 
 impl Overtaking {
@@ -76,7 +77,8 @@ impl Overtaking {
             judged: 0,
             choices: 0,
             in_turn: 0,
-            passed: 0.0,
+            ahead: 0.0,
+            behind: 0.0,
         })
     }
 
@@ -85,7 +87,9 @@ impl Overtaking {
         if ahead + behind > 0 {
             self.choices += 1;
             self.in_turn += u128::from(ahead == 0);
-            self.passed += f64::from(ahead) / f64::from(ahead + behind);
+            // Without the task's equals in the divisor, a common rank would look favoured.
+            self.ahead += f64::from(ahead) / f64::from(self.waiting.total);
+            self.behind += f64::from(behind) / f64::from(self.waiting.total);
         }
         self.judged += 1;
     }
@@ -113,7 +117,8 @@ impl Engine for Overtaking {
         Ok(vec![
             ("choices", Output::Count(self.choices)),
             ("in_turn", Output::Count(self.in_turn)),
-            ("passed", Output::Real(self.passed)),
+            ("ahead", Output::Real(self.ahead)),
+            ("behind", Output::Real(self.behind)),
         ])
     }
 }
