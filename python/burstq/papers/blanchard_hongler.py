@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+from scipy.integrate import quad
 
 from burstq import plot, theory
 from burstq._text import Table
@@ -12,6 +13,7 @@ from burstq.laws.reals import Exponential, Pareto, RealLaw, Uniform
 from burstq.models.continuous import AgingPopulation, ContinuousQueue, ControlledQueue, Power
 from burstq.papers.common import LOCAL_EXPONENT, Drawing, Effort, local_exponent
 from burstq.plot.style import next_series, panels, show_legend
+from burstq.simulation import simulate
 from burstq.simulation.continuous.runs import ContinuousRun, ControlledRun, PopulationRun
 from burstq.simulation.pooling import pool
 
@@ -94,18 +96,22 @@ def population(effort: Effort) -> Drawing:
         plot.population_density(run, density, label=name)
         plot.waiting_time(run, waits, kind="sf", label=name)
         survivors = LogHistogram.from_values(run.survivors["priority"])
-        low, high = theory.population_density(model)([1e3, 1e4])
-        exponents = [float(np.log10(low / high)), local_exponent(survivors.sf, 10**0.4)]
+        exact, start = theory.population_density(model), 10**0.4
+        low, high = exact([1e3, 1e4])
+        first, second = (quad(exact, x, 10 * x)[0] for x in (start, 10 * start))
+        exponents = [np.log10(low / high), 1 + np.log10(first / second)]
+        exponents.append(local_exponent(survivors.sf, start))
         means = theory.waiting_time(model).mean(), run.waiting_time.mean()
         rows.append([name, printed, *exponents, *means])
     density.set(title="Priorities: a power law in both cases", xlim=(0.1, None))
     waits.set(title="Waits: exponential, or a power law", xlim=(0.01, None))
-    header = ["", "density's exponent: paper", "ours", "measured, 2.5 to 250", "mean wait: exact"]
+    header = ["", "density's exponent: paper", "ours", "2.5 to 250: exact", "measured"]
     notes = [
+        LOCAL_EXPONENT,
         "The paper's density lacks a factor 1/aging. With aging a it is a power law although the "
-        "waits are exponential."
+        "waits are exponential.",
     ]
-    return figure, Table([*header, "measured"], rows, notes=notes)
+    return figure, Table([*header, "mean wait: exact", "measured"], rows, notes=notes)
 
 
 def random_order(effort: Effort) -> Drawing:
@@ -118,7 +124,9 @@ def random_order(effort: Effort) -> Drawing:
     ]
     for ax, (title, interarrival, service, x) in zip(axes, cases, strict=True):
         models = [ContinuousQueue(interarrival, service, discipline=d) for d in ("fifo", "random")]
-        for model, run in zip(models, effort.run(models, 5e6), strict=True):
+        for model in models:
+            # One seed gives both the same rare, huge service times.
+            run = simulate(model, **effort.options(5e6))
             name = "FIFO" if model.discipline == "fifo" else "Random order"
             plot.waiting_time(run, ax, kind="sf", label=name)
             heavy, fifo = isinstance(service, Pareto), model.discipline == "fifo"
@@ -134,7 +142,8 @@ def random_order(effort: Effort) -> Drawing:
     notes = [
         "The paper's values are asymptotes, except for exponential service under FIFO, where it "
         "prints the density of the sojourn time (equal only at load 0.5). "
-        "Flatto's converges very slowly."
+        "Flatto's converges very slowly.",
+        "A few huge Pareto service times move the two measured values together, from seed to seed.",
     ]
     header = ["", "", "x", "P(wait > x): paper", "exact", "measured"]
     return figure, Table(header, rows, notes=notes)

@@ -35,7 +35,7 @@ _PANELS: list[tuple[float, float, dict[float, tuple[float, float, float]]]] = [
 ]
 _NEAR_TWO = (
     "At gamma = 2.1 no feasible run meets the batches that make up the mean, so the simulation "
-    "stays off the exact value."
+    "depends on the seed, and is near the exact value only by chance."
 )
 
 

@@ -36,13 +36,15 @@ class Effort:
     def scaled(self, size: float) -> float:
         return size / 50 if self.quick else size
 
-    def run(
-        self, models: Sequence[Model], n: float | None, *, replicas: int = 10, **options: Any
-    ) -> list[Run]:
+    def options(self, n: float | None) -> dict[str, Any]:
         """`n` is the length of each replica at full effort; a tenth more warms it up."""
+        options = {"rng": self.seed, "replicas": 10, "threads": self.threads}
         if n is not None:
             options |= {"n": round(self.scaled(n)), "warmup": round(self.scaled(n) / 10)}
-        return sweep(models, rng=self.seed, replicas=replicas, threads=self.threads, **options)
+        return options
+
+    def run(self, models: Sequence[Model], n: float | None, **options: Any) -> list[Run]:
+        return sweep(models, **self.options(n) | options)
 
 
 def local_exponent(sf: Callable[[Any], Any], start: float) -> float | None:
