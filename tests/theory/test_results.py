@@ -135,6 +135,20 @@ def test_a_wait_of_which_only_the_mean_is_known(model, mean):
             question()
 
 
+def test_moments_keep_their_digits_when_batches_are_nearly_all_single():
+    steep = bq.BurstyQueue(0.3, 1, 60)
+    assert theory.waiting_time(steep).mean() == pytest.approx(2**-60 / 0.7, rel=1e-6, abs=0)
+    # A busy period then begins with one task left, and lasts for a geometric number of steps more.
+    for model, lam in ((steep, 0.3), (bq.DiscreteQueue(bq.Poisson(1e-13), bq.Bernoulli(1)), 0)):
+        period = theory.busy_period(model)
+        assert period.mean() == pytest.approx(1 + 1 / (1 - lam))
+        assert period.var() == pytest.approx(lam / (1 - lam) ** 2)
+
+
+def test_a_mean_diverges_at_any_load():
+    assert theory.queue_length(queue(1e-200, bq.Pareto(2.5))).mean() == math.inf
+
+
 def test_tasks_that_outlive_a_fading_hazard_wait_for_ever():
     wait = theory.waiting_time(bq.AgingPopulation(1, bq.Deterministic(1), 1, bq.Power(1, -2)))
     # P(wait > t) = exp(-t / (1 + t)).

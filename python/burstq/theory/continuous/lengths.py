@@ -99,18 +99,18 @@ class PollaczekLength(Estimated, CountResult):
 
     def __init__(self, name: str, service: Transforms, load: float) -> None:
         self._name, self._service, self._load = name, service, load
+        self._fifo = Classes.single(load, 0.0, load)
         rate = math.log1p(decay(service, 0.0, load)[0] / load)
         most = min(service.most_terms, 2**12)
         self._sf_inversion = Inversion(self._sf_series, rate, most, service.expands, whole=True)
         self._pmf_inversion = Inversion(self._pmf_series, rate, most, service.expands, whole=True)
 
     def mean(self) -> float:
-        return self._load + self._load**2 * self._service.moment(2) / (2 * (1 - self._load))
+        return self._load * (1 + self._fifo.mean_wait(self._service))
 
     def var(self) -> float:
         # The tasks are the Poisson arrivals during one sojourn under "fifo".
-        load = self._load
-        wait = Classes.single(load, 0.0, load).wait_variance(self._service)
+        load, wait = self._load, self._fifo.wait_variance(self._service)
         return self.mean() + load * (load * (wait + max(self._service.moment(2) - 1, 0.0)))
 
     def _argument(self, u: Any) -> Any:

@@ -214,12 +214,13 @@ class _TruncatedZeta(_Bounded):
 
 def _falling_moments(law: Zeta) -> tuple[float, float]:
     """E[k (k - 1)] and E[k (k - 1) (k - 2)], summed without the sizes that would only cancel."""
-    mean = law.mean()
-    pairs = law.var() + mean * (mean - 1)
-    rest = replace(law, n_min=max(law.n_min, 3))
-    if math.isinf(cube := rest._moment(3)):
+    two_up, three_up = (replace(law, n_min=max(law.n_min, least)) for least in (2, 3))
+    if math.isinf(square := two_up._moment(2)):
+        return math.inf, math.inf
+    pairs = law.sf(1) * (square - two_up.mean())
+    if math.isinf(cube := three_up._moment(3)):
         return pairs, math.inf
-    return pairs, law.sf(2) * (cube - 3 * rest._moment(2) + 2 * rest.mean())
+    return pairs, law.sf(2) * (cube - 3 * three_up._moment(2) + 2 * three_up.mean())
 
 
 def _log(v: Complexes) -> Complexes:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from burstq.laws.counts import CountLaw
 from burstq.theory.discrete.walk import Walk
 from burstq.theory.quadrature import graded
 
@@ -80,11 +81,22 @@ def passage(walk: Walk, start: int) -> Moments:
     return _repeated(Moments(start, 0.0), _fall(walk))
 
 
-def busy_period(walk: Walk, any_arrive: float, begins: float) -> Moments:
+def _all_but_one(arrivals: CountLaw, mean: float, pairs: float) -> tuple[float, float]:
+    """E[j] and E[j (j - 1)], where j is max(k - 1, 0) and k has this mean and these pairs."""
+    rest = mean - arrivals.sf(0)
+    if rest < 1e-4 * mean:  # Batches are nearly all single, so the difference has cancelled.
+        above = arrivals.sf(np.arange(1, 2**12))
+        if above[-1] <= 1e-20 * above[0]:
+            return float(above.sum()), 2 * float(np.arange(len(above)) @ above)
+    return max(rest, arrivals.sf(1)), max(pairs - 2 * rest, 0.0)
+
+
+def busy_period(walk: Walk, arrivals: CountLaw, begins: float) -> Moments:
     """One step, which leaves tasks with the probability `begins`, and then their passage."""
-    single, pairs, _ = _arrivals(walk)
-    left = max(single - walk.mu * any_arrive, begins)
-    left_pairs = max(pairs - 2 * walk.mu * (single - any_arrive), 0.0)
+    mu, (single, pairs, _) = walk.mu, _arrivals(walk)
+    left, left_pairs = _all_but_one(arrivals, single, pairs)
+    if mu < 1:
+        left, left_pairs = mu * left + (1 - mu) * single, mu * left_pairs + (1 - mu) * pairs
     rest = _repeated(_count(left / begins, left_pairs / begins), _fall(walk))
     return Moments(1 + rest.mean, rest.var)
 

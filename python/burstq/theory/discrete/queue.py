@@ -99,7 +99,7 @@ class DiscreteSolution(Solution):
         check_can_end(name, 1 - walk.never)
         transform = transforms.BusyPeriod(walk, empty, begins)
         check_can_end(name, transform.mass)
-        law = Inverted(name, transform, moments.busy_period(walk, model.arrivals.sf(0), begins), 2)
+        law = Inverted(name, transform, moments.busy_period(walk, model.arrivals, begins), 2)
         return law if walk.drift >= 0 else Defective(law, transform.mass)
 
     def tail(self) -> Tail:
