@@ -15,9 +15,9 @@ from burstq._core import __version__ as __version__
 # Each name is imported on first use, so that `import burstq` costs next to nothing.
 _NAMES_IN = {
     "_errors": "NoTheoryError",
-    "comparison": "compare",
+    "comparison": "Comparison compare",
     "data.analysis": "Analysis analyze",
-    "data.fit": "fit_tail",
+    "data.fit": "TailFit fit_tail",
     "data.reading": "Log read_log",
     "data.replaying": "Replay replay",
     "heap": "PriorityQueue",
@@ -27,9 +27,10 @@ _NAMES_IN = {
     "models.continuous": "AgingPopulation ContinuousQueue ControlledQueue Power",
     "models.discrete": "BurstyQueue DiscreteQueue",
     "models.fixed": "BakSneppen FixedQueue",
+    "models.model": "Model",
     "report": "write_report",
     "simulation": "Run load simulate",
-    "sweeps": "SweepError sweep",
+    "sweeps": "Sweep SweepError sweep",
 }
 _HOME_OF = {name: home for home, names in _NAMES_IN.items() for name in names.split()}
 
@@ -41,9 +42,9 @@ def __dir__() -> list[str]:
 if _typing.TYPE_CHECKING:
     from burstq import plot as plot, theory as theory
     from burstq._errors import NoTheoryError as NoTheoryError
-    from burstq.comparison import compare as compare
+    from burstq.comparison import Comparison as Comparison, compare as compare
     from burstq.data.analysis import Analysis as Analysis, analyze as analyze
-    from burstq.data.fit import fit_tail as fit_tail
+    from burstq.data.fit import TailFit as TailFit, fit_tail as fit_tail
     from burstq.data.reading import Log as Log, read_log as read_log
     from burstq.data.replaying import Replay as Replay, replay as replay
     from burstq.heap import PriorityQueue as PriorityQueue
@@ -73,9 +74,10 @@ if _typing.TYPE_CHECKING:
     )
     from burstq.models.discrete import BurstyQueue as BurstyQueue, DiscreteQueue as DiscreteQueue
     from burstq.models.fixed import BakSneppen as BakSneppen, FixedQueue as FixedQueue
+    from burstq.models.model import Model as Model
     from burstq.report import write_report as write_report
     from burstq.simulation import Run as Run, load as load, simulate as simulate
-    from burstq.sweeps import SweepError as SweepError, sweep as sweep
+    from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, sweep as sweep
 else:
     __all__ = __dir__()
 

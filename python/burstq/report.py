@@ -48,7 +48,7 @@ footer { margin-top: 2.5rem; }
 _CAPTIONS: dict[Callable[..., Axes], str] = {
     plots.gaps: "Gaps between arrivals. Bursts put the curve below the dashed one at short gaps, "
     "and above it at long ones.",
-    plots.arrivals_per_bin: "How many tasks arrive together. Both lines are fitted to the filled "
+    plots.arrivals_per_bin: "How many tasks arrive together. Both lines are fitted to the solid "
     "circles; a power law is straight on these axes.",
     plots.observed_waits: "How many tasks are still waiting after a given time, with open tasks "
     "counted for as long as they were seen.",

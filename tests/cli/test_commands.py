@@ -9,7 +9,7 @@ import pytest
 import burstq as bq
 from burstq.cli import main
 from burstq.cli.expressions import alternatives
-from burstq.papers import FIGURES
+from burstq.papers import FIGURES, Effort
 from support import ROOT
 
 BURSTY = "bursty --lam 0.3 --mu 1 --gamma 2.5"
@@ -149,7 +149,17 @@ def test_the_module_is_the_command():
 
 
 @pytest.mark.parametrize("name", FIGURES)
-def test_reproduce_draws_and_sets_the_paper_beside_us(run, tmp_path, name):
-    status, out, err = run(f"reproduce {name} --quick --out drawn")
+def test_each_figure_draws_and_sets_the_paper_beside_us(name):
+    figure, table = FIGURES[name](Effort(quick=True, seed=1, threads=None))
+    figure.set_layout_engine("none")  # the layout would take longer than all else
+    figure.draw_without_rendering()
+    assert "paper" in str(table)
+    assert all(ax.has_data() for ax in figure.axes)
+
+
+def test_reproduce_writes_both_formats(run, tmp_path):
+    status, out, err = run("reproduce fifo-case --quick --out drawn")
     assert (status, err, "paper" in out) == (0, "", True)
-    assert (tmp_path / "drawn" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / "drawn" / "fifo-case.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / "drawn" / "fifo-case.png").read_bytes().startswith(b"\x89PNG")
+    assert [line.split()[0] for line in run("reproduce --list")[1].splitlines()] == [*FIGURES]

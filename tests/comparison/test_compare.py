@@ -119,3 +119,10 @@ def test_refusals():
         bq.compare(bq.simulate(bq.BurstyQueue(1e-12, 1, 3), 100, rng=1))
     with pytest.raises(TypeError, match="run must be"):
         bq.compare(LIGHT)
+
+
+def test_where_only_the_mean_is_known_the_note_says_so():
+    model = bq.DiscreteQueue(bq.Bernoulli(0.3), bq.Bernoulli(0.5), discipline="random")
+    comparison = bq.compare(bq.simulate(model, 1e4, rng=1))
+    assert comparison.rows[-1].exact == pytest.approx(2.5)  # as under FIFO: (1 - mu) / (mu - lam)
+    assert "Theory gives only the mean" in " ".join(comparison.notes)

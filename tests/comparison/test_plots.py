@@ -72,3 +72,9 @@ def test_backlog_shows_the_threshold(ax):
 def test_odd_runs_are_drawn_too(ax, model, draw):
     getattr(bq.plot, draw)(bq.simulate(model, 500, rng=1, replicas=2), ax)
     assert lines(ax) or ax.texts
+
+
+def test_a_later_legend_lists_the_exact_curve_once(ax):
+    for seed in (1, 2):
+        bq.plot.waiting_time(bq.simulate(GEOMETRIC, 1000, rng=seed), ax, label=f"seed {seed}")
+    assert [text.get_text() for text in ax.legend().get_texts()] == ["seed 1", "Exact", "seed 2"]

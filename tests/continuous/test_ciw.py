@@ -8,6 +8,9 @@ from twin.scripted import by_task, scripted_queue
 
 ciw = pytest.importorskip("ciw")
 
+# Ciw copies an iterator, which Python 3.12 deprecates.
+pytestmark = pytest.mark.filterwarnings("ignore:Pickle, copy, and deepcopy:DeprecationWarning")
+
 TASKS = 1200
 
 

@@ -343,3 +343,12 @@ def test_one_seed_gives_one_result():
 def test_bad_options_are_named(options):
     with pytest.raises((ValueError, TypeError), match=next(iter(options))):
         bq.analyze(bq.read_log([0, 1], arrival=0), **options)
+
+
+@pytest.mark.parametrize(("first", "last", "grows"), [(40, 50, False), (10, 50, True)])
+def test_a_slight_drift_is_not_a_growing_backlog(first, last, grows):
+    arrival = np.arange(4000.0)
+    departure = arrival + np.linspace(first, last, 4000)
+    table = np.c_[arrival, np.where(departure < 4000, departure, np.nan)]
+    found = analysed(table, arrival=0, departure=1)
+    assert ("keeps growing" in headline(found, "backlog_history")) == grows

@@ -23,7 +23,8 @@ from release import commands, entries
 PINNED = Path(__file__).resolve().with_name("public-interface.txt")
 
 # Users receive these, and only burstq calls their constructors.
-MADE_BY_BURSTQ = {"Run", "LogHistogram", "Log", "Analysis", "Replay", "NoTheoryError", "SweepError"}
+MADE_BY_BURSTQ = {"Model", "Run", "Sweep", "Comparison", "LogHistogram", "TailFit", "Log"}
+MADE_BY_BURSTQ |= {"Analysis", "Replay", "NoTheoryError", "SweepError"}
 # The members that are dicts of columns.
 COLUMNS = {"columns", "records", "busy_records", "load_history", "survivors"}
 
@@ -63,6 +64,7 @@ def results():
         "fit_tail().goodness_of_fit()": fit.goodness_of_fit(5, rng=1),
         "fit_tail().compare()": fit.compare("lognormal"),
         "analyze()": bq.analyze(log, resamples=10, rng=1),
+        "read_log()": log,
         "replay()": entries.a_replay(),
         "theory.tail()": bq.theory.tail(entries.SINGLE),
         "theory.lead_time()": bq.theory.lead_time(entries.EDF, 5),
@@ -107,9 +109,8 @@ def members(path, owner):
     for name in public_members(owner):
         value = getattr(owner, name, None)
         yield f"{path}.{name}{signature(value) if inspect.isroutine(value) else ''}"
-        table = value() if name == "columns" else value
-        if isinstance(table, dict) and name in COLUMNS:
-            yield f"{path}.{name} has {' '.join(table)}"
+        if name in COLUMNS and value is not None and not inspect.isclass(owner):
+            yield f"{path}.{name} has {' '.join(value() if callable(value) else value)}"
 
 
 def names():

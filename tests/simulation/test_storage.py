@@ -79,3 +79,8 @@ def test_code_is_never_stored(tmp_path):
     with pytest.raises(TypeError, match="cannot be stored"):
         run.save(tmp_path / "run")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_is_refused_with_a_hint(tmp_path):
+    with pytest.raises(ValueError, match="to read a store, repeat its sweep"):
+        bq.load(tmp_path)

@@ -27,7 +27,7 @@ def reproduce(
 
     names = list(FIGURES) if name is None else [choice("NAME", name, FIGURES)]
     if list_names:
-        print(*(f"{name:<16}{FIGURES[name].__doc__}" for name in names), sep="\n")
+        print(*(f"{name:<18}{FIGURES[name].__doc__}" for name in names), sep="\n")
         return
     effort = Effort(quick, seed, threads)
     out.mkdir(parents=True, exist_ok=True)

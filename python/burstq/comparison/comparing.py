@@ -1,6 +1,7 @@
 """Setting a run beside the exact theory, row by row."""
 
 import math
+import re
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -55,8 +56,7 @@ def compare_if_possible(run: Run, quantity: str) -> Comparison:
         return compare(run, quantity)
     except NoTheoryError as reason:
         alone = _comparison(run, quantity, None, None, 0.95)
-        why = str(reason).removesuffix(" Measure it with burstq.simulate.")
-        return Comparison(quantity, 0.95, alone.rows, (*alone.notes, why[0].upper() + why[1:]))
+        return Comparison(quantity, 0.95, alone.rows, (*alone.notes, _as_note(reason)))
 
 
 def _comparison(
@@ -90,7 +90,7 @@ def _comparison(
         if short.any():
             notes.append(_too_short_note(reach, WORDS[quantity]))
         if np.isnan(exact).any():
-            notes.append("A blank exact value is one that the theory cannot give accurately.")
+            notes.append(_why_blank(law, x))
     between = np.append(~_is_boundary(histogram, x), False)
     if between.any():
         notes.append(f"'{_INTERPOLATED}': this value lies inside one of the histogram's bins.")
@@ -138,9 +138,23 @@ def _replica_notes(replicas: int) -> list[str]:
     return [f"{state}. Run at least {_ENOUGH_REPLICAS} replicas."]
 
 
+def _why_blank(law: Distribution, x: Floats) -> str:
+    try:
+        law.sf(x.min())
+    except NoTheoryError as reason:
+        return _as_note(reason)
+    return "A blank exact value is one that the theory cannot give accurately."
+
+
+def _as_note(reason: NoTheoryError) -> str:
+    why = re.sub(r" Measure (it|the rest) with burstq.simulate.$", "", str(reason))
+    return why[0].upper() + why[1:]
+
+
 def _too_short_note(reach: Reach, word: str) -> str:
     note = (
-        f"'{_TOO_SHORT}': the row rests on a {word} so long that this run seldom or never sees it."
+        f"'{_TOO_SHORT}': by the exact law, this run has too few independent episodes with such a "
+        f"{word}, or the still longer ones that it misses may shift the row."
     )
     if reach.unseen > 0.01:
         note += (

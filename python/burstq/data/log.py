@@ -46,6 +46,8 @@ class Log:
     >>> log = bq.read_log({"in": [3, 1], "out": [None, 2]}, arrival="in", departure="out", unit="h")
     >>> log.wait, log.open
     (array([3600.,   nan]), array([False,  True]))
+    >>> list(log.columns())
+    ['arrival', 'departure', 'wait']
     """
 
     arrival: Floats
@@ -86,6 +88,11 @@ class Log:
         """Seconds from arrival to departure, less any service time; NaN for open tasks."""
         executed = self._executed()
         return None if executed is None else executed - self.arrival
+
+    def columns(self) -> dict[str, Floats]:
+        """The columns that the log has, and `wait`, ready for a data frame."""
+        names = "arrival", "departure", "wait", "priority", "service", "due"
+        return {name: column for name in names if (column := getattr(self, name)) is not None}
 
     def _executed(self) -> Floats | None:
         """When each task's wait ended."""

@@ -1,7 +1,7 @@
 """Blanchard & Hongler on deadlines and aging (2007), and on the self-organised queue (2004)."""
 
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from scipy.integrate import quad
@@ -14,7 +14,6 @@ from burstq.models.continuous import AgingPopulation, ContinuousQueue, Controlle
 from burstq.papers.common import LOCAL_EXPONENT, Drawing, Effort, local_exponent
 from burstq.plot.style import next_series, panels, show_legend
 from burstq.simulation import simulate
-from burstq.simulation.continuous.runs import ContinuousRun, ControlledRun, PopulationRun
 from burstq.simulation.pooling import pool
 
 _LAM = 0.98
@@ -29,7 +28,7 @@ def lead_times(effort: Effort) -> Drawing:
     """Blanchard & Hongler 2007, Figs. 1 and 2: lead times under earliest deadline first."""
     figure, axes = panels(1, 2)
     model, lengths = _with_deadlines(Uniform(30, 150), "edf"), (40, 140)
-    run = cast(ContinuousRun, effort.run([model], 5e6, lead_time_at=lengths)[0])
+    run = effort.run([model], 5e6, lead_time_at=lengths)[0]
     rows = []
     for ax, length, regime in zip(axes, lengths, ("in time", "late"), strict=True):
         plot.lead_time(run, length, ax)
@@ -57,7 +56,7 @@ def pareto_deadlines(effort: Effort) -> Drawing:
     x = np.geomspace(10, 2000, 24)
     for model, run in zip(models, effort.run(models, 5e6, lead_time_at=length), strict=True):
         name, law = model.discipline.upper(), theory.lead_time(model, length)
-        measured = cast(ContinuousRun, run).lead_time(length)
+        measured = run.lead_time(length)
         seen = measured.sf(x) > 0
         leads.loglog(x[seen], measured.sf(x)[seen], label=name, **next_series(leads))
         leads.plot(x, law.sf(x), color="black", linewidth=0.9, label="Heavy-traffic limit")
@@ -90,9 +89,7 @@ def population(effort: Effort) -> Drawing:
     ]
     for name, initial, aging, hazard, share, until, printed in cases:
         model = AgingPopulation(rate * share / 2, initial, aging, hazard)
-        run = cast(
-            PopulationRun, effort.run([model], None, replicas=1, until=until, warmup=until)[0]
-        )
+        run = effort.run([model], None, replicas=1, until=until, warmup=until)[0]
         plot.population_density(run, density, label=name)
         plot.waiting_time(run, waits, kind="sf", label=name)
         survivors = LogHistogram.from_values(run.survivors["priority"])
@@ -158,7 +155,7 @@ def self_organised(effort: Effort) -> Drawing:
     for power, run in zip(powers, runs, strict=True):
         plot.load_history(pool(run.replicas[:10]), loads, label=f"a = {power:g}")
         plot.busy_period(run, periods, label=f"a = {power:g}", theory=power == 1)
-        final = [cast(ControlledRun, replica).load_history["load"][-1] for replica in run.replicas]
+        final = [replica.load_history["load"][-1] for replica in run.replicas]
         exponent = local_exponent(run.busy_period.sf, 10)
         rows.append([power, 1.0, f"{np.median(final):.6f}", 1.5, exponent])
     loads.set_title(r"The load rises to 1, with $\varphi(x) = (1+x)^{-a}$")

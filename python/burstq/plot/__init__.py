@@ -28,3 +28,7 @@ __all__ = [
     "tail_fit",
     "waiting_time",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -109,7 +109,7 @@ def load_history(run: Run, ax: Axes | None = None, *, label: str | None = None) 
     controlled = instance("run", run, ControlledRun, "the run of a ControlledQueue")
     ax = prepared(ax)
     colour = next_series(ax)["color"]
-    rate = 1 / controlled.model.interarrival.mean()  # type: ignore[attr-defined]
+    rate = 1 / controlled.model.interarrival.mean()
     name = plot_text("Simulation" if label is None else str(label))
     for replica in run.replicas:
         history = instance("run", replica, ControlledRun, "whole").load_history

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from burstq._checks import instance, refusal
 from burstq._files import PathLike, atomic_write, check_writable
@@ -62,7 +63,10 @@ def next_series(ax: Axes) -> dict[str, Any]:
 
 def show_legend(ax: Axes) -> None:
     """Each label once, and the black curves of theory last."""
-    entries = {str(line.get_label()): line for line in ax.lines}
+    entries: dict[str, Line2D] = {}
+    for line in ax.lines:
+        if entries.setdefault(str(line.get_label()), line) is not line:
+            line.set_label("_repeated")  # also keeps it out of a legend that the user makes later
     labels = [label for label in entries if not label.startswith("_")]
     labels.sort(key=lambda label: entries[label].get_color() == "black")
     handles = [entries[label] for label in labels]

@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,10 @@ class Run:
     backlog: Backlog
     records: dict[str, NDArray[Any]] | None
     _replicas: tuple["Run", ...] = ()
+
+    if TYPE_CHECKING:
+        # Which further results a run has depends on its model.
+        def __getattr__(self, name: str) -> Any: ...
 
     @property
     def replicas(self) -> tuple["Run", ...]:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from burstq._checks import refusal
 from burstq._core import __version__
 from burstq._files import PathLike, as_path, atomic_write
 from burstq._memory import check_fits
@@ -55,7 +56,11 @@ def load(path: PathLike) -> Run:
     >>> bq.load("run.bq") == run
     True
     """
-    with as_path("path", path).open("rb") as file:
+    source = as_path("path", path)
+    if source.is_dir():
+        allowed = "a saved run, not a folder (to read a store, repeat its sweep)"
+        raise ValueError(refusal("path", allowed, str(path)))
+    with source.open("rb") as file:
         try:
             return _read(file)
         except (MemoryError, NewerFormatError):

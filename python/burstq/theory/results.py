@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +15,10 @@ class Result(Distribution):
     """A distribution from theory. It remembers its work, so keep it for further questions."""
 
     _name: str
+
+    if TYPE_CHECKING:
+        # Whether there is a `pmf` or a `pdf` depends on the model.
+        def __getattr__(self, name: str) -> Any: ...
 
     def __repr__(self) -> str:
         return f"<{self._name}, mean {self.mean():.6g}>"

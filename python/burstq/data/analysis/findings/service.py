@@ -90,8 +90,9 @@ def about_tail(analysis: Analysis, waits: Waits) -> list[str]:
 
 def about_backlog(analysis: Analysis, backlog: BacklogHistory) -> list[str]:
     quarters = backlog.sizes.reshape(4, -1).mean(axis=1)
-    grows = all(quarters[1:] > quarters[:-1]) and backlog.final >= max(0.7 * backlog.peak, FEW)
-    if grows:
+    # One steady backlog in 24 rises from quarter to quarter by chance, but not by much.
+    grows = all(quarters[1:] > quarters[:-1]) and quarters[-1] > 2 * quarters[0]
+    if grows and backlog.final >= max(0.7 * backlog.peak, FEW):
         headline = f"The backlog keeps growing, to {backlog.final:,} tasks at the end."
     else:
         headline = f"The backlog peaked at {backlog.peak:,} and ended at {backlog.final:,}."
