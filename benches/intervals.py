@@ -7,7 +7,7 @@ from harness import QUICK, heading, row
 
 EXPERIMENTS = 10 if QUICK else 500
 WAITS = [0, 1, 10, 100]
-CASES = [(0.3, 1, 4.5), (0.5, 0.3, 4.5), (0.3, 1, 2.5)]
+CASES = [(0.3, 1, 4.5), (0.5, 0.3, 4.5), (0.3, 1, 2.5), (0.5, 0.5, 2.5)]
 
 
 def main() -> None:

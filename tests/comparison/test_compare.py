@@ -126,3 +126,17 @@ def test_where_only_the_mean_is_known_the_note_says_so():
     comparison = bq.compare(bq.simulate(model, 1e4, rng=1))
     assert comparison.rows[-1].exact == pytest.approx(2.5)  # as under FIFO: (1 - mu) / (mu - lam)
     assert "Theory gives only the mean" in " ".join(comparison.notes)
+
+
+@pytest.mark.parametrize(
+    ("model", "warned"),
+    [
+        (bq.BurstyQueue(0.3, 1, 3), True),
+        (bq.BurstyQueue(0.3, 1, 3.1), False),
+        (bq.ContinuousQueue(bq.Exponential(0.1), bq.Pareto(2.9)), True),
+        (MM1, False),
+    ],
+)
+def test_intervals_come_with_a_warning_under_infinite_variance(model, warned):
+    notes = bq.compare(bq.simulate(model, 1000, rng=1, replicas=2), at=1).notes
+    assert ("infinite variance" in " ".join(notes)) == warned

@@ -10,7 +10,7 @@ from burstq._checks import Floats, choice, instance, points, real, refusal
 from burstq._errors import NoTheoryError
 from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, main_quantity, where_known
 from burstq.comparison.intervals import pooled_interval
-from burstq.comparison.reach import Reach
+from burstq.comparison.reach import Reach, has_wild_work
 from burstq.comparison.table import WORDS, Comparison, Row
 from burstq.histogram import LogHistogram
 from burstq.laws.distribution import Distribution
@@ -86,6 +86,11 @@ def _comparison(
             notes.append(
                 "At this load, starting from an empty queue biases the rows by up to their "
                 "intervals' width. A warm-up of a tenth of the run removes most of that."
+            )
+        if len(parts) > 1 and has_wild_work(run.model):
+            notes.append(
+                "The work that arrives has infinite variance. Most runs miss its rare extremes and "
+                "come out low, so the intervals hold less often than they say."
             )
         if short.any():
             notes.append(_too_short_note(reach, WORDS[quantity]))

@@ -1,5 +1,6 @@
 """Judging, from the exact law, which part of it a run was long enough to measure."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -9,6 +10,7 @@ from burstq._checks import Floats
 from burstq._errors import NoTheoryError
 from burstq.comparison.exact import where_known
 from burstq.laws.distribution import Distribution
+from burstq.models.model import Model
 from burstq.simulation import Run
 
 # A row needs this many independent episodes behind it, and may be biased by this much.
@@ -56,6 +58,12 @@ class Reach:
             if not self._episodes(x, where_known(self._law.sf, np.array([x])))[0] >= 1:
                 return float(x)
         return self._longest
+
+
+def has_wild_work(model: Model) -> bool:
+    """Whether batch sizes or service times have infinite variance."""
+    laws = (getattr(model, name, None) for name in ("arrivals", "service"))
+    return any(law is not None and math.isinf(law.var()) for law in laws)
 
 
 def _is_stable(run: Run) -> bool:
