@@ -45,7 +45,9 @@ def test_each_run_gets_its_own_colour_and_labels_stay_text(ax):
     for seed in (1, 2):
         bq.plot.queue_length(bq.simulate(GEOMETRIC, 1e3, rng=seed), ax, label=rf"$\bad{seed}$")
     assert len({line.get_color() for line in ax.lines}) == 3
-    assert list(lines(ax)) == [r"\$\bad1\$", "Exact", r"\$\bad2\$"]
+    ax.figure.draw_without_rendering()
+    # Also in a legend that the user makes, the exact curve is listed once.
+    assert [x.get_text() for x in ax.legend().get_texts()] == [r"\$\bad1\$", "Exact", r"\$\bad2\$"]
 
 
 def test_backlog_shows_the_threshold(ax):
@@ -72,9 +74,3 @@ def test_backlog_shows_the_threshold(ax):
 def test_odd_runs_are_drawn_too(ax, model, draw):
     getattr(bq.plot, draw)(bq.simulate(model, 500, rng=1, replicas=2), ax)
     assert lines(ax) or ax.texts
-
-
-def test_a_later_legend_lists_the_exact_curve_once(ax):
-    for seed in (1, 2):
-        bq.plot.waiting_time(bq.simulate(GEOMETRIC, 1000, rng=seed), ax, label=f"seed {seed}")
-    assert [text.get_text() for text in ax.legend().get_texts()] == ["seed 1", "Exact", "seed 2"]
