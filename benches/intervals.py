@@ -1,5 +1,7 @@
 """How often the 95% intervals of `compare` hold the exact value, over repeated experiments."""
 
+from functools import cache
+
 import numpy as np
 
 import burstq as bq
@@ -11,6 +13,8 @@ CASES = [(0.3, 1, 4.5), (0.5, 0.3, 4.5), (0.3, 1, 2.5), (0.5, 0.5, 2.5)]
 
 
 def main() -> None:
+    # Every experiment asks for the same law, which remembers its work.
+    bq.theory.waiting_time = cache(bq.theory.waiting_time)
     heading("Coverage", "(lam, mu, gamma)", "Warm-up", *(f"P(wait > {wait})" for wait in WAITS))
     for case in CASES:
         for warmup in (0, 10**4):

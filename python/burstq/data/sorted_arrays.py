@@ -1,4 +1,4 @@
-"""What is quick to read off a sorted array."""
+"""Sorting, and what is quick to read off a sorted array."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,3 +28,8 @@ def thinned(ordered: Floats) -> NDArray[np.intp]:
     by_value = np.searchsorted(ordered, np.append(0, grid), side="right") - 1
     by_rank = len(ordered) - np.geomspace(1, len(ordered), _CURVE_POINTS // 2).astype(np.intp)
     return np.unique(np.maximum(np.append(by_value, by_rank), 0))
+
+
+def ordering(values: Floats) -> NDArray[np.intp]:
+    """`argsort`, with ties in any order; nearly free for a log that is in order already."""
+    return np.arange(len(values)) if (values[1:] >= values[:-1]).all() else np.argsort(values)

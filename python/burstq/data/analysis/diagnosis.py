@@ -120,7 +120,7 @@ def _about_dates(log: Log, gaps: Gaps) -> list[str]:
 
 def _service(log: Log, executed: Floats, trials: Trials) -> dict[str, Any]:
     tail = wait_tail(executed - log.arrival, clock_tick(log), trials)
-    turns = np.argsort(executed)
+    turns = np.argsort(np.where(log.open, np.inf, executed))  # NaN would slow the sort
     instants = executed[turns[: len(log) - np.count_nonzero(log.open)]]
     return {
         "wait_tail": tail,

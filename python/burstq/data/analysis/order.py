@@ -10,6 +10,7 @@ from burstq._core.replay import overtaking
 from burstq.data.engines import run_to_end
 from burstq.data.log import Log
 from burstq.data.results import Result
+from burstq.data.sorted_arrays import ordering
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -66,7 +67,7 @@ def service_order(log: Log, turns: NDArray[np.intp], instants: Floats) -> Servic
 
 
 def _ranks(key: Floats) -> NDArray[np.uint32]:
-    order = np.argsort(key)
+    order = ordering(key)
     ordered = key[order]
     rank = np.zeros(len(key), np.uint32)
     rank[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1], dtype=np.uint32)

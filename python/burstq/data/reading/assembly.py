@@ -14,6 +14,7 @@ from burstq.data.reading.dates import Dates
 from burstq.data.reading.request import Request
 from burstq.data.reading.sources import chunks
 from burstq.data.reading.words import Priorities, Selector
+from burstq.data.sorted_arrays import ordering
 from burstq.data.wording import listed, option
 
 _TIMES = ("arrival", "departure", "due")
@@ -212,7 +213,7 @@ def _about_order(priority: Floats, *, are_words: bool) -> list[str]:
 
 def _sorted(columns: dict[str, Floats]) -> dict[str, Floats]:
     """By arrival, then by every other column, so that the order of the rows never matters."""
-    order = np.argsort(columns["arrival"], kind="stable")
+    order = ordering(columns["arrival"])
     arrival = columns["arrival"][order]
     tied = np.zeros(len(order), bool)
     tied[1:] = arrival[1:] == arrival[:-1]

@@ -39,9 +39,9 @@ def present(cells: pl.Series) -> pl.Series:
     if cells.dtype.is_integer() or cells.dtype in (pl.Datetime, pl.Date, pl.Duration):
         return cells
     text = as_text(cells)
-    if not (text.str.len_bytes() <= 4).any():
-        return text
-    return text.set(text.str.to_lowercase().is_in(MISSING), None)
+    short = (text.str.len_bytes() <= 4).arg_true()
+    missing = short.filter(text.gather(short).str.to_lowercase().is_in(MISSING))
+    return text.scatter(missing, None) if len(missing) else text
 
 
 class Convention:
