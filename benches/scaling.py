@@ -65,7 +65,7 @@ def main() -> None:
     row("From Ctrl-C to KeyboardInterrupt, worst of 3", duration(max(map(ctrl_c_latency, models))))
     for name, statement in (
         ("`import burstq`", "import burstq"),
-        ("and first use", "import burstq; burstq.simulate"),
+        ("`import burstq` and the first use of `simulate`", "import burstq; burstq.simulate"),
     ):
         seconds = statistics.median(
             in_fresh_process("import numpy", statement)[0] for _ in range(5)
