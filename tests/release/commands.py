@@ -5,6 +5,7 @@ import io
 import json
 import re
 import shlex
+import warnings
 from functools import cache
 
 import numpy as np
@@ -88,7 +89,8 @@ def check_command(command, flag, word):
     spoiled = [*good, f"{flag}={word}"] if flag.startswith("--") else [*good[1:], "--", word]
     as_json = [] if command == "reproduce" else ["--json"]
     out, err = io.StringIO(), io.StringIO()
-    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+    shown = warnings.catch_warnings(action="always")  # as a user sees them: printed, not raised
+    with shown, contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         status = main([*command.split(), *as_json, *spoiled])
     said = err.getvalue()
     foreign = r"encountered in|Exceeds the limit|not supported between|\x1b"

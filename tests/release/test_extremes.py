@@ -149,3 +149,9 @@ FLOODED = bq.DiscreteQueue(bq.Batches(0.2, bq.Poisson(1000)), bq.Bernoulli(0.9))
 def test_what_floats_cannot_hold_has_no_theory(question):
     with pytest.raises(bq.NoTheoryError):
         question()
+
+
+@pytest.mark.parametrize(("rate", "phi"), [(0.5, 1e308), (0.5, 1e200), (1e200, 0), (1e-300, 1e99)])
+def test_a_controlled_queue_in_an_extreme_unit_is_refused(rate, phi):
+    with pytest.raises(bq.NoTheoryError, match="another unit"):
+        theory.busy_period(bq.ControlledQueue(bq.Exponential(rate), FAST, phi))

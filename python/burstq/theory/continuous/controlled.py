@@ -27,6 +27,8 @@ class ControlledSolution(Solution):
             raise self.unknown(what, "the arrivals are not Poisson, so the load may stall")
         gap = model.interarrival.mean()
         spare = self._final_margin(what, gap)
+        self.require_scale(what, "the mean gap between arrivals", gap)
+        self.require_scale(what, "the final mean service", 1 / (1 / gap + spare))
         load = 1 / (1 + spare * gap)
         if load == 1 and not critical:
             raise self.unknown(what, "the load rises to 1, where the queue is unstable")
