@@ -84,17 +84,15 @@ def probability(name: str, value: object) -> float:
 
 def whole(name: str, value: object, *, at_least: int = 0, at_most: int = INT64_MAX) -> int:
     """An int within the given bounds; a float such as 1e8 is accepted when it is whole."""
-    allowed = f"a whole number from {at_least} to {_bound(at_most)}"
-    if not is_number(value) or isinstance(value, bool):
-        raise TypeError(refusal(name, allowed, value))
-    number: Any = value.item() if isinstance(value, np.generic) else value
-    if not (at_least <= number <= at_most and number == int(number)):
-        raise ValueError(refusal(name, allowed, value))
-    return int(number)
-
-
-def _bound(x: int) -> str:
-    return {10**18: "10^18", INT64_MAX: "2^63 - 1"}.get(x, str(x))
+    if is_number(value) and not isinstance(value, bool):
+        number: Any = value.item() if isinstance(value, np.generic) else value
+        if at_least <= number <= at_most and number == int(number):
+            return int(number)
+        kind: type[Exception] = ValueError
+    else:
+        kind = TypeError
+    most = {10**18: "10^18", INT64_MAX: "2^63 - 1"}.get(at_most, at_most)
+    raise kind(refusal(name, f"a whole number from {at_least} to {most}", value))
 
 
 def flag(name: str, value: object) -> bool:

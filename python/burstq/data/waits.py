@@ -9,8 +9,7 @@ from burstq._checks import Floats
 from burstq.data.log import Log, priority_groups
 from burstq.data.results import Result
 from burstq.data.sorted_arrays import quantile, run_starts, thinned
-
-_LEVELS = (0.5, 0.9, 0.99)
+from burstq.histogram import NAMED_QUANTILES
 
 _ROUNDING = 1e-10
 
@@ -64,7 +63,7 @@ def waits_of(log: Log) -> tuple[Waits | None, dict[str, Waits]]:
 
 def _summarise(done: Floats, ages: Floats) -> Waits:
     times, sf = _kaplan_meier(done, ages)
-    reached = np.searchsorted(-sf, np.array(_LEVELS) - 1 - _ROUNDING)
+    reached = np.searchsorted(-sf, np.array([*NAMED_QUANTILES.values()]) - 1 - _ROUNDING)
     median, p90, p99 = (float(times[i]) if i < len(times) else None for i in reached)
     if len(ages) and (not len(times) or ages[-1] > times[-1]):
         times, sf = np.append(times, ages[-1]), np.append(sf, sf[-1] if len(sf) else 1.0)

@@ -15,12 +15,11 @@ from burstq.data.fit.goodness import GoodnessOfFit, goodness_of_fit
 from burstq.data.fit.sample import Sample, as_sample
 from burstq.data.results import Result
 from burstq.histogram import LogHistogram
-from burstq.laws.counts import Zeta
+from burstq.laws.counts.zeta import LARGEST_N_MIN, Zeta
 from burstq.laws.reals import Pareto
 
 _CELLS_PER_THREAD = 4096
 _SHORT_TAIL = 50
-_LARGEST_N_MIN = 2**52
 
 
 def fit_tail(
@@ -133,7 +132,7 @@ class TailFit(Result):
 
         Counts from above 2^52, where floats cannot tell the two apart, get a `Pareto` too.
         """
-        if self.discrete and self.x_min <= _LARGEST_N_MIN:
+        if self.discrete and self.x_min <= LARGEST_N_MIN:
             n_max = None if self.x_max is None else int(self.x_max)
             return Zeta(self.alpha, n_min=int(self.x_min), n_max=n_max)
         return Pareto(self.alpha, x_min=self.x_min, x_max=self.x_max)

@@ -72,8 +72,12 @@ def replay(
     log, discipline = as_log(log), _checks.choice("discipline", discipline, DISCIPLINES)
     bar, seed = ProgressBar("Replaying", progress), resolve_seed(rng)
     rate, due = aging_rate(discipline, aging), deadlines_of(log, deadline)
+    notes = log.notes
     if log.service is not None:
-        times, servers, assumption = _service_times(log, log.service, servers, seed)
+        busiest = _most_in_service(log)
+        asked = busiest if servers is None else servers
+        times, servers, assumption = _service_times(log.service, asked, seed)
+        notes = (*_idleness(log, busiest), *notes)
     elif log.departure is None:
         raise ValueError("a replay needs a log with departures or service times, and this has none")
     elif servers is not None:
@@ -104,22 +108,18 @@ def replay(
         replayed_late=_late(replayed_log, due),
         servers=servers,
         seed=seed,
-        notes=(*_idleness(log), *log.notes),
+        notes=notes,
         log=replayed_log,
         _is_random=discipline == "random"
         or (log.service is not None and bool(np.isnan(log.service).any())),
     )
 
 
-def _service_times(
-    log: Log, service: Floats, servers: int | None, seed: int
-) -> tuple[Floats, int, str]:
+def _service_times(service: Floats, servers: int, seed: int) -> tuple[Floats, int, str]:
     unknown = np.isnan(service)
     if unknown.all():
         raise ValueError("a replay needs at least one service time, and the log's are all empty")
-    count = (
-        _most_in_service(log) if servers is None else _checks.whole("servers", servers, at_least=1)
-    )
+    count = _checks.whole("servers", servers, at_least=1)
     assumption = _SAME_SERVICE.format(servers=counted(count, "server"))
     if unknown.any():
         service = service.copy()
@@ -139,17 +139,17 @@ def _most_in_service(log: Log) -> int:
     return int((np.arange(1, len(starts) + 1) - ended).max(initial=1))
 
 
-def _idleness(log: Log) -> list[str]:
+def _idleness(log: Log, servers: int) -> list[str]:
     """A warning if the real servers rested while tasks waited, as a replay's never do."""
     start = log._executed()
-    if log.service is None or start is None or log.departure is None:
+    if start is None or log.departure is None:
         return []
     ends = log.departure[~log.open]
     worked = np.sum(ends - start[~log.open])
     times = np.concatenate([log.arrival, np.sort(ends)])
     order = np.argsort(times, kind="stable")
     present = np.cumsum(np.where(order < len(log), 1, -1))
-    needed = np.minimum(present, _most_in_service(log)) @ np.diff(times[order], append=log.end)
+    needed = np.minimum(present, servers) @ np.diff(times[order], append=log.end)
     if worked >= _BUSY_ENOUGH * needed:
         return []
     return [

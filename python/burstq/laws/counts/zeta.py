@@ -11,6 +11,8 @@ from burstq._core.counts import CountSampler
 from burstq.laws.counts.base import CountLaw
 from burstq.laws.power_sums import power_sum
 
+LARGEST_N_MIN = 2**52
+
 
 @dataclass(frozen=True, repr=False)
 class Zeta(CountLaw):
@@ -33,7 +35,7 @@ class Zeta(CountLaw):
     n_max: int | None = None
 
     def __post_init__(self) -> None:
-        n_min = whole("n_min", self.n_min, at_least=1, at_most=2**52)
+        n_min = whole("n_min", self.n_min, at_least=1, at_most=LARGEST_N_MIN)
         if self.n_max is None:
             self._set(gamma=real("gamma", self.gamma, above=1), n_min=n_min)
         else:
