@@ -14,12 +14,12 @@ from burstq._core import __version__ as __version__
 
 # Each name is imported on first use, so that `import burstq` costs next to nothing.
 _NAMES_IN = {
-    "_errors": "NoTheoryError",
+    "_base.errors": "NoTheoryError",
     "comparison": "Comparison compare",
-    "data.analysis": "Analysis analyze",
-    "data.fit": "TailFit fit_tail",
-    "data.reading": "Log read_log",
-    "data.replaying": "Replay replay",
+    "logs.analysis": "Analysis analyze",
+    "tails": "TailFit fit_tail",
+    "logs.reading": "Log read_log",
+    "logs.replay": "Replay replay",
     "heap": "PriorityQueue",
     "histogram": "LogHistogram",
     "laws.counts": "Batches Bernoulli Counts Poisson Zeta",
@@ -41,12 +41,8 @@ def __dir__() -> list[str]:
 
 if _typing.TYPE_CHECKING:
     from burstq import plot as plot, theory as theory
-    from burstq._errors import NoTheoryError as NoTheoryError
+    from burstq._base.errors import NoTheoryError as NoTheoryError
     from burstq.comparison import Comparison as Comparison, compare as compare
-    from burstq.data.analysis import Analysis as Analysis, analyze as analyze
-    from burstq.data.fit import TailFit as TailFit, fit_tail as fit_tail
-    from burstq.data.reading import Log as Log, read_log as read_log
-    from burstq.data.replaying import Replay as Replay, replay as replay
     from burstq.heap import PriorityQueue as PriorityQueue
     from burstq.histogram import LogHistogram as LogHistogram
     from burstq.laws.counts import (
@@ -66,6 +62,9 @@ if _typing.TYPE_CHECKING:
         Uniform as Uniform,
         Weibull as Weibull,
     )
+    from burstq.logs.analysis import Analysis as Analysis, analyze as analyze
+    from burstq.logs.reading import Log as Log, read_log as read_log
+    from burstq.logs.replay import Replay as Replay, replay as replay
     from burstq.models.continuous import (
         AgingPopulation as AgingPopulation,
         ContinuousQueue as ContinuousQueue,
@@ -78,6 +77,7 @@ if _typing.TYPE_CHECKING:
     from burstq.report import write_report as write_report
     from burstq.simulation import Run as Run, load as load, simulate as simulate
     from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, sweep as sweep
+    from burstq.tails import TailFit as TailFit, fit_tail as fit_tail
 else:
     __all__ = __dir__()
 

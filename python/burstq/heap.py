@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from burstq._checks import Floats, choice, is_number, numeric_array, points, refusal, whole
+from burstq._base.checks import Floats, choice, is_number, numeric_array, points, refusal, whole
+from burstq._base.memory import check_fits
 from burstq._core.heap import PriorityQueue
-from burstq._memory import check_fits
 
 __all__ = ["PriorityQueue"]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from burstq._checks import Floats, flag, numeric_array, points, probabilities, refusal, whole
+from burstq._base.checks import Floats, flag, numeric_array, points, probabilities, refusal, whole
 from burstq._core.histogram import bin_edges, count_integers, count_reals
 from burstq.laws.distribution import vectorised
 

@@ -9,13 +9,13 @@ from collections.abc import Callable
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 
-from burstq._checks import instance
+from burstq._base.checks import instance
+from burstq._base.files import PathLike, as_path, atomic_write
+from burstq._base.text import terminal_text
 from burstq._core import __version__
-from burstq._files import PathLike, as_path, atomic_write
-from burstq._text import terminal_text
-from burstq.data.analysis import Analysis
-from burstq.data.analysis.findings import overview
-from burstq.data.analysis.tables import tables_of
+from burstq.logs.analysis import Analysis
+from burstq.logs.analysis.findings import overview
+from burstq.logs.analysis.tables import tables_of
 from burstq.plot import log as plots
 from burstq.plot.style import panels
 

@@ -11,8 +11,8 @@ from hypothesis import given, strategies as st
 from scipy import stats
 
 import burstq as bq
-from burstq._values import from_data, to_data
 from burstq.laws.reals import as_real_law
+from burstq.values import from_data, to_data
 
 PAIRS = [
     (bq.Pareto(5.5, x_min=2), stats.pareto(4.5, scale=2)),

@@ -137,8 +137,8 @@ def test_long_queues(discipline, preemptive, servers, patience):
 
 
 @pytest.mark.parametrize(("discipline", "preemptive"), RULES[1:])
-def test_sprints_across_windows_and_up_to_a_full_line(discipline, preemptive):
-    """No service time is zero here, since one ends a sprint. The burst overfills its line."""
+def test_the_fast_path_across_windows_and_up_to_a_full_line(discipline, preemptive):
+    """No service time is zero here, since one ends the fast path. The burst overfills its line."""
     # Only a block of more than 4096 tasks has two windows, and the first begins at task 7936.
     rng, size = np.random.default_rng(4), 12_500 if discipline == "edf" else 3000
     gaps, services = np.ceil(rng.exponential([[16], [12]], (2, size))) / 16

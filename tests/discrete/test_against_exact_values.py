@@ -87,7 +87,7 @@ def test_backlog_is_uniform_below_the_lowest_executed_priority(gamma):
     assert_counts_fit(untouched, np.full(len(untouched), 1 / len(untouched)))
 
 
-def test_backlog_is_flat_up_to_the_threshold_although_the_floor_has_dropped_most():
+def test_backlog_is_flat_up_to_the_threshold_although_the_cutoff_has_dropped_most():
     model = bq.DiscreteQueue(bq.Bernoulli(1), bq.Bernoulli(0.5))
     counts = bq.simulate(model, 2e6, rng=6).backlog.counts
     assert_counts_fit([*counts[:49], 2_000_000 - counts[:49].sum()], [0.01] * 49 + [0.51])

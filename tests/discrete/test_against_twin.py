@@ -126,7 +126,7 @@ def test_long_scripts_match_twin(discipline, aging, load):
 
 
 @pytest.mark.parametrize("discipline", ["priority", "lifo"])
-def test_a_floor_that_was_too_high_makes_the_engine_run_again(discipline):
+def test_a_cutoff_that_was_too_tight_makes_the_engine_run_again(discipline):
     batches = [[(step * 7 % 32 + 1) / 32] for step in range(32)] + [[]]
     script = Script(batches, [0] * 32 + [30], tuning=(1, 9, 1), served_share=0.0)
     outcome, _ = assert_matches_twin(script, discipline)

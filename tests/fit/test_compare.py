@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import burstq as bq
-from burstq.data.fit import ALTERNATIVES
+from burstq.tails import ALTERNATIVES
 
 LOG_DENSITIES = {
     "exponential": lambda x, rate: -rate * x,

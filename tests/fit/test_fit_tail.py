@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import burstq as bq
-from burstq.data.fit import ALTERNATIVES
+from burstq.tails import ALTERNATIVES
 from fit import plain
 
 

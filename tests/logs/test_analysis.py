@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import burstq as bq
-from burstq.data.analysis.bins import _poisson_p
-from burstq.data.analysis.gaps import gaps_of
-from burstq.data.analysis.model_check import _check
+from burstq.logs.analysis.bins import _poisson_p
+from burstq.logs.analysis.gaps import gaps_of
+from burstq.logs.analysis.model_check import _check
 from twin import replay as twin
 
 COLUMNS = {"arrival": "arrival", "departure": "departure", "priority": "priority"}

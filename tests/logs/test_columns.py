@@ -11,7 +11,7 @@ from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 import burstq as bq
-from burstq.data.reading import frames
+from burstq.logs.reading import frames
 
 
 def instants(cells, **options):

@@ -20,7 +20,7 @@ from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 import burstq as bq
-from burstq.data.reading import decoding, read_values
+from burstq.logs.reading import decoding, read_values
 
 HEADER = ["id", "who", "level", "created", "closed"]
 ROWS = [
@@ -307,7 +307,7 @@ def test_without_the_extra_a_plain_list_is_still_read(saved):
     script = """
 import sys
 sys.modules["polars"] = None
-from burstq.data.reading import read_log, read_values
+from burstq.logs.reading import read_log, read_values
 print(read_values(sys.argv[1]).tolist())
 read_log(sys.argv[1], arrival=0)
 """

@@ -10,7 +10,7 @@ from scipy.stats import chisquare
 
 import burstq as bq
 from burstq._core import replay as core
-from burstq.data.engines import run_to_end
+from burstq.logs.engines import run_to_end
 from twin import replay as twin
 
 COLUMNS = {"arrival": "arrival", "departure": "departure", "priority": "priority"}

@@ -10,7 +10,7 @@ from hypothesis import given, strategies as st
 from scipy import stats
 
 import burstq as bq
-from burstq._values import from_data, to_data
+from burstq.values import from_data, to_data
 from support import assert_counts_fit
 
 INT64_MAX = 2**63 - 1

@@ -1,8 +1,8 @@
 from collections.abc import Mapping, Sequence
 
+from burstq._base.seeds import Words
 from burstq._core.counts import CountSampler
 from burstq._core.engine import Engine
-from burstq._seeds import Words
 
 def drawn_engine(
     options: Mapping[str, object], arrivals: CountSampler, services: CountSampler, seed: Words

@@ -3,7 +3,7 @@ from typing import Any, Literal, Self, final
 
 from numpy.typing import ArrayLike, NDArray
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 
 @final
 class PriorityQueue:

@@ -1,8 +1,8 @@
 from collections.abc import Callable
 from typing import final
 
-from burstq._checks import Floats
-from burstq._seeds import Words
+from burstq._base.checks import Floats
+from burstq._base.seeds import Words
 
 @final
 class RealSampler:

@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
+from burstq._base.seeds import Words
 from burstq._core.engine import Engine
-from burstq._seeds import Words
 
 def replay(
     arrival: Floats, keys: Floats | None, times: Floats, servers: int | None, seed: Words

@@ -4,8 +4,8 @@ from typing import Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-from burstq._checks import Floats
-from burstq._seeds import Words
+from burstq._base.checks import Floats
+from burstq._base.seeds import Words
 
 @final
 class Fitter:

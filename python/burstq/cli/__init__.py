@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from burstq._text import terminal_text
+from burstq._base.text import terminal_text
 
 # Importing a module adds its commands.
 from burstq.cli import fit, logs, reproduce, simulate, sweep, theory  # noqa: F401

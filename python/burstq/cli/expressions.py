@@ -11,9 +11,9 @@ from itertools import product
 from typing import Any
 
 import burstq
-from burstq._values import Value
 from burstq.laws.law import Law
 from burstq.models.continuous import Power
+from burstq.values import Value
 
 MOST_VALUES = 100_000
 _LONGEST_TEXT = 10_000

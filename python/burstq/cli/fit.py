@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from burstq._text import plot_text
+from burstq._base.text import plot_text
 from burstq.cli.app import app
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.file_options import Decimal, Encoding, Separator, Sheet, SkipBadRows, source_of
@@ -49,9 +49,9 @@ def fit(
 
     The fit is tested by the bootstrap, and weighed against other laws.
     """
-    from burstq.data.fit import ALTERNATIVES, fit_tail
-    from burstq.data.fit.comparison import comparison_table
-    from burstq.data.reading import read_values
+    from burstq.logs.reading import read_values
+    from burstq.tails import ALTERNATIVES, fit_tail
+    from burstq.tails.comparison import comparison_table
 
     if plot is not None:
         from burstq.plot.fit import tail_fit

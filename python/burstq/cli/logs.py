@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import burstq
-from burstq._checks import refusal
-from burstq._files import check_writable
-from burstq._seeds import resolve_seed
+from burstq._base.checks import refusal
+from burstq._base.files import check_writable
+from burstq._base.seeds import resolve_seed
 from burstq.cli.app import app
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.file_options import Decimal, Encoding, Separator, Sheet, SkipBadRows, source_of
 
 if TYPE_CHECKING:
-    from burstq.data.log import Log
+    from burstq.logs.log import Log
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -138,7 +138,7 @@ def replay(
 
     The waits are shown beside the real ones.
     """
-    from burstq.data.replaying.result import replay_table
+    from burstq.logs.replay.result import replay_table
 
     if plot is not None:
         from burstq.plot.log import replayed_waits

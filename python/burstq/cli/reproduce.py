@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from burstq._checks import choice
+from burstq._base.checks import choice
 from burstq.cli.app import app
 from burstq.cli.common import Threads
 

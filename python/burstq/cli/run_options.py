@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from burstq._checks import whole
+from burstq._base.checks import whole
 from burstq.cli.expressions import single
 from burstq.simulation.request import LONGEST_RUN
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 import burstq
-from burstq._checks import choice
-from burstq._files import check_writable
+from burstq._base.checks import choice
+from burstq._base.files import check_writable
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.per_model import for_every_model
 from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span

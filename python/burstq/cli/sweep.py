@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from burstq._extras import require_extra
-from burstq._files import check_writable
+from burstq._base.extras import require_extra
+from burstq._base.files import check_writable
 from burstq.cli.common import Json, Seed, Threads, print_json
 from burstq.cli.per_model import for_every_model
 from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span

@@ -12,10 +12,9 @@ import numpy as np
 import typer
 
 import burstq
-from burstq._checks import Floats, choice, points
-from burstq._errors import NoTheoryError
-from burstq._text import Table, number
-from burstq._values import to_data
+from burstq._base.checks import Floats, choice, points
+from burstq._base.errors import NoTheoryError
+from burstq._base.text import Table, number
 from burstq.cli.common import Json, PlotFile, print_json
 from burstq.cli.expressions import alternatives
 from burstq.cli.per_model import for_every_model
@@ -23,6 +22,7 @@ from burstq.comparison.exact import main_quantity, where_known
 from burstq.histogram import NAMED_QUANTILES
 from burstq.laws.distribution import CountDistribution, Distribution
 from burstq.models.model import Model
+from burstq.values import to_data
 
 # Each quantity's arguments, and the flags that give them.
 _ARGUMENTS = {

@@ -6,8 +6,8 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from burstq._checks import Floats, choice, instance, points, real, refusal
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats, choice, instance, points, real, refusal
+from burstq._base.errors import NoTheoryError
 from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, main_quantity, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.comparison.reach import Reach, has_wild_work

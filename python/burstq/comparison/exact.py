@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats
+from burstq._base.errors import NoTheoryError
 from burstq.laws.distribution import Distribution
 from burstq.models.continuous import ControlledQueue
 from burstq.models.fixed import BakSneppen

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from burstq._checks import Floats
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats
+from burstq._base.errors import NoTheoryError
 from burstq.comparison.exact import where_known
 from burstq.laws.distribution import Distribution
 from burstq.models.model import Model

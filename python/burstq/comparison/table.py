@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from burstq._text import Table, number
+from burstq._base.text import Table, number
 
 WORDS = {"waiting_time": "wait", "queue_length": "length", "busy_period": "busy period"}
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats, points, probabilities
+from burstq._base.checks import Floats, points, probabilities
 
 
 def vectorised(function: Callable[[Floats], Floats], x: Floats) -> Any:

@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from burstq._checks import Floats, refusal
-from burstq._seeds import Words
+from burstq._base.checks import Floats, refusal
+from burstq._base.seeds import Words
 from burstq.laws.law import Law
 
 

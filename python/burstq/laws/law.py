@@ -6,11 +6,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from burstq._checks import whole
-from burstq._memory import check_fits
-from burstq._seeds import RngLike, Words, resolve_seed, seed_words
-from burstq._values import Value
+from burstq._base.checks import whole
+from burstq._base.memory import check_fits
+from burstq._base.seeds import RngLike, Words, resolve_seed, seed_words
 from burstq.laws.distribution import Distribution
+from burstq.values import Value
 
 
 class Law(Value, Distribution):

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq._core import counts
 
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import choice, flag, points, real, refusal, whole
-from burstq._values import Value
+from burstq._base.checks import choice, flag, points, real, refusal, whole
 from burstq.laws.counts import CountLaw, as_count_law
 from burstq.laws.frozen import is_frozen
 from burstq.laws.reals import RealLaw, as_real_law
 from burstq.models.model import Model
+from burstq.values import Value
 
 DISCIPLINES = ("fifo", "lifo", "random", "priority", "edf", "sjf")
 

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from burstq._checks import choice, probability, real, whole
+from burstq._base.checks import choice, probability, real, whole
 from burstq.laws.counts import Batches, Bernoulli, CountLaw, Zeta, as_count_law
 from burstq.models.model import Model
 

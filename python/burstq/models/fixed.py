@@ -2,7 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from burstq._checks import probability, real, shown, whole
+from burstq._base.checks import probability, real, shown, whole
 from burstq.models.model import Model
 
 LONGEST = 2**31

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import quad
 
 from burstq import plot, theory
-from burstq._text import Table
+from burstq._base.text import Table
 from burstq.histogram import LogHistogram
 from burstq.laws.reals import Exponential, Pareto, RealLaw, Uniform
 from burstq.models.continuous import AgingPopulation, ContinuousQueue, ControlledQueue, Power

@@ -3,7 +3,7 @@
 import numpy as np
 
 from burstq import plot, theory
-from burstq._text import Table
+from burstq._base.text import Table
 from burstq.laws.counts import Zeta
 from burstq.models.discrete import BurstyQueue
 from burstq.papers.common import LOCAL_EXPONENT, Drawing, Effort, local_exponent

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from matplotlib.figure import Figure
 
-from burstq import _checks
-from burstq._seeds import resolve_seed
-from burstq._text import Table
+from burstq._base import checks
+from burstq._base.seeds import resolve_seed
+from burstq._base.text import Table
 from burstq.models.model import Model
 from burstq.simulation import Run
 from burstq.sweeps import sweep
@@ -31,7 +31,7 @@ class Effort:
 
     def __post_init__(self) -> None:
         resolve_seed(self.seed)
-        _checks.threads(self.threads)
+        checks.threads(self.threads)
 
     def scaled(self, size: float) -> float:
         return size / 50 if self.quick else size

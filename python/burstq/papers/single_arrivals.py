@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from burstq import plot, theory
-from burstq._text import Table
+from burstq._base.text import Table
 from burstq.laws.counts import Bernoulli
 from burstq.models.discrete import DiscreteQueue
 from burstq.models.fixed import FixedQueue

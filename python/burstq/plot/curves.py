@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.comparison.exact import where_known
 
 

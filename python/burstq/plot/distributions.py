@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from burstq._checks import Floats, choice, flag, instance
-from burstq._errors import NoTheoryError
-from burstq._text import plot_text
+from burstq._base.checks import Floats, choice, flag, instance
+from burstq._base.errors import NoTheoryError
+from burstq._base.text import plot_text
 from burstq.comparison.exact import LIMITS, exact_law, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.histogram import LogHistogram

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from burstq._checks import Floats, instance, refusal
-from burstq._text import plot_text
-from burstq.data.fit import TailFit
+from burstq._base.checks import Floats, instance, refusal
+from burstq._base.text import plot_text
 from burstq.plot.style import next_series, prepared
+from burstq.tails import TailFit
 
 # Markers nearer than one part in this many of both axes would hide each other.
 _RESOLUTION = 150

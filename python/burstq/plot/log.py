@@ -9,15 +9,15 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import NullLocator
 from scipy.stats import poisson
 
-from burstq._checks import Floats, instance, refusal
-from burstq._text import plot_text
-from burstq.data.analysis import Analysis
-from burstq.data.durations import SECONDS
-from burstq.data.replaying import Replay
-from burstq.data.waits import Waits
-from burstq.data.wording import exactly
+from burstq._base.checks import Floats, instance, refusal
+from burstq._base.text import plot_text
 from burstq.histogram import LogHistogram
 from burstq.laws.counts import Zeta
+from burstq.logs.analysis import Analysis
+from burstq.logs.durations import SECONDS
+from burstq.logs.replay import Replay
+from burstq.logs.waits import Waits
+from burstq.logs.wording import exactly
 from burstq.plot.style import COLOURS, MARKERS, prepared
 
 _DASHES = ("-", "--", "-.")

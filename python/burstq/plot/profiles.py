@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from burstq import theory as exact
-from burstq._checks import flag, instance
-from burstq._errors import NoTheoryError
-from burstq._text import plot_text
+from burstq._base.checks import flag, instance
+from burstq._base.errors import NoTheoryError
+from burstq._base.text import plot_text
 from burstq.comparison.exact import where_known
 from burstq.histogram import LogHistogram
 from burstq.plot.style import next_series, prepared, show_legend

@@ -10,9 +10,9 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from burstq._checks import instance, refusal
-from burstq._files import PathLike, atomic_write, check_writable
-from burstq._text import plot_text
+from burstq._base.checks import instance, refusal
+from burstq._base.files import PathLike, atomic_write, check_writable
+from burstq._base.text import plot_text
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")

@@ -2,8 +2,8 @@
 
 # Importing a family registers its plans.
 from burstq.simulation import continuous as continuous, discrete as discrete, fixed as fixed
+from burstq.simulation.loading import load
 from burstq.simulation.run import Run
 from burstq.simulation.running import simulate
-from burstq.simulation.storage import load
 
 __all__ = ["Run", "load", "simulate"]

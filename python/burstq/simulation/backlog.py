@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from burstq._checks import INT64_MAX, Floats
+from burstq._base.checks import INT64_MAX, Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from burstq._base.memory import check_fits
+from burstq._base.seeds import Words
 from burstq._core.discrete import drawn_engine
 from burstq._core.engine import Engine
-from burstq._memory import check_fits
-from burstq._seeds import Words
 from burstq.laws.counts import warn_if_saturated
 from burstq.models.discrete import DiscreteQueue
 from burstq.simulation.backlog import backlog_of
@@ -17,8 +17,10 @@ _LISTED_BATCH = 1024
 
 
 class DiscretePlan(Plan):
+    handles = ("discipline", "aging", "initial_tasks", "n_max")
+
     def __init__(self, model: DiscreteQueue, request: Request) -> None:
-        self.model = model
+        super().__init__(model)
         self.n, self.warmup = steps, warmup = request.steps(model)
         arrivals, services = model.arrivals.mean(), model.services.mean()
         request.check_records_fit(min(arrivals * steps + model.initial_tasks, services * steps), 4)

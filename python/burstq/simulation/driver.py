@@ -5,8 +5,8 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
+from burstq._base.seeds import seed_words
 from burstq._core.engine import Engine
-from burstq._seeds import seed_words
 from burstq.simulation.plan import Plan
 from burstq.simulation.run import Run
 

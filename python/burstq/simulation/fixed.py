@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from burstq._base.seeds import Words
 from burstq._core.engine import Engine
 from burstq._core.fixed import drawn_engine
-from burstq._seeds import Words
 from burstq.models.fixed import BakSneppen, FixedQueue
 from burstq.models.model import Model
 from burstq.simulation.discrete import step_measurements
@@ -14,10 +14,12 @@ from burstq.simulation.request import Request
 
 
 class FixedPlan(Plan):
+    handles = ("p", "eta", "threshold")
+
     def __init__(
         self, model: Model, request: Request, length: int, rule: Mapping[str, Any]
     ) -> None:
-        self.model = model
+        super().__init__(model)
         self.n, self.warmup = steps, warmup = request.steps(model)
         request.check_records_fit(steps * rule.get("k", 1), 4)
         self._records = request.records

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from burstq._checks import refusal
+from burstq._base.checks import refusal
+from burstq._base.seeds import Words
 from burstq._core.engine import Engine
-from burstq._seeds import Words
 from burstq.histogram import from_tally
 from burstq.models.model import Model
 from burstq.simulation.request import Request
@@ -19,11 +19,18 @@ class Plan(ABC):
     """A checked request to simulate one model. Register the subclass with `plan_for`."""
 
     run_type: ClassVar[type[Run]] = Run
+    # The model's options that reach the engine. Any other is refused, never ignored.
+    handles: ClassVar[tuple[str, ...]] = ()
 
     model: Model
     n: int | None = None
     until: float | None = None
     warmup: float = 0
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        if options := model._options_beyond(self.handles):
+            raise ValueError(f"no engine simulates {' or '.join(options)}, which {model!r} sets")
 
     @abstractmethod
     def start(self, seed: Words) -> Engine:

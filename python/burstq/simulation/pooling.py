@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._memory import check_fits
+from burstq._base.memory import check_fits
 from burstq.simulation.run import Run
 
 # All replicas share these.

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from burstq._checks import flag, refusal, whole
-from burstq._memory import check_fits
+from burstq._base.checks import flag, refusal, whole
+from burstq._base.memory import check_fits
 from burstq.models.model import Model
 
 LONGEST_RUN = 10**18

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from burstq._files import PathLike
-from burstq.histogram import LogHistogram
-from burstq.models.model import Model
-from burstq.simulation.backlog import Backlog
+from burstq._base.files import PathLike
+from burstq.simulation.measurements import Measurements
+from burstq.simulation.storage import write
+from burstq.simulation.summary import summary_tables
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Run:
+class Run(Measurements):
     """What `simulate` measured after the warm-up, pooled over the replicas.
 
     Attributes
@@ -41,22 +40,6 @@ class Run:
     (True, 4000, 4)
     """
 
-    # A subclass, declared like this class, may add fields of any type that `pooling` can add up
-    # and `storage` can write. Stored files hold the names of classes and fields.
-    model: Model
-    seed: int
-    n: int | None
-    until: float | None
-    warmup: float
-    waiting_time: LogHistogram
-    queue_length: LogHistogram
-    busy_period: LogHistogram
-    censored_busy_periods: NDArray[Any]
-    arrived: int
-    executed: int
-    waiting: int
-    backlog: Backlog
-    records: dict[str, NDArray[Any]] | None
     _replicas: tuple["Run", ...] = ()
 
     if TYPE_CHECKING:
@@ -70,9 +53,7 @@ class Run:
 
     def save(self, path: PathLike) -> None:
         """Write the whole run for `burstq.load`. An earlier file is replaced only on success."""
-        from burstq.simulation.storage import save
-
-        save(self, path)
+        write(path, self.model, self.replicas)
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
@@ -87,17 +68,7 @@ class Run:
         )
 
     def _repr_html_(self) -> str:
-        from burstq.simulation.summary import summary_tables
-
         return "".join(table._repr_html_() for table in summary_tables(self))
-
-    def _extent(self) -> str:
-        length = f"until={self.until:g}" if self.n is None else f"n={self.n:,}"
-        warmup = f", warmup={self.warmup:,}" if self.warmup else ""
-        return length + warmup + (f", {len(self._replicas)} replicas" if self._replicas else "")
-
-    def _task_counts(self) -> dict[str, int]:
-        return {"arrived": self.arrived, "executed": self.executed, "waiting": self.waiting}
 
 
 def _same(a: Any, b: Any) -> bool:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from contextlib import closing
 
-from burstq import _checks
-from burstq._progress import ProgressBar
-from burstq._seeds import RngLike, resolve_seed
+from burstq._base import checks
+from burstq._base.progress import ProgressBar
+from burstq._base.seeds import RngLike, resolve_seed
 from burstq.models.model import Model
 from burstq.simulation.driver import Replica, drive
 from burstq.simulation.plan import Plan, plan_for
@@ -65,7 +65,7 @@ def simulate(
     request = request_of(n, until, warmup, replicas, records, lead_time_at, busy_records)
     request.check_replicas_fit(models=1)
     plan: Plan = plan_for(model, request)
-    threads, bar = _checks.threads(threads), ProgressBar("Simulating", progress)
+    threads, bar = checks.threads(threads), ProgressBar("Simulating", progress)
     seed = resolve_seed(rng)
     runs = {}
     work = [Replica(plan, seed, index) for index in range(request.replicas)]

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import zipfile
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, BinaryIO
 
@@ -11,32 +12,29 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from burstq._checks import refusal
+from burstq._base.files import PathLike, atomic_write
+from burstq._base.memory import check_fits
 from burstq._core import __version__
-from burstq._files import PathLike, as_path, atomic_write
-from burstq._memory import check_fits
-from burstq._values import Value, from_data, to_data
-from burstq.histogram import LogHistogram
-from burstq.simulation.backlog import Backlog
-from burstq.simulation.pooling import pool
-from burstq.simulation.run import Run
+from burstq.models.model import Model
+from burstq.simulation.migrations import VERSION, migrate
+from burstq.values import Value, from_data, to_data
 
 FORMAT = "burstq run"
-VERSION = 1
 
 _DOCUMENT = "run.json"
 # Shorter arrays are written into the document, which keeps runs with many replicas quick.
 _INLINE = 512
 
 
-def save(run: Run, path: PathLike) -> None:
+def write(path: PathLike, model: Model, replicas: Sequence[object]) -> None:
+    """Each replica is a dataclass; their common `model` is written once."""
     arrays: list[NDArray[Any]] = []
     document = {
         "format": FORMAT,
         "version": VERSION,
         "written_by": __version__,
-        "model": to_data(run.model),
-        "replicas": [_encode(replica, arrays) for replica in run.replicas],
+        "model": to_data(model),
+        "replicas": [_encode(replica, arrays) for replica in replicas],
     }
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         text = json.dumps(document, allow_nan=False, separators=(",", ":"))
@@ -46,31 +44,6 @@ def save(run: Run, path: PathLike) -> None:
                 npy.write_array(member, array, version=(1, 0), allow_pickle=False)
 
 
-def load(path: PathLike) -> Run:
-    """Read a run that `Run.save` wrote, with this or any earlier version of burstq.
-
-    Examples
-    --------
-    >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=2.5), 1000, rng=1)
-    >>> run.save("run.bq")
-    >>> bq.load("run.bq") == run
-    True
-    """
-    source = as_path("path", path)
-    if source.is_dir():
-        allowed = "a saved run, not a folder (to read a store, repeat its sweep)"
-        raise ValueError(refusal("path", allowed, str(path)))
-    with source.open("rb") as file:
-        try:
-            return _read(file)
-        except (MemoryError, NewerFormatError):
-            raise
-        except Exception as error:
-            # Damage surfaces as a dozen kinds of error from zipfile, zlib, json and NumPy.
-            reason = f"{type(error).__name__}: {error}"
-            raise ValueError(f"{path} is not a burstq run, or is damaged ({reason})") from error
-
-
 class NewerFormatError(ValueError):
     def __str__(self) -> str:
         return "{} has format version {}, and this burstq reads up to {}: upgrade burstq".format(
@@ -78,7 +51,8 @@ class NewerFormatError(ValueError):
         )
 
 
-def _read(file: BinaryIO) -> Run:
+def read(file: BinaryIO, classes: Mapping[str, Any]) -> list[Any]:
+    """The replicas in a file of any version. Only `classes`, by name, are built."""
     with zipfile.ZipFile(file) as archive:
         size = sum(member.file_size for member in archive.infolist())
         size += 10 * archive.getinfo(_DOCUMENT).file_size
@@ -88,15 +62,9 @@ def _read(file: BinaryIO) -> Run:
             raise ValueError(f"its format is {document['format']!r}")
         if document["version"] > VERSION:
             raise NewerFormatError(file.name, document["version"], VERSION)
+        migrate(document)
         model = from_data(document["model"])
-        return pool([_decode(data, archive, model=model) for data in document["replicas"]])
-
-
-def _storable_classes() -> dict[str, Any]:
-    classes: list[type] = [LogHistogram, Backlog, Run]
-    for known in classes:
-        classes.extend(known.__subclasses__())
-    return {known.__name__: known for known in classes if known.__module__.startswith("burstq")}
+        return [_decode(data, archive, classes, model=model) for data in document["replicas"]]
 
 
 def _encode(value: Any, arrays: list[NDArray[Any]]) -> Any:
@@ -125,19 +93,23 @@ def _encode(value: Any, arrays: list[NDArray[Any]]) -> Any:
     return value
 
 
-def _decode(data: Any, archive: zipfile.ZipFile, **more_fields: object) -> Any:
+def _decode(
+    data: Any, archive: zipfile.ZipFile, classes: Mapping[str, Any], **more_fields: object
+) -> Any:
     match data:
         case {"value": value}:
             return from_data(value)
         case {"class": name, "fields": fields}:
-            decoded = {key: _decode(x, archive) for key, x in fields.items()}
-            return _storable_classes()[name](**decoded, **more_fields)
+            decoded = {key: _decode(x, archive, classes) for key, x in fields.items()}
+            return classes[name](**decoded, **more_fields)
         case {"array": values, "dtype": dtype}:
             return np.array(values, dtype=dtype)
         case {"member": name}:
             return _read_array(archive, name)
         case {"dict": pairs}:
-            return {_decode(key, archive): _decode(x, archive) for key, x in pairs}
+            return {
+                _decode(key, archive, classes): _decode(x, archive, classes) for key, x in pairs
+            }
         case {"fraction": [numerator, denominator]}:
             return Fraction(numerator, denominator)
         case {"float": text}:
@@ -145,7 +117,7 @@ def _decode(data: Any, archive: zipfile.ZipFile, **more_fields: object) -> Any:
         case dict():
             raise ValueError(f"unknown entry {list(data)}")
         case list():
-            return tuple(_decode(x, archive) for x in data)
+            return tuple(_decode(x, archive, classes) for x in data)
     return data
 
 

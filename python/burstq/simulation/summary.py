@@ -3,15 +3,15 @@
 import dataclasses
 from typing import Any
 
-from burstq._text import Table
-from burstq._values import to_data
+from burstq._base.text import Table
 from burstq.histogram import NAMED_QUANTILES, LogHistogram
-from burstq.simulation.run import Run
+from burstq.simulation.measurements import Measurements
+from burstq.values import to_data
 
 LEVELS = {**NAMED_QUANTILES, "longest": 1.0}
 
 
-def summary_tables(run: Run) -> list[Table]:
+def summary_tables(run: Measurements) -> list[Table]:
     rows = [
         [name.replace("_", " "), *_statistics(histogram).values()]
         for name, histogram in _histograms(run).items()
@@ -28,7 +28,7 @@ def summary_tables(run: Run) -> list[Table]:
     return tables
 
 
-def summary_data(run: Run) -> dict[str, Any]:
+def summary_data(run: Measurements) -> dict[str, Any]:
     histograms = {
         name: {
             **_statistics(histogram),
@@ -39,7 +39,7 @@ def summary_data(run: Run) -> dict[str, Any]:
     return {
         "model": to_data(run.model),
         **{name: getattr(run, name) for name in ("seed", "n", "until", "warmup")},
-        "replicas": len(run.replicas),
+        "replicas": len(run._replicas) or 1,
         **run._task_counts(),
         **histograms,
         "censored_busy_periods": run.censored_busy_periods,
@@ -48,7 +48,7 @@ def summary_data(run: Run) -> dict[str, Any]:
     }
 
 
-def _histograms(run: Run) -> dict[str, LogHistogram]:
+def _histograms(run: Measurements) -> dict[str, LogHistogram]:
     values = {field.name: getattr(run, field.name) for field in dataclasses.fields(run)}
     return {name: x for name, x in values.items() if isinstance(x, LogHistogram)}
 
@@ -61,7 +61,7 @@ def _statistics(histogram: LogHistogram) -> dict[str, float | None]:
     return {"mean": histogram.mean(), **dict(zip(LEVELS, levels, strict=True))}
 
 
-def _priority_groups(run: Run) -> list[dict[str, Any]]:
+def _priority_groups(run: Measurements) -> list[dict[str, Any]]:
     return [
         {"priority_from": low, "executed": group.executed, **_statistics(group.waiting_time)}
         for low, group in getattr(run, "by_priority", {}).items()

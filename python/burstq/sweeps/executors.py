@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from queue import Empty, SimpleQueue
 
-from burstq import _checks
+from burstq._base import checks
 from burstq.simulation import Run
 from burstq.simulation.driver import WATCH_SECONDS
 from burstq.sweeps.pieces import Piece, compute
@@ -12,7 +12,7 @@ from burstq.sweeps.pieces import Piece, compute
 
 def check_executor(executor: object) -> None:
     if not (executor is None or callable(getattr(executor, "submit", None))):
-        raise TypeError(_checks.refusal("executor", "a concurrent.futures.Executor", executor))
+        raise TypeError(checks.refusal("executor", "a concurrent.futures.Executor", executor))
     if hasattr(executor, "get_executor"):
         raise TypeError("executor must be client.get_executor(), not the Dask client itself")
 

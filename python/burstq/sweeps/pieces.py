@@ -1,17 +1,15 @@
 """A sweep's unit of work: one replica of one model."""
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from burstq._values import to_data
 from burstq.models.model import Model
 from burstq.simulation import Run
 from burstq.simulation.driver import Replica
 from burstq.simulation.plan import plan_for
 from burstq.simulation.request import Request
+from burstq.sweeps.identity import digest, identity_of
 
 
 @dataclass(frozen=True)
@@ -36,13 +34,9 @@ def model_seeds(models: Sequence[Model], seed: int) -> list[int]:
     seeds, seen = [], Counter[str]()
     for model in models:
         try:
-            identity = digest(to_data(model))
+            identity = digest(identity_of(model))
         except TypeError:
             identity = "holds code"
         seeds.append(int(digest([seed, identity, seen[identity]])[:13], 16))
         seen[identity] += 1
     return seeds
-
-
-def digest(data: object) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()

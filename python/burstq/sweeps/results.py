@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from burstq._files import PathLike, atomic_write
-from burstq._text import Table, spreadsheet_text
+from burstq._base.files import PathLike, atomic_write
+from burstq._base.text import Table, spreadsheet_text
 from burstq.histogram import LogHistogram
 from burstq.simulation import Run
 from burstq.simulation.summary import LEVELS

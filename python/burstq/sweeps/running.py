@@ -6,11 +6,10 @@ from contextlib import closing
 
 import numpy as np
 
-from burstq import _checks
-from burstq._files import PathLike
-from burstq._progress import ProgressBar
-from burstq._seeds import RngLike, resolve_seed
-from burstq._values import to_data
+from burstq._base import checks
+from burstq._base.files import PathLike
+from burstq._base.progress import ProgressBar
+from burstq._base.seeds import RngLike, resolve_seed
 from burstq.models.model import Model
 from burstq.simulation import Run
 from burstq.simulation.driver import Replica, drive
@@ -21,6 +20,7 @@ from burstq.sweeps.executors import check_executor, submit
 from burstq.sweeps.pieces import Piece, model_seeds
 from burstq.sweeps.results import Sweep, SweepError
 from burstq.sweeps.store import Store
+from burstq.values import to_data
 
 _MOST_MODELS = 10**6
 
@@ -65,7 +65,7 @@ def sweep(
     models = _checked_models(models)
     request = request_of(n, until, warmup, replicas, records, lead_time_at, busy_records)
     request.check_replicas_fit(len(models))
-    threads, bar = _checks.threads(threads), ProgressBar("Sweeping", progress)
+    threads, bar = checks.threads(threads), ProgressBar("Sweeping", progress)
     check_executor(executor)
 
     failures: dict[int, BaseException] = {}
@@ -120,10 +120,10 @@ def sweep(
 
 def _checked_models(models: object) -> list[Model]:
     if not np.iterable(models):
-        raise TypeError(_checks.refusal("models", "a list of burstq models", models))
+        raise TypeError(checks.refusal("models", "a list of burstq models", models))
     checked = []
     for index, model in enumerate(models):
         if index == _MOST_MODELS:
             raise ValueError(f"models must number at most {_MOST_MODELS:,}, got more")
-        checked.append(_checks.instance(f"models[{index}]", model, Model, "a burstq model"))
+        checked.append(checks.instance(f"models[{index}]", model, Model, "a burstq model"))
     return checked

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from burstq._files import PathLike, as_path, atomic_write, check_writable
-from burstq._values import to_data
+from burstq._base.files import PathLike, as_path, atomic_write, check_writable
 from burstq.simulation import Run, load
 from burstq.simulation.plan import Plan
 from burstq.simulation.storage import NewerFormatError
-from burstq.sweeps.pieces import Piece, digest
+from burstq.sweeps.identity import digest, identity_of
+from burstq.sweeps.pieces import Piece
 
 FORMAT = "burstq sweep store"
 VERSION = 1
@@ -47,7 +47,7 @@ class Store:
     def path(self, piece: Piece, plan: Plan) -> Path:
         options = {name: np.asarray(x).tolist() for name, x in piece.request.options.items()}
         span = [plan.n, plan.until, plan.warmup]
-        identity = [to_data(piece.model), span, piece.request.records, options, piece.seed]
+        identity = [identity_of(piece.model), span, piece.request.records, options, piece.seed]
         return self._folder / f"{digest(identity)[:32]}-{piece.replica}.bq"
 
     def find(self, piece: Piece, plan: Plan) -> Run | None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from burstq._checks import Floats, probability
+from burstq._base.checks import Floats, probability
 from burstq.models.fixed import BakSneppen, FixedQueue
 from burstq.theory.discrete.generating import Binomial
 from burstq.theory.discrete.moments import Moments
@@ -67,6 +67,7 @@ def _slowest_rate(p: float) -> float:
 
 class FixedSolution(Solution):
     _model: FixedQueue
+    handles = ("p", "eta")
 
     def waiting_time(self, priority: float | None) -> CountResult:
         model, name = self._model, f"waiting time of {self._model!r}"
@@ -112,6 +113,7 @@ class BakSneppenSolution(Solution):
     """For large `size` an avalanche branches, with Binomial(k, threshold) offspring."""
 
     _model: BakSneppen
+    handles = ("threshold",)
 
     def waiting_time(self, priority: float | None) -> CountResult:
         raise self.unknown("the lifetimes", "only its avalanches are solved; see busy_period")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 
 
 def graded(step: float, low: float, high: float) -> tuple[Floats, Floats, Floats]:

@@ -1,6 +1,6 @@
 """The questions that any model can be asked."""
 
-from burstq._checks import real, whole
+from burstq._base.checks import real, whole
 from burstq.models.model import Model
 from burstq.theory.results import CountResult, Result
 from burstq.theory.solution import Tail, solve

@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 from functools import singledispatch
+from typing import ClassVar
 
-from burstq._checks import refusal
-from burstq._errors import NoTheoryError
+from burstq._base.checks import refusal
+from burstq._base.errors import NoTheoryError
 from burstq.models.model import Model
 from burstq.theory.results import CountResult, Result
 
@@ -25,8 +26,13 @@ class Tail:
 class Solution:
     """The theory of one model. Subclasses override what is known; arguments arrive checked."""
 
+    # The options that every method either allows for or refuses. Any other has no theory.
+    handles: ClassVar[tuple[str, ...]] = ()
+
     def __init__(self, model: Model) -> None:
         self._model = model
+        if options := model._options_beyond(self.handles):
+            raise self.unknown("any result", f"none allows for {' or '.join(options)}")
 
     def waiting_time(self, priority: float | None) -> Result:
         raise self.unknown("the waiting time")

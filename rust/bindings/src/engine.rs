@@ -63,11 +63,13 @@ impl Engine {
     }
 }
 
-/// Memory that is checked against `burstq._memory.usable_bytes`.
+/// Memory that is checked against `burstq._base.memory.usable_bytes`.
 pub fn system_memory() -> Memory {
     Memory::new(Arc::new(|| {
-        Python::attach(|py| py.import("burstq._memory")?.call_method0("usable_bytes")?.extract())
-            .map_err(from_python)
+        Python::attach(|py| {
+            py.import("burstq._base.memory")?.call_method0("usable_bytes")?.extract()
+        })
+        .map_err(from_python)
     }))
 }
 

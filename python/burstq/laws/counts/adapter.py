@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from burstq._checks import Floats, refusal
+from burstq._base.checks import Floats, refusal
+from burstq._base.seeds import Words
 from burstq._core.counts import CountSampler
-from burstq._seeds import Words
 from burstq.laws.counts.base import CountLaw
 from burstq.laws.frozen import Frozen, is_frozen
 

@@ -5,9 +5,9 @@ from abc import abstractmethod
 
 import numpy as np
 
-from burstq._checks import INT64_MAX, Integers
+from burstq._base.checks import INT64_MAX, Integers
+from burstq._base.seeds import Words
 from burstq._core.counts import CountSampler
-from burstq._seeds import Words
 from burstq.laws.distribution import CountDistribution
 from burstq.laws.law import Law
 

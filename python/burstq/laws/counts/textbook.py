@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats, points, probability, real, refusal
+from burstq._base.checks import Floats, points, probability, real, refusal
 from burstq._core.counts import CountSampler
 from burstq.laws.counts.adapter import as_count_law
 from burstq.laws.counts.base import CountLaw

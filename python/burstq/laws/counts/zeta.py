@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats, real, whole
+from burstq._base.checks import Floats, real, whole
 from burstq._core.counts import CountSampler
 from burstq.laws.counts.base import CountLaw
 from burstq.laws.power_sums import power_sum

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstq._checks import Floats, refusal
+from burstq._base.checks import Floats, refusal
+from burstq._base.seeds import Words
 from burstq._core.reals import RealSampler
-from burstq._seeds import Words
 from burstq.laws.frozen import Frozen, is_frozen
 from burstq.laws.reals.base import RealLaw
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats, points, real, refusal
+from burstq._base.checks import Floats, points, real, refusal
 from burstq._core.reals import RealSampler
 from burstq.laws.reals.base import RealLaw, power
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
+from burstq._base.seeds import Words
 from burstq._core.reals import RealSampler
-from burstq._seeds import Words
 from burstq.laws.distribution import RealDistribution
 from burstq.laws.law import Law
 

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats, real
+from burstq._base.checks import Floats, real
 from burstq._core.reals import RealSampler
 from burstq.laws.reals.base import RealLaw, exp
 

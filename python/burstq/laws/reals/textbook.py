@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstq._checks import Floats, real, refusal
+from burstq._base.checks import Floats, real, refusal
 from burstq._core.reals import RealSampler
 from burstq.laws.reals.base import RealLaw, exp, power
 

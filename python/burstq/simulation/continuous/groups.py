@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw, RealLaw
 
@@ -19,15 +19,15 @@ def group_edges(law: RealLaw | CountLaw | None) -> Floats:
     if law is None:
         return np.array([0.0, 1.0])
     low, high = law._support()
-    floors = None
+    edges = None
     if isinstance(law, CountLaw) and law.sf(low + _MOST_CLASSES - 1) < 0.5:
         # Past the classes of an unbounded law come bands, each twice as wide as the last.
         offsets = np.append(np.arange(_MOST_CLASSES), _MOST_CLASSES * 2.0 ** np.arange(53))
-        floors = (low + offsets)[offsets <= high - low]
+        edges = (low + offsets)[offsets <= high - low]
     elif isinstance(law, AtomicLaw) and len(values := np.unique(law._atoms())) <= _MOST_CLASSES:
-        floors = values
-    if floors is None:
-        floors = np.unique(law.quantile(np.arange(_BANDS) / _BANDS))
+        edges = values
+    if edges is None:
+        edges = np.unique(law.quantile(np.arange(_BANDS) / _BANDS))
     if isinstance(law, CountLaw | AtomicLaw):
         high = max(high + isinstance(law, CountLaw), math.nextafter(high, math.inf))
-    return np.append(floors[floors < high], high)
+    return np.append(edges[edges < high], high)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats, real, refusal
+from burstq._base.checks import Floats, real, refusal
 from burstq.models.continuous import AgingPopulation, Power
 from burstq.simulation.continuous.stepping import Rate, integrate
 

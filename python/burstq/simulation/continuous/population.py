@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import INT64_MAX, real
+from burstq._base.checks import INT64_MAX, real
 from burstq.laws.reals import Exponential
 from burstq.models.continuous import AgingPopulation
 from burstq.simulation.backlog import backlog_of
@@ -28,7 +28,8 @@ class PopulationPlan(TimedPlan):
 
     def __init__(self, model: AgingPopulation, request: Request) -> None:
         request.refuse_options(model)
-        self.model, self._aging = model, Aging(model)
+        super().__init__(model)
+        self._aging = Aging(model)
         self._edges = group_edges(model.initial_priority)
         inflow = Exponential(real("inflow_rate", model.inflow_rate, at_least=1e-200))
         request.check_records_fit(self._measure(request, inflow), 8)

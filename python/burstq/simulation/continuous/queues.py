@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats, real, refusal, whole
+from burstq._base.checks import Floats, real, refusal, whole
 from burstq.models.continuous import ContinuousQueue, ControlledQueue
 from burstq.simulation.backlog import backlog_of
 from burstq.simulation.continuous.groups import group_edges
@@ -19,7 +19,7 @@ class _QueuePlan(TimedPlan):
     _edges: Floats
 
     def measurements(self, outcome: dict[str, Any]) -> dict[str, Any]:
-        groups = {group["index"]: self._fates(group) for group in outcome["groups"]}
+        groups = {group["index"]: self._task_results(group) for group in outcome["groups"]}
         backlog = [outcome["waiting"]]
         if self._setup.groups:
             backlog = [groups.get(i, {}).get("waiting", 0) for i in range(len(self._edges) - 1)]
@@ -28,7 +28,7 @@ class _QueuePlan(TimedPlan):
             periods["censored"] = np.arange(rows) >= rows - len(outcome["censored"])
         lead_times = zip(self._setup.lead_time_at, outcome.get("lead_times", []), strict=True)
         return (
-            self._fates(outcome)
+            self._task_results(outcome)
             | self._common(outcome)
             | {
                 "backlog": backlog_of(backlog, self._edges),
@@ -38,7 +38,7 @@ class _QueuePlan(TimedPlan):
             }
         )
 
-    def _fates(self, outcome: dict[str, Any]) -> dict[str, Any]:
+    def _task_results(self, outcome: dict[str, Any]) -> dict[str, Any]:
         executed = outcome["sojourn_time"].total
         names = "waiting_time", "sojourn_time", "abandoned", "waiting"
         return {name: outcome[name] for name in names} | {
@@ -50,10 +50,12 @@ class _QueuePlan(TimedPlan):
 
 class ContinuousPlan(_QueuePlan):
     run_type = ContinuousRun
+    handles = ("discipline", "priority", "deadline", "patience", "aging", "preemptive", "servers")
 
     def __init__(self, model: ContinuousQueue, request: Request) -> None:
         request.refuse_options(model, "busy_records", "lead_time_at")
-        self.model, self._edges = model, group_edges(model.priority)
+        super().__init__(model)
+        self._edges = group_edges(model.priority)
         arrivals = self._measure(request, model.interarrival)
         if request.records and model.patience is None:
             capacity, work = model.servers * model.interarrival.mean(), model.service.mean()
@@ -82,7 +84,8 @@ class ControlledPlan(_QueuePlan):
 
     def __init__(self, model: ControlledQueue, request: Request) -> None:
         request.refuse_options(model, "busy_records")
-        self.model, self._edges = model, group_edges(None)
+        super().__init__(model)
+        self._edges = group_edges(None)
         self._arrival_rate = 1 / model.interarrival.mean()
         request.check_records_fit(self._measure(request, model.interarrival), 8)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from burstq._checks import refusal, whole
+from burstq._base.checks import refusal, whole
 from burstq.histogram import LogHistogram
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import Empirical

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats, numeric_array, refusal
+from burstq._base.checks import Floats, numeric_array, refusal
 
 # The error allowed per step: absolute in the cumulative hazard, relative in the priority.
 # Across a jump of either function, the true error can be 200 times the estimate.

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats, real, shown, whole
+from burstq._base.checks import Floats, real, shown, whole
+from burstq._base.seeds import Words
 from burstq._core.continuous import engine
 from burstq._core.counts import CountSampler
 from burstq._core.engine import Engine
 from burstq._core.reals import RealSampler
-from burstq._seeds import Words
 from burstq.laws.reals import RealLaw
 from burstq.simulation.plan import Plan
 from burstq.simulation.request import LONGEST_RUN, Request

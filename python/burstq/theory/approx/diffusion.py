@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from burstq._checks import Floats, instance, points, probability
+from burstq._base.checks import Floats, instance, points, probability
 from burstq.laws.distribution import vectorised
 from burstq.models.discrete import DiscreteQueue
 from burstq.theory.quadrature import graded

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats, points, refusal
+from burstq._base.checks import Floats, points, refusal
 from burstq.laws.distribution import vectorised
 from burstq.models.continuous import ContinuousQueue
 from burstq.theory.continuous.queue import queue_solution

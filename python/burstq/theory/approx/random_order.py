@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import quad
 
-from burstq._checks import Floats, real
+from burstq._base.checks import Floats, real
 from burstq.laws.distribution import vectorised
 from burstq.models.continuous import ContinuousQueue
 from burstq.theory.approx.heavy_traffic import positive_times

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, i1e, xlogy
 
-from burstq._checks import Floats, whole
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats, whole
+from burstq._base.errors import NoTheoryError
 from burstq.theory.continuous.expectation import expectation, landmarks
 from burstq.theory.continuous.inversion import Inversion
 from burstq.theory.continuous.results import DENSITY_LIMIT, STAIRCASE_LIMIT

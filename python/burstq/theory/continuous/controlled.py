@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from burstq._checks import real
+from burstq._base.checks import real
 from burstq.models.continuous import ControlledQueue, Power
 from burstq.theory.continuous.busy import busy_period
 from burstq.theory.continuous.lengths import PollaczekLength

@@ -2,7 +2,7 @@
 
 import math
 
-from burstq._checks import flag, real, whole
+from burstq._base.checks import flag, real, whole
 from burstq.laws.reals import RealLaw
 from burstq.models.continuous import ContinuousQueue
 from burstq.theory.continuous.profiles import EdfProfile, ExactFifoProfile, FifoProfile

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from burstq._checks import Floats, Integers
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats, Integers
+from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.theory.continuous.panels import EPS, NODES, Piecewise, spread
 from burstq.theory.continuous.survival import atoms_of

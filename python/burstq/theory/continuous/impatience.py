@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.laws.counts import Poisson
 from burstq.laws.reals import RealLaw
 from burstq.theory.continuous.panels import Piecewise

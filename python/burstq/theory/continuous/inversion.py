@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.special import erfc
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.continuous.jets import Jet
 
 _FEWEST_TERMS = 256

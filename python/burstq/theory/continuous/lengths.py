@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import factorial
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.laws.counts import Poisson
 from burstq.theory.continuous.inversion import Inversion
 from burstq.theory.continuous.jets import Jet, head

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.laws.reals import RealLaw
 from burstq.theory.continuous.transforms import transforms
 

@@ -1,6 +1,6 @@
 """Single numbers of a continuous-time queue."""
 
-from burstq._checks import real
+from burstq._base.checks import real
 from burstq.models.continuous import ContinuousQueue
 from burstq.theory.continuous.queue import queue_solution
 

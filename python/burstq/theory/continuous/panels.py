@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from burstq._checks import Floats, Integers
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats, Integers
+from burstq._base.errors import NoTheoryError
 
 EPS = float(np.finfo(np.float64).eps)
 DEGREE = 16

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from burstq._checks import Floats, refusal
+from burstq._base.checks import Floats, refusal
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.theory.continuous.expectation import expectation, landmarks

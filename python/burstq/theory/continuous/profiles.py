@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammainc, gammaincc
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.laws.reals import RealLaw
 from burstq.theory.continuous.expectation import expectation, integral_from, landmarks
 from burstq.theory.continuous.survival import survival

@@ -5,8 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from burstq._checks import refusal
-from burstq._errors import NoTheoryError
+from burstq._base.checks import refusal
+from burstq._base.errors import NoTheoryError
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw
 from burstq.models.continuous import ContinuousQueue
@@ -29,6 +29,7 @@ _WAIT, _TAIL = "the waiting time", "the tail of the waiting time"
 
 class QueueSolution(Solution):
     _model: ContinuousQueue
+    handles = ("discipline", "priority", "deadline", "patience", "aging", "preemptive", "servers")
 
     def __init__(self, model: ContinuousQueue) -> None:
         super().__init__(model)

@@ -6,8 +6,8 @@ from abc import abstractmethod
 
 import numpy as np
 
-from burstq._checks import Floats
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats
+from burstq._base.errors import NoTheoryError
 from burstq.laws.distribution import Distribution
 from burstq.theory.results import RealResult, Result
 

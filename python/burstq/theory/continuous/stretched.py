@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.continuous.inversion import Inversion
 from burstq.theory.continuous.results import Estimated
 from burstq.theory.continuous.takacs import decay

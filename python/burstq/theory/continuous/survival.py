@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from burstq._checks import Floats
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats
+from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, Pareto, RealLaw, Weibull
 from burstq.theory.continuous.panels import Piecewise
 from burstq.theory.quadrature import gauss

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from burstq._errors import NoTheoryError
+from burstq._base.errors import NoTheoryError
 from burstq.theory.continuous.jets import Jet, head
 from burstq.theory.continuous.transforms import ExponentialTransforms, Transformed, Transforms
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy.special import factorial, perm
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.laws.reals import RealLaw
 from burstq.theory.continuous.jets import Jet
 from burstq.theory.continuous.survival import (

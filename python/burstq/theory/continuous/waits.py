@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.continuous.jets import Jet
 from burstq.theory.continuous.patches import Patched
 from burstq.theory.continuous.results import DENSITY_LIMIT, STAIRCASE_LIMIT

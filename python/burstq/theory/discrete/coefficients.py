@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.discrete.inversion import (
     CUT_OCTAVES,
     MARGIN,

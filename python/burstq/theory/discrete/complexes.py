@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 
 #: Arrays of complex128, a type that NumPy's stubs lose in arithmetic.
 Complexes = NDArray[Any]

@@ -8,8 +8,8 @@ from functools import singledispatch
 import numpy as np
 from scipy import special
 
-from burstq._checks import Floats
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats
+from burstq._base.errors import NoTheoryError
 from burstq.laws.counts import Batches, CountLaw, Counts, Poisson, ScipyCounts, Zeta
 from burstq.laws.power_sums import power_sum
 from burstq.theory.discrete.complexes import Complexes, horner, log1p, terms_needed

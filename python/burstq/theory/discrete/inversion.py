@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, special
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.discrete.complexes import Complexes
 from burstq.theory.discrete.transforms import Transform
 from burstq.theory.quadrature import from_zero, gauss

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.discrete.complexes import Complexes
 from burstq.theory.discrete.transforms import Transform
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.laws.power_sums import power_sum
 from burstq.theory.discrete.complexes import Complexes, horner, terms_needed
 

@@ -3,7 +3,7 @@
 import math
 from functools import cached_property
 
-from burstq._checks import probability
+from burstq._base.checks import probability
 from burstq.models.discrete import DiscreteQueue
 from burstq.theory.discrete import moments, transforms
 from burstq.theory.discrete.generating import GeneratingFunction, generating_function
@@ -17,6 +17,7 @@ _SOLVED_ORDERS = "the law is known for priority without aging, fifo and lifo"
 
 class DiscreteSolution(Solution):
     _model: DiscreteQueue
+    handles = ("discipline", "aging", "initial_tasks", "n_max")
 
     def waiting_time(self, priority: float | None) -> CountResult:
         model, what = self._model, "the waiting time"

@@ -7,7 +7,7 @@ of rounding, and that effect is interpolated back to the factor 1.
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.discrete.complexes import Complexes
 from burstq.theory.discrete.generating import GeneratingFunction
 from burstq.theory.discrete.transforms import Transform

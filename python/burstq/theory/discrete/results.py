@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats
+from burstq._base.errors import NoTheoryError
 from burstq.theory.discrete import moments
 from burstq.theory.discrete.coefficients import ACCURACY, LATEST, UNDERFLOW, Coefficients
 from burstq.theory.discrete.lattice import Strides

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.discrete.complexes import Complexes, log1p
 from burstq.theory.discrete.walk import Walk, last_where
 from burstq.theory.quadrature import graded

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._checks import Floats
+from burstq._base.checks import Floats
 from burstq.theory.discrete.complexes import Complexes, log1p
 from burstq.theory.discrete.generating import GeneratingFunction
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._checks import Floats, Integers, points
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats, Integers, points
+from burstq._base.errors import NoTheoryError
 from burstq.laws.distribution import vectorised
 from burstq.models.continuous import AgingPopulation
 from burstq.theory.continuous.expectation import expectation, landmarks

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from burstq._checks import Floats, refusal
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats, refusal
+from burstq._base.errors import NoTheoryError
 from burstq.models.continuous import AgingPopulation, Power
 from burstq.theory.continuous.panels import Piecewise
 

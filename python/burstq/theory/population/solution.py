@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from burstq._checks import real
+from burstq._base.checks import real
 from burstq.laws.reals import Deterministic
 from burstq.models.continuous import AgingPopulation, Power
 from burstq.theory.continuous.expectation import integral_from

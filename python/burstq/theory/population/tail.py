@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from burstq._errors import NoTheoryError
+from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import Pareto
 from burstq.models.continuous import AgingPopulation, Power
 from burstq.theory.continuous.expectation import landmarks

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from burstq._checks import Floats, Integers
-from burstq._errors import NoTheoryError
+from burstq._base.checks import Floats, Integers
+from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.models.continuous import AgingPopulation
 from burstq.theory.continuous.expectation import expectation, integral_from, landmarks

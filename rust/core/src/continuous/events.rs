@@ -15,7 +15,7 @@ use super::profile::Profile;
 use super::ranking::Weights;
 use super::records::{Executed, Table};
 use super::servers::Servers;
-use super::sprint::{Leftover, Sprint, WINDOW};
+use super::short_queue::{Leftover, ShortQueue, WINDOW};
 use super::tally::Tally;
 use super::tasks::Tasks;
 use super::{Discipline, Reports, Rules};
@@ -31,7 +31,7 @@ const VACANT: u64 = u64::MAX;
 #[derive(Clone, Copy, Default)]
 struct Task {
     /// The wait is infinite until service starts. The sojourn time assumes no more interruptions.
-    fate: Executed,
+    record: Executed,
     arrival: Instant,
     remaining: f64,
 }
@@ -64,7 +64,7 @@ pub struct Events<S> {
     /// The service that the busy period has completed.
     work: f64,
     profiles: Vec<Profile>,
-    sprint: Option<Sprint>,
+    short_queue: Option<ShortQueue>,
     list_survivors: bool,
     tally: Tally,
     memory: Memory,
@@ -76,7 +76,7 @@ impl<S: Servers> Events<S> {
         let line = Line::new(rules.discipline, Generator::from_rng(&mut choices));
         let weights = Weights::of(rules.discipline);
         let ranked = !matches!(rules.discipline, Discipline::Random | Discipline::Fifo);
-        let sprints = S::SINGLE && ranked && !impatient && reports.lead_time_at.is_empty();
+        let has_fast_path = S::SINGLE && ranked && !impatient && reports.lead_time_at.is_empty();
         let gap = reports.inspection_gap;
         let profiles = reports.lead_time_at.iter().map(|&length| {
             require(length > 0, "lead_time_at", "at least 1", length)?;
@@ -98,7 +98,7 @@ impl<S: Servers> Events<S> {
             drift: Instant::default(),
             work: 0.0,
             profiles: profiles.collect::<Result<_>>()?,
-            sprint: sprints.then(|| Sprint::new(weights, rules.preemptive)),
+            short_queue: has_fast_path.then(|| ShortQueue::new(weights, rules.preemptive)),
             list_survivors: reports.survivors,
             tally,
             memory,
@@ -110,7 +110,7 @@ impl<S: Servers> Events<S> {
         if let Some(patience) = &mut self.patience {
             let (slots, bloated) = (&self.slots, 2 * self.present as usize + 64);
             if self.line.parts().iter().map(|part| part.len()).sum::<usize>() > bloated {
-                self.line.retain(|ticket| slots[ticket.slot].fate.id == ticket.id);
+                self.line.retain(|ticket| slots[ticket.slot].record.id == ticket.id);
             }
             if patience.len() > bloated {
                 retain_in_heap(patience, |ticket| unstarted(slots, ticket));
@@ -162,8 +162,9 @@ impl<S: Servers> Events<S> {
     fn arrive(&mut self, tasks: &Tasks, index: usize) {
         let (service, priority) = (tasks.service[index], tasks.priority[index]);
         let (id, deadline) = (self.next_id, tasks.deadline[index]);
-        let fate = Executed { id, wait: f64::INFINITY, sojourn: 0.0, service, priority, deadline };
-        let slot = self.occupy(Task { fate, arrival: self.clock, remaining: service });
+        let record =
+            Executed { id, wait: f64::INFINITY, sojourn: 0.0, service, priority, deadline };
+        let slot = self.occupy(Task { record, arrival: self.clock, remaining: service });
         let own = self.weights.own(id as i64 as f64, service, priority, deadline);
         let ticket = Ticket::new(self.drift.plus(own), id, slot);
         self.next_id += 1;
@@ -194,15 +195,15 @@ impl<S: Servers> Events<S> {
         let task = &mut self.slots[ticket.slot];
         let age = self.clock.since(task.arrival) + now;
         let age = if age > 0.0 { age } else { 0.0 };
-        task.fate.wait = select_unpredictable(age < task.fate.wait, age, task.fate.wait);
-        task.fate.sojourn = age + task.remaining;
+        task.record.wait = select_unpredictable(age < task.record.wait, age, task.record.wait);
+        task.record.sojourn = age + task.remaining;
         self.servers.start(ticket, self.clock, now + task.remaining);
     }
 
     #[inline(always)]
     fn start_next(&mut self, now: f64) {
         while let Some(ticket) = self.line.pop() {
-            if self.patience.is_none() || self.slots[ticket.slot].fate.id == ticket.id {
+            if self.patience.is_none() || self.slots[ticket.slot].record.id == ticket.id {
                 return self.start(ticket, now);
             }
         }
@@ -212,8 +213,8 @@ impl<S: Servers> Events<S> {
     fn depart(&mut self) -> Result<()> {
         let slot = self.servers.complete();
         let task = &self.slots[slot];
-        self.work += task.fate.service;
-        self.tally.executed(&task.fate, || self.origin.plus(task.arrival.value()).value())?;
+        self.work += task.record.service;
+        self.tally.executed(&task.record, || self.origin.plus(task.arrival.value()).value())?;
         self.vacate(slot);
         Ok(())
     }
@@ -231,7 +232,7 @@ impl<S: Servers> Events<S> {
 
     #[inline(always)]
     fn vacate(&mut self, slot: usize) {
-        self.slots[slot].fate.id = VACANT;
+        self.slots[slot].record.id = VACANT;
         self.vacant.push(slot);
         self.present -= 1;
     }
@@ -253,7 +254,7 @@ impl<S: Servers> Events<S> {
             patience.pop();
             self.hold(now, time)?;
             now = time;
-            self.tally.abandoned(self.slots[first.slot].fate.priority);
+            self.tally.abandoned(self.slots[first.slot].record.priority);
             self.vacate(first.slot);
         }
         Ok(now)
@@ -274,10 +275,10 @@ impl<S: Servers> Events<S> {
         };
         let leads = || {
             let waiting = self.line.parts().into_iter().flatten();
-            let waiting = waiting.filter(|ticket| self.slots[ticket.slot].fate.id == ticket.id);
+            let waiting = waiting.filter(|ticket| self.slots[ticket.slot].record.id == ticket.id);
             let present = waiting.map(|ticket| ticket.slot).chain(self.servers.slots());
             let tasks = present.map(|slot| &self.slots[slot]);
-            tasks.map(|task| task.fate.deadline - (self.clock.since(task.arrival) + from))
+            tasks.map(|task| task.record.deadline - (self.clock.since(task.arrival) + from))
         };
         profile.watch(to - from, leads, &mut self.memory)
     }
@@ -289,28 +290,29 @@ impl<S: Servers> Events<S> {
         self.tally.period_ended(self.origin.value(), period)
     }
 
-    /// Sprints whenever the queue is empty, and takes over the tasks that each sprint leaves.
+    /// Enters the fast path whenever the queue is empty, and takes over the tasks that it leaves.
     fn admit_window(&mut self, tasks: &Tasks, window: Range<usize>) -> Result<()> {
-        let (mut sprint, mut opened, first_id) = (self.sprint.take(), false, self.next_id);
+        let (mut short_queue, mut opened, first_id) =
+            (self.short_queue.take(), false, self.next_id);
         let mut next = 0;
         while next < window.len() {
             self.pass(tasks.gap[window.start + next])?;
-            let (true, Some(sprint), 0) = (S::SINGLE, &mut sprint, self.present) else {
+            let (true, Some(short_queue), 0) = (S::SINGLE, &mut short_queue, self.present) else {
                 self.arrive(tasks, window.start + next);
                 next += 1;
                 continue;
             };
             if !std::mem::replace(&mut opened, true) {
-                sprint.open_window(tasks, window.clone(), first_id);
+                short_queue.open_window(tasks, window.clone(), first_id);
             }
-            let stop = sprint.run(tasks, next, &mut self.origin, &mut self.tally)?;
+            let stop = short_queue.run(tasks, next, &mut self.origin, &mut self.tally)?;
             (next, self.next_id, self.work) = (stop.next, first_id + stop.next as u64, stop.work);
             self.clock = Instant::at(stop.now);
             self.drift = Instant::at(self.weights.time * stop.now);
-            for leftover in sprint.leftovers(tasks, &stop) {
-                let Leftover { fate, key, arrival, remaining, in_service } = leftover;
-                let slot = self.occupy(Task { fate, arrival: Instant::at(arrival), remaining });
-                let ticket = Ticket::new(Instant::at(key), fate.id, slot);
+            for leftover in short_queue.leftovers(tasks, &stop) {
+                let Leftover { record, key, arrival, remaining, in_service } = leftover;
+                let slot = self.occupy(Task { record, arrival: Instant::at(arrival), remaining });
+                let ticket = Ticket::new(Instant::at(key), record.id, slot);
                 if in_service {
                     self.servers.start(ticket, self.clock, stop.finish - stop.now);
                 } else {
@@ -318,7 +320,7 @@ impl<S: Servers> Events<S> {
                 }
             }
         }
-        self.sprint = sprint;
+        self.short_queue = short_queue;
         Ok(())
     }
 }
@@ -343,9 +345,9 @@ impl<S: Servers> Queue for Events<S> {
     fn finish(mut self) -> Result<Outcome> {
         let names = ["age", "initial_priority"].map(|name| self.list_survivors.then_some(name));
         let mut survivors = Table::new(names, QUEUE_ADVICE, self.memory);
-        for task in self.slots.iter().filter(|task| task.fate.id != VACANT) {
-            survivors.push([self.clock.since(task.arrival).max(0.0), task.fate.priority])?;
-            self.tally.unfinished(task.fate.priority);
+        for task in self.slots.iter().filter(|task| task.record.id != VACANT) {
+            survivors.push([self.clock.since(task.arrival).max(0.0), task.record.priority])?;
+            self.tally.unfinished(task.record.priority);
         }
         let open = (self.present > 0).then_some((self.origin.value(), self.clock.value()));
         let mut outcome = self.tally.finish(open)?;
@@ -357,6 +359,6 @@ impl<S: Servers> Queue for Events<S> {
 }
 
 fn unstarted(slots: &[Task], ticket: &Ticket) -> bool {
-    let fate = &slots[ticket.slot].fate;
-    fate.id == ticket.id && fate.wait == f64::INFINITY
+    let record = &slots[ticket.slot].record;
+    record.id == ticket.id && record.wait == f64::INFINITY
 }

@@ -33,7 +33,7 @@ struct Latest {
     departure: f64,
 }
 
-/// Tasks whose fate is known. The first `gone` have left.
+/// Tasks whose departures are known. The first `gone` have left.
 #[derive(Default)]
 struct Scheduled {
     wait: Vec<f64>,

@@ -1,7 +1,7 @@
 //! Queues in continuous time.
 //!
 //! `feed` hands blocks of `tasks` to a queue until the run's end. The queue is `lindley` for
-//! one first-come, first-served server, and `events` for everything else, with `sprint` as its
+//! one first-come, first-served server, and `events` for everything else, with `short_queue` as its
 //! short cut for one server. All count into `tally`.
 //!
 //! At one instant, departures come first, then abandonments, then the arrivals, one by one.
@@ -17,7 +17,7 @@ mod profile;
 mod ranking;
 mod records;
 mod servers;
-mod sprint;
+mod short_queue;
 mod tally;
 mod tasks;
 

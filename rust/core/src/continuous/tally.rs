@@ -16,7 +16,7 @@ const BATCH: usize = 256;
 
 /// What became of a set of tasks.
 #[derive(Default)]
-pub struct Fates {
+pub struct TaskStatistics {
     pub wait: RealCounter,
     pub sojourn: RealCounter,
     lateness: RealCounter,
@@ -30,7 +30,7 @@ fn lateness(sojourn: f64, deadline: f64) -> f64 {
     if overdue > 0.0 { overdue } else { 0.0 }
 }
 
-impl Fates {
+impl TaskStatistics {
     fn count(&mut self, waits: &[f64], sojourns: &[f64], deadlines: Option<&[f64]>) {
         self.wait.add_many(waits);
         self.sojourn.add_many(sojourns);
@@ -56,7 +56,7 @@ impl Fates {
 }
 
 pub struct Tally {
-    pub all: Fates,
+    pub all: TaskStatistics,
     /// Weighted by time.
     pub queue_length: IntegerCounter<f64>,
     pub busy_period: RealCounter,
@@ -71,8 +71,8 @@ pub struct Tally {
     /// Waits, sojourn times and deadlines that `all` has yet to count.
     batch: Box<[[f64; BATCH]; 3]>,
     batched: usize,
-    group_floors: Vec<f64>,
-    groups: Vec<Option<Box<Fates>>>,
+    group_edges: Vec<f64>,
+    groups: Vec<Option<Box<TaskStatistics>>>,
 }
 
 impl Tally {
@@ -80,7 +80,7 @@ impl Tally {
         let (priorities, deadlines) = (laws.priority.is_some(), laws.deadline.is_some());
         let busy_columns = [Some("start"), Some("duration")];
         Self {
-            all: Fates::default(),
+            all: TaskStatistics::default(),
             queue_length: IntegerCounter::default(),
             busy_period: RealCounter::default(),
             records: reports.records.then(|| Records::new(priorities, deadlines, memory.clone())),
@@ -91,7 +91,7 @@ impl Tally {
             deadlines,
             batch: Box::new([[0.0; BATCH]; 3]),
             batched: 0,
-            group_floors: reports.groups.clone(),
+            group_edges: reports.groups.clone(),
             groups: reports.groups.iter().map(|_| None).collect(),
         }
     }
@@ -171,8 +171,8 @@ impl Tally {
         self.records.iter_mut().try_for_each(|records| records.push(&task, arrival))
     }
 
-    fn group(&mut self, priority: f64) -> Option<&mut Fates> {
-        let index = self.group_floors.partition_point(|&floor| floor <= priority).max(1) - 1;
+    fn group(&mut self, priority: f64) -> Option<&mut TaskStatistics> {
+        let index = self.group_edges.partition_point(|&edge| edge <= priority).max(1) - 1;
         Some(self.groups.get_mut(index)?.get_or_insert_default())
     }
 

@@ -91,7 +91,7 @@ pub enum Event {
 }
 
 /// Who fills each slot of a block.
-pub struct Seating {
+pub struct Assignment {
     pub arrivals: Box<[u64; SLOT_ROOM]>,
     /// Empty unless records are kept.
     pub ranks: Vec<u64>,

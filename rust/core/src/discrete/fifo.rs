@@ -48,7 +48,7 @@ impl<S: Source> Line<S> for Fifo<S> {
     fn serve(&mut self, block: &Block, tools: &mut Tools<S>) -> Result<Served> {
         self.read_ahead(block)?;
         let mut front = self.front;
-        for arrival in &mut tools.seating.arrivals[..block.slot_count] {
+        for arrival in &mut tools.assignment.arrivals[..block.slot_count] {
             let (step, left) = &mut self.batches[front];
             *arrival = *step;
             *left -= 1;

@@ -36,7 +36,7 @@ impl<S: Source> Line<S> for Lifo {
         block.in_order(|event| match (event, stack.last_mut()) {
             (Event::Arrival(step), _) => stack.push((step, 1)),
             (Event::Slot(slot), Some((step, left))) => {
-                tools.seating.arrivals[slot] = *step;
+                tools.assignment.arrivals[slot] = *step;
                 *left -= 1;
                 if *left == 0 {
                     stack.pop();

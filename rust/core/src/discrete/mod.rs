@@ -19,7 +19,7 @@ use crate::histogram::IntegerCounter;
 use crate::memory::Memory;
 use crate::random::{Seed, stream};
 use crate::records::StepRecords;
-use block::{Block, SLOT_ROOM, Seating};
+use block::{Assignment, Block, SLOT_ROOM};
 use source::RANK_SCALE;
 pub use source::{Drawn, Scripted, Source};
 use timeline::Timeline;
@@ -105,7 +105,7 @@ enum Served {
 /// What a `Line` works with.
 struct Tools<S> {
     source: S,
-    seating: Seating,
+    assignment: Assignment,
     backlog: Backlog,
     memory: Memory,
 }
@@ -143,13 +143,13 @@ impl<S: Source> DiscreteEngine<S> {
             Discipline::Random => Box::new(random_order::RandomOrder::default()),
         };
         let ranks = vec![0; if settings.records { SLOT_ROOM } else { 0 }];
-        let seating = Seating { arrivals: Box::new([0; SLOT_ROOM]), ranks };
+        let assignment = Assignment { arrivals: Box::new([0; SLOT_ROOM]), ranks };
         let backlog = Backlog::new(stream(seed, 4));
         Ok(Self {
             settings,
             seed,
             unused_source: source.clone(),
-            tools: Tools { source, seating, backlog, memory },
+            tools: Tools { source, assignment, backlog, memory },
             timeline: Timeline::new(settings),
             block: Block::default(),
             line,
@@ -170,20 +170,20 @@ impl<S: Source> DiscreteEngine<S> {
     }
 
     fn count_executions(&mut self) -> Result<()> {
-        let (block, Tools { source, seating, memory, .. }) = (&self.block, &mut self.tools);
+        let (block, Tools { source, assignment, memory, .. }) = (&self.block, &mut self.tools);
         let departures = || block.slots().iter().map(|&step| block.time(step));
-        for (departure, arrival) in departures().zip(&seating.arrivals[..]) {
+        for (departure, arrival) in departures().zip(&assignment.arrivals[..]) {
             self.waits.add(departure - arrival);
         }
         self.executed += block.slot_count as u128;
         if self.settings.records {
-            let ranks = &mut seating.ranks[..block.slot_count];
+            let ranks = &mut assignment.ranks[..block.slot_count];
             if !matches!(self.settings.discipline, Discipline::Priority { .. }) {
                 source.ranks(ranks);
             }
             self.records.reserve(block.slot_count, memory)?;
             for ((departure, &arrival), &rank) in
-                departures().zip(&seating.arrivals[..]).zip(&*ranks)
+                departures().zip(&assignment.arrivals[..]).zip(&*ranks)
             {
                 self.records.push(arrival, 1.0 - rank as f64 / RANK_SCALE, departure);
             }

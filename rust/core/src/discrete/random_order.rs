@@ -61,7 +61,7 @@ impl<S: Source> Line<S> for RandomOrder {
         }
         block.in_order(|event| match event {
             Event::Arrival(step) => self.listed.push(step),
-            Event::Slot(slot) => tools.seating.arrivals[slot] = self.take(&mut tools.source),
+            Event::Slot(slot) => tools.assignment.arrivals[slot] = self.take(&mut tools.source),
         });
         Ok(Served::All)
     }

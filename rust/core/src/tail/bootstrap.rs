@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::resample::{Synthesiser, redrawn};
+use super::resample::{Fitted, Synthesiser, redrawn};
 use super::sample::Sample;
 use super::scan::{Fit, search};
 use super::watch::Watch;
@@ -18,17 +18,6 @@ pub struct Replicate {
     pub resampled: Fit,
     /// How many draws had too few distinct values, and were made again.
     pub rejected: u64,
-}
-
-/// What a bootstrap repeats.
-pub struct Fitted<'a> {
-    pub sample: &'a Sample,
-    pub alpha: f64,
-    pub x_min: f64,
-    /// Whether x_min was chosen by the scan, and so is chosen again for each resample.
-    pub scanned: bool,
-    /// For a binned sample, the edges of all bins from x_min to the end of the support.
-    pub edges: &'a [f64],
 }
 
 /// Runs on the current rayon pool. Each replicate has its own stream, whichever thread takes it.

@@ -150,8 +150,8 @@ mod tests {
 
     fn assert_near(mass: Mass, expected: [f64; 3], case: impl std::fmt::Debug) {
         let found = [mass.log_weight, mass.mean, mass.variance];
-        for ((a, b), floor) in found.into_iter().zip(expected).zip([1.0, 0.0, 0.0]) {
-            assert!((a - b).abs() <= 1e-9 * (b.abs() + floor), "{case:?}: {found:?} {expected:?}");
+        for ((a, b), least) in found.into_iter().zip(expected).zip([1.0, 0.0, 0.0]) {
+            assert!((a - b).abs() <= 1e-9 * (b.abs() + least), "{case:?}: {found:?} {expected:?}");
         }
     }
 

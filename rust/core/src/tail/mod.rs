@@ -9,7 +9,8 @@ mod sample;
 mod scan;
 mod watch;
 
-pub use bootstrap::{Fitted, Replicate, bootstrap};
+pub use bootstrap::{Replicate, bootstrap};
+pub use resample::Fitted;
 pub use sample::{Sample, Support};
 pub use scan::{Fit, fit};
 pub use watch::{Watch, pool};

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use rand::{RngExt as _, SeedableRng};
 use rand_distr::{Binomial, Distribution as _};
 
-use super::bootstrap::Fitted;
 use super::mass::Mass;
 use super::sample::{SLICE, Sample};
 use super::watch::Watch;
@@ -21,6 +20,17 @@ use crate::reals::{RealDraws, RealLaw};
 const CROWDED: u64 = 8;
 /// From here on every float is a whole number, and the discrete law is the continuous one.
 const ALL_WHOLE: f64 = (1_u64 << 53) as f64;
+
+/// What a bootstrap repeats.
+pub struct Fitted<'a> {
+    pub sample: &'a Sample,
+    pub alpha: f64,
+    pub x_min: f64,
+    /// Whether x_min was chosen by the scan, and so is chosen again for each resample.
+    pub scanned: bool,
+    /// For a binned sample, the edges of all bins from x_min to the end of the support.
+    pub edges: &'a [f64],
+}
 
 /// As many values as the sample has, drawn from it with replacement.
 pub fn redrawn(sample: &Sample, rng: &mut Generator, watch: &Watch) -> Result<Sample> {

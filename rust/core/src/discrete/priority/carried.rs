@@ -1,7 +1,7 @@
 //! The tasks that outlast their block.
 //!
-//! Each block leaves a pile that is already sorted, and a large batch reveals its tasks in order
-//! too. So the binary heap holds one entry per pile, not per task, and stays in cache.
+//! Each block leaves a list that is already sorted, and a large batch reveals its tasks in order
+//! too. So the binary heap holds one entry per list, not per task, and stays in cache.
 
 use super::keys::Keys;
 use crate::backlog::Backlog;
@@ -17,18 +17,18 @@ pub struct Task {
     pub arrival: u64,
 }
 
-enum Pile {
+enum SortedList {
     /// The best task last.
     Listed(Vec<Task>),
     Lazy(LazyBatch),
 }
 
-/// The best task of a pile.
+/// The best task of a list.
 #[derive(Clone, Copy)]
 pub struct Head {
     pub key: u128,
     pub arrival: u64,
-    pile: usize,
+    list: usize,
 }
 
 impl Ranked for Head {
@@ -41,18 +41,18 @@ impl Ranked for Head {
 pub struct Carried {
     keys: Keys,
     heads: Heap<Head>,
-    piles: Vec<Pile>,
-    spent_piles: Vec<usize>,
+    lists: Vec<SortedList>,
+    free_lists: Vec<usize>,
     /// Listed tasks and lazy batches.
     pub entries: usize,
     /// Tasks of a larger rank are counted into the backlog and not kept.
-    pub floor: u64,
+    pub cutoff: u64,
 }
 
 impl Carried {
     pub fn new(keys: Keys) -> Self {
         let heads = Heap::default();
-        Self { keys, heads, piles: vec![], spent_piles: vec![], entries: 0, floor: u64::MAX }
+        Self { keys, heads, lists: vec![], free_lists: vec![], entries: 0, cutoff: u64::MAX }
     }
 
     #[inline(always)]
@@ -63,14 +63,14 @@ impl Carried {
     /// `tasks` are sorted, the best first.
     pub fn add_listed(&mut self, tasks: &[Task], memory: &mut Memory) -> Result<()> {
         let Some(best) = tasks.first() else { return Ok(()) };
-        let mut pile = Vec::new();
-        memory.reserve(&mut pile, tasks.len(), QUEUE_ADVICE)?;
-        pile.extend(tasks.iter().rev());
+        let mut list = Vec::new();
+        memory.reserve(&mut list, tasks.len(), QUEUE_ADVICE)?;
+        list.extend(tasks.iter().rev());
         self.entries += tasks.len();
         self.add(
             self.keys.listed(best.rank, best.arrival),
             best.arrival,
-            Pile::Listed(pile),
+            SortedList::Listed(list),
             memory,
         )
     }
@@ -83,42 +83,48 @@ impl Carried {
         memory: &mut Memory,
     ) -> Result<()> {
         let key = self.keys.lazy(batch.best_rank, arrival);
-        if self.keys.rank(key, arrival) > self.floor {
+        if self.keys.rank(key, arrival) > self.cutoff {
             report_batch(batch, backlog);
             return Ok(());
         }
         self.entries += 1;
-        self.add(key, arrival, Pile::Lazy(batch), memory)
+        self.add(key, arrival, SortedList::Lazy(batch), memory)
     }
 
-    fn add(&mut self, key: u128, arrival: u64, tasks: Pile, memory: &mut Memory) -> Result<()> {
+    fn add(
+        &mut self,
+        key: u128,
+        arrival: u64,
+        tasks: SortedList,
+        memory: &mut Memory,
+    ) -> Result<()> {
         self.heads.reserve_with(|heads| memory.reserve(heads, 1, QUEUE_ADVICE))?;
-        memory.reserve(&mut self.piles, 1, QUEUE_ADVICE)?;
-        let pile = self.spent_piles.pop().unwrap_or(self.piles.len());
-        match self.piles.get_mut(pile) {
-            Some(spent) => *spent = tasks,
-            None => self.piles.push(tasks),
+        memory.reserve(&mut self.lists, 1, QUEUE_ADVICE)?;
+        let list = self.free_lists.pop().unwrap_or(self.lists.len());
+        match self.lists.get_mut(list) {
+            Some(free) => *free = tasks,
+            None => self.lists.push(tasks),
         }
-        self.heads.push(Head { key, arrival, pile });
+        self.heads.push(Head { key, arrival, list });
         Ok(())
     }
 
     #[inline(never)]
     pub fn remove_best(&mut self, source: &mut impl Source, backlog: &mut Backlog) {
         let Some(&head) = self.heads.peek() else { return };
-        let next = match &mut self.piles[head.pile] {
-            Pile::Listed(tasks) => {
+        let next = match &mut self.lists[head.list] {
+            SortedList::Listed(tasks) => {
                 tasks.pop();
                 self.entries -= 1;
                 tasks.last().map(|task| (self.keys.listed(task.rank, task.arrival), task.arrival))
             }
-            Pile::Lazy(batch) => {
+            SortedList::Lazy(batch) => {
                 batch.left -= 1;
                 let mut next = None;
                 if batch.left > 0 {
                     source.reveal(batch);
                     let key = self.keys.lazy(batch.best_rank, head.arrival);
-                    if self.keys.rank(key, head.arrival) <= self.floor {
+                    if self.keys.rank(key, head.arrival) <= self.cutoff {
                         next = Some((key, head.arrival));
                     } else {
                         report_batch(*batch, backlog);
@@ -129,19 +135,21 @@ impl Carried {
             }
         };
         if let Some((key, arrival)) = next {
-            self.heads.demote_first(Head { key, arrival, pile: head.pile });
+            self.heads.demote_first(Head { key, arrival, list: head.list });
         } else {
             self.heads.pop();
-            self.spend(head.pile);
+            self.release(head.list);
         }
-        if let Some(Pile::Listed(tasks)) = self.heads.peek().map(|next| &self.piles[next.pile]) {
+        if let Some(SortedList::Listed(tasks)) =
+            self.heads.peek().map(|next| &self.lists[next.list])
+        {
             prefetch(tasks, tasks.len().wrapping_sub(2), 1);
         }
     }
 
-    fn spend(&mut self, pile: usize) {
-        self.piles[pile] = Pile::Listed(Vec::new());
-        self.spent_piles.push(pile);
+    fn release(&mut self, list: usize) {
+        self.lists[list] = SortedList::Listed(Vec::new());
+        self.free_lists.push(list);
     }
 
     /// The rank of every `stride`-th entry.
@@ -149,22 +157,25 @@ impl Carried {
         let (mut sample, mut skip) = (Vec::new(), 0);
         for head in self.heads.as_slice() {
             let lazy = [Task { rank: self.keys.rank(head.key, head.arrival), arrival: 0 }];
-            let tasks =
-                if let Pile::Listed(tasks) = &self.piles[head.pile] { tasks } else { &lazy[..] };
+            let tasks = if let SortedList::Listed(tasks) = &self.lists[head.list] {
+                tasks
+            } else {
+                &lazy[..]
+            };
             sample.extend(tasks.iter().skip(skip).step_by(stride).map(|task| task.rank));
             skip = (skip + stride - tasks.len() % stride) % stride;
         }
         sample
     }
 
-    /// Moves the tasks beyond `floor`, or all if there is none, into the backlog.
-    pub fn drop_beyond(&mut self, floor: Option<u64>, backlog: &mut Backlog) {
-        let dropped = |rank| floor.is_none_or(|floor| rank > floor);
+    /// Moves the tasks beyond `cutoff`, or all if there is none, into the backlog.
+    pub fn drop_beyond(&mut self, cutoff: Option<u64>, backlog: &mut Backlog) {
+        let dropped = |rank| cutoff.is_none_or(|cutoff| rank > cutoff);
         let mut heads = std::mem::take(&mut self.heads).into_vec();
         heads.retain(|head| {
-            let whole_pile = dropped(self.keys.rank(head.key, head.arrival));
-            match &mut self.piles[head.pile] {
-                Pile::Listed(tasks) => {
+            let whole_list = dropped(self.keys.rank(head.key, head.arrival));
+            match &mut self.lists[head.list] {
+                SortedList::Listed(tasks) => {
                     let count = tasks.partition_point(|task| dropped(task.rank));
                     tasks
                         .drain(..count)
@@ -173,19 +184,19 @@ impl Carried {
                     *tasks = tasks.to_vec();
                     self.entries -= count;
                 }
-                Pile::Lazy(batch) if whole_pile => {
+                SortedList::Lazy(batch) if whole_list => {
                     report_batch(*batch, backlog);
                     self.entries -= 1;
                 }
-                Pile::Lazy(_) => {}
+                SortedList::Lazy(_) => {}
             }
-            if whole_pile {
-                self.spend(head.pile);
+            if whole_list {
+                self.release(head.list);
             }
-            !whole_pile
+            !whole_list
         });
         self.heads = Heap::from_vec(heads);
-        self.floor = floor.unwrap_or(0);
+        self.cutoff = cutoff.unwrap_or(0);
     }
 }
 

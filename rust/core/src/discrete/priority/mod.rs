@@ -1,6 +1,6 @@
 //! The highest priority first, with optional aging.
 //!
-//! Serving the best waiting task in each slot seats the tasks exactly as this does: take them in
+//! Serving the best waiting task in each slot gives the same assignment as this: take the tasks in
 //! order of their keys, and give each the first free slot that is not before its arrival. No task
 //! is ever delayed by a worse one, so the two agree by induction. Done this way, a block needs one
 //! radix sort and a bitmap, and only the tasks that outlast it ever meet a heap.
@@ -24,13 +24,13 @@ pub struct ByPriority {
     keys: Keys,
     newcomers: Newcomers,
     carried: Carried,
-    unseated: Vec<Task>,
+    unserved: Vec<Task>,
     /// In the long run, ranks up to this one are served.
     reach: u64,
     reserve: usize,
-    /// The number of carried entries at which to raise the floor.
+    /// The number of carried entries at which to tighten the cutoff.
     crowded: usize,
-    /// Newcomers that fell beyond the present floor.
+    /// Newcomers that fell beyond the present cutoff.
     dropped: u128,
 }
 
@@ -38,56 +38,56 @@ impl ByPriority {
     pub fn new(settings: &Settings, aging: f64) -> Self {
         let (keys, reserve) = (Keys::new(aging, settings.end()), settings.tuning.reserve);
         // With aging every task gets its turn, so none can be dropped.
-        let has_floor = settings.served_share < 1.0 && keys.per_step == 0;
+        let has_cutoff = settings.served_share < 1.0 && keys.per_step == 0;
         Self {
             keys,
             newcomers: Newcomers::new(),
             carried: Carried::new(keys),
-            unseated: Vec::new(),
+            unserved: Vec::new(),
             reach: (settings.served_share * RANK_SCALE) as u64,
             reserve,
-            crowded: if has_floor { reserve.saturating_mul(2) } else { usize::MAX },
+            crowded: if has_cutoff { reserve.saturating_mul(2) } else { usize::MAX },
             dropped: 0,
         }
     }
 
     /// Keeps about `reserve` entries beyond the server's reach, and drops the worse ones.
-    fn raise_floor(&mut self, backlog: &mut Backlog) {
+    fn tighten_cutoff(&mut self, backlog: &mut Backlog) {
         let stride = self.reserve.div_ceil(4096);
         let mut beyond = self.carried.sample_ranks(stride);
         beyond.retain(|&rank| rank >= self.reach);
         if beyond.len() > self.reserve / stride {
-            let floor = *beyond.select_nth_unstable(self.reserve / stride - 1).1;
+            let cutoff = *beyond.select_nth_unstable(self.reserve / stride - 1).1;
             self.report_dropped(backlog);
-            self.carried.drop_beyond(Some(floor), backlog);
+            self.carried.drop_beyond(Some(cutoff), backlog);
         }
         self.crowded = self.carried.entries + self.carried.entries.max(self.reserve) / 2;
     }
 
     fn report_dropped(&mut self, backlog: &mut Backlog) {
-        let floor = self.carried.floor as f64 / RANK_SCALE;
-        backlog.add_beyond(floor, std::mem::take(&mut self.dropped));
+        let cutoff = self.carried.cutoff as f64 / RANK_SCALE;
+        backlog.add_beyond(cutoff, std::mem::take(&mut self.dropped));
     }
 }
 
 impl<S: Source> Line<S> for ByPriority {
     fn serve(&mut self, block: &Block, tools: &mut Tools<S>) -> Result<Served> {
         if self.carried.entries >= self.crowded {
-            self.raise_floor(&mut tools.backlog);
+            self.tighten_cutoff(&mut tools.backlog);
         }
         if block.large_batch > 0 {
             let batch = tools.source.lazy_batch(block.large_batch);
             self.carried.add_lazy(batch, block.start, &mut tools.backlog, &mut tools.memory)?;
         }
         tools.source.ranks(&mut self.newcomers.ranks[..block.task_count]);
-        self.newcomers.sort(block, self.keys, self.carried.floor);
-        let served = if tools.seating.ranks.is_empty() {
-            seat::<S, false>(self, block, tools)
+        self.newcomers.sort(block, self.keys, self.carried.cutoff);
+        let served = if tools.assignment.ranks.is_empty() {
+            assign_slots::<S, false>(self, block, tools)
         } else {
-            seat::<S, true>(self, block, tools)
+            assign_slots::<S, true>(self, block, tools)
         };
         self.dropped += (block.task_count - self.newcomers.sorted().len()) as u128;
-        self.carried.add_listed(&self.unseated, &mut tools.memory)?;
+        self.carried.add_listed(&self.unserved, &mut tools.memory)?;
         Ok(served)
     }
 
@@ -99,20 +99,21 @@ impl<S: Source> Line<S> for ByPriority {
 
 /// Merges newcomers and carried tasks, best first, until every slot is taken.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn seat<S: Source, const RECORDS: bool>(
+fn assign_slots<S: Source, const RECORDS: bool>(
     line: &mut ByPriority,
     block: &Block,
     tools: &mut Tools<S>,
 ) -> Served {
-    let ByPriority { keys, newcomers, carried, unseated, .. } = line;
+    let ByPriority { keys, newcomers, carried, unserved, .. } = line;
     let (ranks, mut tickets) = (&newcomers.ranks[..], newcomers.sorted());
     let task = |ticket: Ticket| Task {
         rank: ranks[ticket.index()],
         arrival: block.time(block.task_room[ticket.index()]),
     };
-    let (arrivals, seated_ranks) = (&mut *tools.seating.arrivals, &mut tools.seating.ranks[..]);
+    let (arrivals, served_ranks) =
+        (&mut *tools.assignment.arrivals, &mut tools.assignment.ranks[..]);
     let mut free = FreeSlots::new(block.slot_count);
-    unseated.clear();
+    unserved.clear();
     while !free.is_empty() {
         let head_key = carried.best().map_or(u128::MAX, |head| head.key);
         let surely_before = newcomers.surely_before(head_key);
@@ -125,10 +126,10 @@ fn seat<S: Source, const RECORDS: bool>(
             if let Some(slot) = free.take_from(block.first_slot(step)) {
                 arrivals[slot % SLOT_ROOM] = block.time(step);
                 if RECORDS {
-                    seated_ranks[slot] = ranks[ticket.index()];
+                    served_ranks[slot] = ranks[ticket.index()];
                 }
             } else {
-                unseated.push(task(ticket));
+                unserved.push(task(ticket));
                 if free.is_empty() {
                     break;
                 }
@@ -138,11 +139,11 @@ fn seat<S: Source, const RECORDS: bool>(
         let Some(slot) = free.take_first() else { break };
         arrivals[slot % SLOT_ROOM] = head.arrival;
         if RECORDS {
-            seated_ranks[slot] = keys.rank(head.key, head.arrival);
+            served_ranks[slot] = keys.rank(head.key, head.arrival);
         }
         carried.remove_best(&mut tools.source, &mut tools.backlog);
     }
-    unseated.extend(tickets.iter().map(|&ticket| task(ticket)));
+    unserved.extend(tickets.iter().map(|&ticket| task(ticket)));
     if free.is_empty() { Served::All } else { Served::ReserveTooSmall }
 }
 

@@ -59,8 +59,8 @@ impl Newcomers {
         Ticket((coarse as u32) << INDEX_BITS)
     }
 
-    /// Sorts the tasks whose `ranks` do not exceed `floor`. Equal keys stay in order of arrival.
-    pub fn sort(&mut self, block: &Block, keys: Keys, floor: u64) {
+    /// Sorts the tasks whose `ranks` do not exceed `cutoff`. Equal keys stay in order of arrival.
+    pub fn sort(&mut self, block: &Block, keys: Keys, cutoff: u64) {
         let (tasks, ranks) = (block.tasks(), &self.ranks[..block.task_count]);
         let key = |index: usize| keys.listed(ranks[index], block.time(tasks[index]));
         self.base = keys.listed(0, block.start);
@@ -74,7 +74,7 @@ impl Newcomers {
             for (index, slot) in self.tickets[..tasks.len()].iter_mut().enumerate() {
                 *slot = ticket(((key(index) - self.base) >> self.shift) as u32, index);
             }
-        } else if floor == u64::MAX {
+        } else if cutoff == u64::MAX {
             for (index, (slot, &rank)) in self.tickets.iter_mut().zip(ranks).enumerate() {
                 *slot = plain(index, rank);
             }
@@ -82,7 +82,7 @@ impl Newcomers {
             let mut kept = 0;
             for (index, &rank) in ranks.iter().enumerate() {
                 self.tickets[kept % TASK_ROOM] = plain(index, rank);
-                kept += usize::from(rank <= floor);
+                kept += usize::from(rank <= cutoff);
             }
             self.count = kept;
         }

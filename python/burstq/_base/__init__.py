@@ -1,0 +1,1 @@
+"""Argument checks, seeds, files, memory, progress and text: what every package needs."""

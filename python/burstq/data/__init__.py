@@ -1,1 +1,0 @@
-"""Users' own data: fitting tails, and reading, diagnosing and replaying logs."""

@@ -1,6 +1,0 @@
-"""Diagnosing a log: its arrivals, waits, backlog and order, and the model that is most like it."""
-
-from burstq.data.analysis.diagnosis import analyze
-from burstq.data.analysis.result import Analysis
-
-__all__ = ["Analysis", "analyze"]

@@ -1,0 +1,1 @@
+"""Users' own logs: reading, diagnosing and replaying them."""

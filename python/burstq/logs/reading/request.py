@@ -1,0 +1,119 @@
+"""What a reader is asked for, and what it has to tell the user."""
+
+import numbers
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from burstq._base.checks import choice, instance, refusal
+from burstq.logs.wording import listed, option, shown
+
+Column: TypeAlias = str | int
+
+
+@dataclass
+class Request:
+    """`columns` maps each role, such as "arrival", to a column; None means the only one."""
+
+    columns: dict[str, Column | None]
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: Column | None = None
+    words: Sequence[str] = ()  # expected in the file, so they can tell its code page
+
+    name: str = "the data"
+    place: str = "line"
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for role, column in self.columns.items():
+            if column is not None:
+                self.columns[role] = checked_column(role, column)
+        if self.sheet is not None:
+            self.sheet = checked_column("sheet", self.sheet)
+        if self.decimal is not None:
+            choice("decimal", self.decimal, (".", ","))
+        if self.separator is not None:
+            allowed = "one character, or ' ' for any run of blanks"
+            given = instance("separator", self.separator, str, allowed).replace(r"\t", "\t")
+            if len(given) != 1 or given in '"\r\n':
+                raise ValueError(refusal("separator", allowed, given))
+            self.separator = given
+        if self.encoding is not None:
+            allowed = "the name of a text encoding, such as 'cp1252'"
+            try:
+                "a".encode(instance("encoding", self.encoding, str, allowed))
+            except (LookupError, ValueError):
+                raise ValueError(refusal("encoding", allowed, self.encoding)) from None
+
+    def names(self) -> list[str]:
+        """The columns that are asked for by name."""
+        return [c for c in self.columns.values() if isinstance(c, str) and position(c) is None]
+
+    def quoted(self, cell: object, line: int | None) -> str:
+        """A cell and where it stands. One without a line was given as an option."""
+        return f"{shown(cell)} ({'as given' if line is None else f'{self.place} {line}'})"
+
+    def locate(self, header: Sequence[str], *, digits_are_names: bool = False) -> dict[str, int]:
+        """Each role's position in `header`, whose entries are empty where columns have no name."""
+        return {
+            role: self._locate(role, column, header, digits_are_names)
+            for role, column in self.columns.items()
+        }
+
+    def _locate(
+        self, role: str, column: Column | None, header: Sequence[str], digits_are_names: bool
+    ) -> int:
+        present = (
+            f"its columns are {listed(header)}"
+            if any(header)
+            else f"it has no header, and its columns go by position, 0 to {len(header) - 1}"
+        )
+        if column is None:
+            # A separator at the end of each line, or a frame's index, adds a column without a name.
+            named = [i for i, name in enumerate(header) if name]
+            if len(header) == 1 or (len(header) == 2 and len(named) == 1):
+                return named[0] if named else 0
+            commas = len(header) == 2 and not any(header) and self.separator == ","
+            raise ValueError(
+                f"{self.name} has {len(header)} columns, so choose one with --{role}: "
+                + present
+                + (f". If its commas are decimal marks, pass {option('decimal', ',')}" * commas)
+            )
+        index = position(column)
+        if isinstance(column, str) and (index is None or (digits_are_names and column in header)):
+            found = [i for i, name in enumerate(header) if name == column]
+            found = found or [i for i, name in enumerate(header) if fold(name) == fold(column)]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise ValueError(
+                    f"{self.name} has {len(found)} columns named {column!r}; "
+                    f"give {role} as a position, one of {found}"
+                )
+        elif index is not None and -len(header) <= index < len(header):
+            return index % len(header)
+        raise ValueError(f"{refusal(role, f'a column of {self.name}', column)}: {present}")
+
+
+def checked_column(name: str, column: object) -> Column:
+    if isinstance(column, numbers.Integral) and not isinstance(column, bool | np.timedelta64):
+        return int(column)
+    return str(instance(name, column, str, "a name, or a position counted from 0"))
+
+
+def position(column: Column) -> int | None:
+    if isinstance(column, int):
+        return column
+    return int(column) if re.fullmatch(r"-?[0-9]{1,9}", column) else None
+
+
+def fold(text: str) -> str:
+    """`text` without the differences that people do not see: case, blanks, Unicode forms."""
+    return " ".join(unicodedata.normalize("NFKC", text).lower().split())

@@ -1,0 +1,122 @@
+"""Columns of words: selecting rows by them, and ranking priorities."""
+
+import numbers
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from burstq._base.checks import instance, refusal
+from burstq.logs.reading.cells import MISSING, Numbers, Readings, as_text, as_words, present
+from burstq.logs.reading.request import Column, Request, checked_column
+from burstq.logs.wording import listed, option
+
+_REMEMBERED = 10
+
+
+class Selector:
+    """The rows in which each of some columns has one of some values."""
+
+    def __init__(self, name: str, conditions: object) -> None:
+        allowed = "a dict from columns to values, such as {'Status': ['Open', 'New']}"
+        given = {} if conditions is None else instance(name, conditions, Mapping, allowed)  # type: ignore[type-abstract]
+        self.columns: dict[str, Column] = {}
+        self.values: dict[str, list[str]] = {}
+        for column, values in given.items():
+            role = f"the column {column!r} of {name}"
+            self.columns[role] = checked_column(f"each key of {name}", column)
+            self.values[role] = _texts(name, values)
+        self.name = name
+        self._unmatched = {r: dict(zip(_keys(v), v, strict=True)) for r, v in self.values.items()}
+        self._seen: dict[str, dict[str, None]] = {role: {} for role in self.columns}
+
+    def __bool__(self) -> bool:
+        return bool(self.columns)
+
+    def matches(self, chunk: pl.DataFrame) -> pl.Series:
+        chosen = pl.repeat(True, chunk.height, eager=True)
+        for role, values in self.values.items():
+            text = as_text(chunk[role])
+            distinct = text.unique(maintain_order=True)
+            keys = as_words(distinct)
+            fits = keys.is_in(_keys(values))
+            for key in keys.filter(fits):
+                self._unmatched[role].pop(key, None)
+            self._seen[role] |= dict.fromkeys(distinct.head(_REMEMBERED + 1))
+            chosen &= text.is_in(distinct.filter(fits).implode())
+        return chosen
+
+    def report(self, request: Request) -> None:
+        """A value that no row has is probably misspelt."""
+        for role, unmatched in self._unmatched.items():
+            seen = list(self._seen[role])
+            if not unmatched or not seen:
+                continue
+            more = " and others" * (len(seen) > _REMEMBERED)
+            message = (
+                f"{option(self.name)} names {listed(list(unmatched.values()))}, which no row has "
+                f"in column {self.columns[role]!r}; it holds {listed(seen[:_REMEMBERED])}{more}"
+            )
+            if self.name != "open_when" and set(unmatched) == set(_keys(self.values[role])):
+                raise ValueError(message)
+            request.warnings.append(message + ".")
+
+
+class Priorities:
+    """Numbers; or words, which become their index in `levels`."""
+
+    def __init__(self, order: object, numbers: Numbers) -> None:
+        self.levels = [] if order is None else _texts("priority_order", order)[::-1]
+        self.ordered = order is not None
+        self._index = {key: i for i, key in enumerate(_keys(self.levels))}
+        if isinstance(order, str | set | frozenset) or len(self._index) < len(self.levels):
+            allowed = "a list of different priorities, the highest first"
+            raise ValueError(refusal("priority_order", allowed, order))
+        self.unlisted: dict[str, None] = {}  # some of the words that `order` lacks
+        self._numbers = numbers
+        self._are_words: bool | None = True if self.ordered else None
+
+    def read(self, cells: pl.Series, lines: pl.Series) -> tuple[Readings, pl.Series]:
+        """The priorities, and which cells are unreadable rather than empty."""
+        if self._are_words is None and (sample := present(cells).drop_nulls().head(1000)).len():
+            numeric = as_text(sample).str.contains(r"^[-+]?[.,]?[0-9][0-9 ,.eE+-]*$")
+            self._are_words = int(numeric.sum()) * 2 <= len(sample)
+        if not self._are_words:
+            cells = present(cells)
+            readings = self._numbers.read(cells, lines)
+            return readings, cells.is_not_null() & next(iter(readings.values())).is_null()
+        text = as_text(cells)
+        distinct = text.unique(maintain_order=True)
+        keys = as_words(distinct)
+        for word, key in zip(distinct, keys, strict=True):
+            if not self.ordered and key not in self._index and key not in MISSING:
+                self._index[key] = len(self.levels)
+                self.levels.append(word)
+        ranks = pl.Series([self._index.get(key) for key in keys], dtype=pl.Float64)
+        priority = text.replace_strict(distinct, ranks, default=None, return_dtype=pl.Float64)
+        unknown = distinct.filter(ranks.is_null() & ~keys.is_in(MISSING))
+        self.unlisted |= dict.fromkeys(unknown.head(_REMEMBERED))
+        return dict.fromkeys(".,", priority), text.is_in(unknown.implode())
+
+    def settled(self, priority: pl.Series) -> pl.Series:
+        """Words without an order go alphabetically, so that the order of rows does not matter."""
+        if self.ordered or not self.levels:
+            return priority
+        order = [self._index[key] for key in sorted(self._index, reverse=True)]
+        self.levels = [self.levels[i] for i in order]
+        return pl.Series(np.argsort(order)).gather(priority.cast(pl.Int64))
+
+
+def _texts(name: str, values: object) -> list[str]:
+    several = np.iterable(values) and not isinstance(values, str | bytes)
+    items = list(values) if several else [values]  # type: ignore[call-overload]
+    if not items or not all(isinstance(x, str | numbers.Real | np.bool_ | None) for x in items):
+        raise TypeError(refusal(name, "given words or numbers", values))
+    try:
+        return ["" if x is None else str(x).encode(errors="replace").decode() for x in items]
+    except ValueError:  # an integer too long to print
+        raise ValueError(refusal(name, "given words or numbers", values)) from None
+
+
+def _keys(values: list[str]) -> list[str]:
+    return as_words(as_text(pl.Series(values, dtype=pl.String))).to_list()

@@ -1,0 +1,100 @@
+"""Each discipline of `replay` as a key for every task: the smallest key goes first."""
+
+import datetime
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from burstq._base.checks import Floats, real, refusal
+from burstq.logs.durations import duration
+from burstq.logs.log import NO_PRIORITY, Log
+from burstq.logs.reading.request import fold
+from burstq.logs.wording import listed, option
+
+DISCIPLINES = ("fifo", "lifo", "random", "priority", "aging", "edf", "sjf")
+
+
+def keys_of(
+    log: Log, discipline: str, aging: float | None, due: Floats | None, service: Floats | None
+) -> Floats | None:
+    """None stands for random order."""
+    if discipline == "random":
+        return None
+    if discipline in ("fifo", "lifo"):
+        return log.arrival if discipline == "fifo" else -log.arrival
+    if discipline == "sjf":
+        if service is None:
+            raise ValueError(f"'sjf' needs service times: read the log with {option('service')}")
+        return service
+    if discipline == "edf":
+        if due is None:
+            raise ValueError(
+                f"'edf' needs deadlines: pass {option('deadline', '3d')}, for example, "
+                f"or read the log with {option('due')}"
+            )
+        return np.where(np.isnan(due), np.inf, due)
+    return _priority_keys(log, discipline, aging or 0.0)
+
+
+def aging_rate(discipline: str, aging: object) -> float | None:
+    """Levels gained per second. A number is that rate, and a length of time is its inverse."""
+    if aging is None:
+        if discipline == "aging":
+            raise ValueError(
+                f"'aging' needs a rate: {option('aging', '30d')} is one level in 30 days"
+            )
+        return None
+    if discipline not in ("priority", "aging"):
+        raise ValueError(refusal("aging", f"None under discipline={discipline!r}", aging))
+    if isinstance(aging, str):
+        with suppress(ValueError):
+            aging = float(aging)
+    if isinstance(aging, str | datetime.timedelta | np.timedelta64):
+        aging = 1 / duration("aging", aging)
+    return real("aging", aging, at_least=0, at_most=1e100)
+
+
+def _priority_keys(log: Log, discipline: str, rate: float) -> Floats:
+    if log.priority is None:
+        raise ValueError(f"{discipline!r} needs priorities: read the log with {option('priority')}")
+    if not log._ranked:
+        raise ValueError(
+            f"{discipline!r} needs to know which of {listed(log.levels[::-1])} goes first: "
+            f"read the log with {option('priority_order')}, highest first"
+        )
+    unknown = np.isnan(log.priority)
+    lowest = 0.0 if log.levels or unknown.all() else np.nanmin(log.priority)
+    priority = np.where(unknown, min(lowest - 1, np.nextafter(lowest, -1e308)), log.priority)
+    # All tasks age alike, so their order by priority + rate * age never changes.
+    keys: Floats = rate * (log.arrival - log.arrival[0]) - priority
+    return keys
+
+
+def deadlines_of(log: Log, deadline: object) -> Floats | None:
+    """When each task is due; NaN where it never is."""
+    if deadline is None:
+        return log.due
+    if not isinstance(deadline, Mapping):
+        return log.arrival + duration("deadline", deadline)
+    if log.priority is None:
+        raise ValueError(refusal("deadline", "one length for a log without priorities", deadline))
+    allowed = np.full(len(log), np.nan)
+    for name, length in deadline.items():
+        members = (
+            np.isnan(log.priority) if name == NO_PRIORITY else log.priority == _level(log, name)
+        )
+        if not (log.levels or name == NO_PRIORITY or members.any()):
+            raise ValueError(refusal("each priority in deadline", "one that a task has", name))
+        allowed[members] = duration(f"deadline[{name!r}]", length)
+    due: Floats = log.arrival + allowed
+    return due
+
+
+def _level(log: Log, name: object) -> float:
+    words = [fold(level) for level in log.levels]
+    try:
+        return words.index(fold(str(name))) if words else float(str(name))
+    except ValueError:
+        allowed = f"one of {listed(log.levels[::-1])}" if words else "a number"
+        raise ValueError(refusal("each priority in deadline", allowed, name)) from None

@@ -1,0 +1,173 @@
+"""`replay`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from burstq._base import checks
+from burstq._base.checks import Floats, refusal
+from burstq._base.progress import ProgressBar
+from burstq._base.seeds import RngLike, resolve_seed, seed_words
+from burstq._core import replay as core
+from burstq.logs.engines import run_to_end
+from burstq.logs.log import Log, as_log
+from burstq.logs.replay.disciplines import DISCIPLINES, aging_rate, deadlines_of, keys_of
+from burstq.logs.replay.result import Replay
+from burstq.logs.waits import waits_of
+from burstq.logs.wording import counted, percent
+
+_BUSY_ENOUGH = 0.9
+_SAME_INSTANTS = (
+    "This assumes that tasks would have arrived, and been completed, at the same instants whoever "
+    "was chosen: every task takes the same effort, and none waits for anything but its turn."
+)
+_SAME_SERVICE = (
+    "This assumes that each task would have arrived at the same instant and taken the same service "
+    "time, uninterrupted, at {servers} always at work while a task waits."
+)
+
+
+def replay(
+    log: Log,
+    discipline: str,
+    *,
+    aging: float | str | None = None,
+    deadline: object = None,
+    servers: int | None = None,
+    rng: RngLike = None,
+    progress: bool | None = None,
+) -> Replay:
+    """Serve the tasks of a log again under another discipline.
+
+    The arrivals are kept. So are the instants of completion, at each of which the discipline now
+    chooses among the tasks that wait; or, if the log has service times, those are kept. Among
+    equals the earlier arrival goes first, and tasks that arrived together keep their real order.
+    So a log replayed under the discipline that made it, unless that is "random", keeps its waits.
+
+    Kept instants conserve the total time waited, sum(departures) - sum(arrivals), with open tasks
+    counted to the end: a discipline only shares it out.
+
+    Parameters
+    ----------
+    discipline
+        "fifo", "lifo", "random", "priority", "aging", "edf" (the earliest deadline first) or,
+        with service times, "sjf" (the shortest first).
+    aging
+        Under "aging" or "priority", a task ranks by priority + aging * age in seconds. A length
+        of time, such as "30d", is how long it takes to gain 1, or one level.
+    deadline
+        Under "edf", the time allowed from arrival, such as "3d", or a dict with one for each
+        priority. By default the log's `due`. Misses are counted under any discipline.
+    servers
+        With service times, how many tasks can be served at once. By default, the most that were.
+    rng
+        A seed or a NumPy generator, for "random" and for service times that open tasks lack.
+
+    Examples
+    --------
+    >>> log = bq.read_log({"in": [0, 1, 2], "out": [5, 3, 4]}, arrival="in", departure="out")
+    >>> log.wait, bq.replay(log, "fifo").log.wait
+    (array([5., 2., 2.]), array([3., 3., 3.]))
+    """
+    log, discipline = as_log(log), checks.choice("discipline", discipline, DISCIPLINES)
+    bar, seed = ProgressBar("Replaying", progress), resolve_seed(rng)
+    rate, due = aging_rate(discipline, aging), deadlines_of(log, deadline)
+    notes = log.notes
+    if log.service is not None:
+        busiest = _most_in_service(log)
+        asked = busiest if servers is None else servers
+        times, servers, assumption = _service_times(log.service, asked, seed)
+        notes = (*_idleness(log, busiest), *notes)
+    elif log.departure is None:
+        raise ValueError("a replay needs a log with departures or service times, and this has none")
+    elif servers is not None:
+        raise ValueError(refusal("servers", "None for a log without service times", servers))
+    else:
+        times, assumption = np.sort(log.departure[~log.open]), _SAME_INSTANTS
+    keys = keys_of(log, discipline, rate, due, None if servers is None else times)
+    engine = core.replay(log.arrival, keys, times, servers, seed_words(seed))
+    del keys
+    with bar:
+        departure = run_to_end(engine, bar.update)["executed"]
+    if servers is None:
+        replayed_log = replace(log, departure=departure)
+    else:
+        replayed_log = _served(log, departure + times, times)
+    observed, observed_by_priority = waits_of(log)
+    replayed, replayed_by_priority = waits_of(replayed_log)
+    assert replayed is not None
+    return Replay(
+        discipline=discipline,
+        aging=rate,
+        assumption=assumption,
+        observed=observed,
+        replayed=replayed,
+        observed_by_priority=observed_by_priority,
+        replayed_by_priority=replayed_by_priority,
+        observed_late=_late(log, due),
+        replayed_late=_late(replayed_log, due),
+        servers=servers,
+        seed=seed,
+        notes=notes,
+        log=replayed_log,
+        _is_random=discipline == "random"
+        or (log.service is not None and bool(np.isnan(log.service).any())),
+    )
+
+
+def _service_times(service: Floats, servers: int, seed: int) -> tuple[Floats, int, str]:
+    unknown = np.isnan(service)
+    if unknown.all():
+        raise ValueError("a replay needs at least one service time, and the log's are all empty")
+    count = checks.whole("servers", servers, at_least=1)
+    assumption = _SAME_SERVICE.format(servers=counted(count, "server"))
+    if unknown.any():
+        service = service.copy()
+        service[unknown] = np.random.default_rng(seed).choice(service[~unknown], unknown.sum())
+        assumption += f" Service times drawn from the others, for open tasks: {unknown.sum():,}."
+    return service, count, assumption
+
+
+def _most_in_service(log: Log) -> int:
+    start = log._executed()
+    if start is None or log.departure is None:
+        return 1
+    done = ~log.open
+    starts, ends = np.sort(start[done]), np.sort(log.departure[done])
+    # A start is a difference, so it may be rounded to just before the end that allowed it.
+    ended = np.searchsorted(ends, starts + 8 * np.spacing(np.abs(ends)), side="right")
+    return int((np.arange(1, len(starts) + 1) - ended).max(initial=1))
+
+
+def _idleness(log: Log, servers: int) -> list[str]:
+    """A warning if the real servers rested while tasks waited, as a replay's never do."""
+    start = log._executed()
+    if start is None or log.departure is None:
+        return []
+    ends = log.departure[~log.open]
+    worked = np.sum(ends - start[~log.open])
+    times = np.concatenate([log.arrival, np.sort(ends)])
+    order = np.argsort(times, kind="stable")
+    present = np.cumsum(np.where(order < len(log), 1, -1))
+    needed = np.minimum(present, servers) @ np.diff(times[order], append=log.end)
+    if worked >= _BUSY_ENOUGH * needed:
+        return []
+    return [
+        f"The real servers worked for {percent(worked / needed)} of the time in which they had a "
+        "task. That alone shortens replayed waits: compare replays with each other."
+    ]
+
+
+def _served(log: Log, departure: Floats, service: Floats) -> Log:
+    if log.departure is None:
+        return replace(log, departure=departure, service=service, end=float(departure.max()))
+    # Summed in another order, the last service may end a few roundings after the log does.
+    slack = np.sqrt(len(log)) * 4 * np.spacing(abs(log.end))
+    departure[departure > log.end + slack] = np.nan
+    return replace(log, departure=np.minimum(departure, log.end), service=service)
+
+
+def _late(log: Log, due: Floats | None) -> int | None:
+    if due is None or log.departure is None:
+        return None
+    return int(np.count_nonzero(np.where(log.open, log.end, log.departure) > due))

@@ -1,0 +1,1 @@
+"""Quadrature, root finding and the Kaplan-Meier estimator, each written once."""
