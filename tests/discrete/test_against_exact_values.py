@@ -65,7 +65,7 @@ def test_a_lazy_batch_reveals_uniform_priorities():
 def test_small_lazy_batches_are_uniform_too():
     # In a large batch, a count that is off by one would not show.
     options = {"discipline": "priority", "aging": 0, "initial_tasks": 0, "warmup": 0}
-    options |= {"steps": 5000, "records": True, "served_share": 1.0, "tuning": (100, 1, 1)}
+    options |= {"steps": 5000, "records": True, "served_share": 1.0, "tuning": (100, 1, 1, 1)}
     three = bq.Counts([0, 0, 0, 1])._sampler()
     records = outcome_of(drawn_engine(options, three, three, (1, 2, 3, 4)))["records"]
     assert stats.kstest(records["priority"], "uniform").pvalue > FALSE_ALARM
@@ -109,7 +109,7 @@ def test_the_reserve_changes_no_wait(discipline, gamma):
         options = {"discipline": discipline, "aging": 0, "initial_tasks": 0, "warmup": 0}
         options |= {"steps": 30_000, "records": True, "served_share": 0.0}
         samplers = bq.Batches(0.3, bq.Zeta(gamma))._sampler(), bq.Bernoulli(0.5)._sampler()
-        tuned = options | {"tuning": (100, 20, reserve)}
+        tuned = options | {"tuning": (100, 20, reserve, 128)}
         return outcome_of(drawn_engine(tuned, *samplers, (1, 2, 3, 4)))
 
     tiny, ample = outcome(1), outcome(10**9)

@@ -14,7 +14,7 @@ from support import outcome_of, rows_of
 from twin import discrete as twin
 
 DISCIPLINES = ["priority", "fifo", "lifo", "random"]
-UNTUNED = (10**6, 10**6, 10**6)
+UNTUNED = (10**6, 10**6, 10**6, 128)
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Script:
     services: list
     initial_tasks: int = 0  # the first tasks of batch 0
     warmup: int = 0
-    tuning: tuple = UNTUNED  # steps per block, largest listed batch, reserve
+    tuning: tuple = UNTUNED  # steps per block, largest listed batch, reserve, radix sort from
     served_share: float = 1.0
 
     def engine(self, discipline, aging=0.0, picks=()):
@@ -48,6 +48,7 @@ PRIORITIES = st.one_of(
     st.integers(1, 8).map(lambda i: i / 8),
     st.integers(1, 2**40).map(lambda i: i / 2**40),
     st.integers(0, 9).map(lambda i: 0.5 + i / 2**45),
+    st.integers(0, 999).map(lambda i: 0.5 + i / 2**18),
 )
 AGING = st.sampled_from([0.0, 0.0, 2**-46, 2**-7, 0.125, 0.5, 1.0, 1e300])
 
@@ -63,7 +64,7 @@ def scripts(draw):
         services,
         initial_tasks=draw(st.integers(0, len(batches[0]))),
         warmup=draw(st.integers(0, len(batches) - 1)),
-        tuning=(draw(sizes), draw(sizes), draw(sizes)),
+        tuning=(draw(sizes), draw(sizes), draw(sizes), draw(sizes)),
         served_share=draw(st.sampled_from([0.0, 0.3, 1.0])),
     )
 
@@ -120,7 +121,7 @@ def long_script(seed, steps, load, **options):
 )
 @pytest.mark.parametrize("load", [0.6, 2.5])
 def test_long_scripts_match_twin(discipline, aging, load):
-    tuning = (10**6, 10**6, 50)
+    tuning = (10**6, 10**6, 50, 128)
     script = long_script(1, 20_000, load, warmup=777, tuning=tuning, served_share=1 / load)
     assert_matches_twin(script, discipline, aging)
 
@@ -128,7 +129,7 @@ def test_long_scripts_match_twin(discipline, aging, load):
 @pytest.mark.parametrize("discipline", ["priority", "lifo"])
 def test_a_cutoff_that_was_too_tight_makes_the_engine_run_again(discipline):
     batches = [[(step * 7 % 32 + 1) / 32] for step in range(32)] + [[]]
-    script = Script(batches, [0] * 32 + [30], tuning=(1, 9, 1), served_share=0.0)
+    script = Script(batches, [0] * 32 + [30], tuning=(1, 9, 1, 128), served_share=0.0)
     outcome, _ = assert_matches_twin(script, discipline)
     assert outcome["reruns"] > 0
 
@@ -150,7 +151,7 @@ def test_backlog_holds_the_priorities_of_the_waiting_tasks():
 def test_random_order_has_the_twins_law(steps, listed_batch):
     """Over all equally likely sequences of picks, each outcome occurs equally often in both."""
     batches = [[0.5] * size for size, _ in steps]
-    script = Script(batches, [capacity for _, capacity in steps], tuning=(2, listed_batch, 1))
+    script = Script(batches, [capacity for _, capacity in steps], tuning=(2, listed_batch, 1, 128))
     history = twin.run(batches, script.services, "fifo")
     choices = [range(history.lengths[departure] + 1) for *_, departure in history.executed]
     ours, theirs = Counter(), Counter()

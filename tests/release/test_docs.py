@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 import shlex
@@ -12,6 +13,7 @@ from matplotlib import pyplot
 
 import burstq as bq
 from burstq.cli import main
+from burstq.laws.law import Law
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -64,3 +66,13 @@ def examples():
 def test_examples_of_a_docstring(example):
     runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS)
     assert runner.run(example).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_signature_with_defaults_marks_its_keywords(page):
+    """In `Pareto(alpha, x_min=1)` a reader would take x_min for a positional argument."""
+    for name, arguments in re.findall(
+        r"`([A-Z]\w+)\((\w+(?:, \w+(?:=\w+)?)+)\)`", page.read_text()
+    ):
+        if name in bq.__all__ and issubclass(getattr(bq, name), Law):
+            inspect.signature(getattr(bq, name)).bind(*arguments.split(", "))

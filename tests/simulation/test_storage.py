@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import tracemalloc
 import zipfile
 
 import pytest
@@ -84,3 +85,33 @@ def test_code_is_never_stored(tmp_path):
 def test_a_folder_is_refused_with_a_hint(tmp_path):
     with pytest.raises(ValueError, match="to read a store, repeat its sweep"):
         bq.load(tmp_path)
+
+
+@pytest.mark.parametrize("size", [0, 7, 2**20, 2**31, 2**32 - 2])
+@pytest.mark.parametrize("offset", [20, 24], ids=["packed", "unpacked"])
+@pytest.mark.parametrize("find", [bytes.index, bytes.rindex], ids=["document", "array"])
+def test_a_piece_with_a_damaged_size_is_computed_again(tmp_path, monkeypatch, find, offset, size):
+    def sweep():
+        return bq.sweep([bq.FixedQueue(2, p=0.5)], 1000, records=True, store=tmp_path)
+
+    runs = sweep()
+    [piece] = tmp_path.glob("*.bq")
+    content = piece.read_bytes()
+    place = find(content, b"PK\x01\x02") + offset  # in an entry of ZIP's central directory
+    piece.write_bytes(content[:place] + size.to_bytes(4, "little") + content[place + 4 :])
+    monkeypatch.setattr("burstq._base.memory.usable_bytes", lambda: 0)
+    with pytest.warns(RuntimeWarning, match="computing it again"):
+        assert sweep() == runs
+
+
+def test_a_document_that_unpacks_past_its_stated_size_is_not_unpacked(tmp_path):
+    with zipfile.ZipFile(tmp_path / "run", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("run.json", bytes(2**26))
+        archive.getinfo("run.json").file_size = 100
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="damaged"):
+            bq.load(tmp_path / "run")
+        assert tracemalloc.get_traced_memory()[1] < 2**25
+    finally:
+        tracemalloc.stop()

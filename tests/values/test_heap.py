@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 import burstq as bq
+from support import run_python
 
 PRIORITIES = st.one_of(st.integers(-2, 2), st.floats(allow_nan=False))
 
@@ -154,3 +155,18 @@ def test_threads_share_a_queue_without_losing_items():
     for thread in threads:
         thread.join()
     assert sorted(taken) == list(range(12_000))
+
+
+def test_deeply_nested_queues_are_freed():
+    code = """
+import weakref, burstq as bq
+for wrap in (lambda queue: queue, lambda queue: [queue]):
+    outer = bq.PriorityQueue()
+    innermost = weakref.ref(outer)
+    for _ in range(200_000):
+        inner, outer = outer, bq.PriorityQueue()
+        outer.push(0, wrap(inner))
+    del inner, outer
+    print(innermost())
+"""
+    assert run_python(code).stdout == "None\nNone\n"

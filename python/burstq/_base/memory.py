@@ -3,7 +3,10 @@
 import os
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+
+from burstq._base.text import terminal_text
 
 # Asking the system costs more than a small job does.
 ALWAYS_FITS = 64 * 2**20
@@ -13,13 +16,13 @@ _SHARE = 0.8
 
 def usable_bytes() -> int:
     """A share of what is free, under the limits of the container and of the process."""
-    limits = [2**34]
-    with suppress(AttributeError, ValueError, OSError):
-        limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
     if sys.platform == "linux":
+        limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
         for probe in (_free_on_machine, _free_in_control_groups, _free_address_space):
             with suppress(OSError, ValueError, KeyError):
                 limits.extend(probe())
+    else:
+        limits = [import_module("psutil").virtual_memory().available]
     return max(int(_SHARE * min(limits)), 0)
 
 
@@ -27,7 +30,7 @@ def check_fits(size: float, what: str, advice: str) -> None:
     """Raise MemoryError if `size` bytes are more than may be taken."""
     if size > ALWAYS_FITS and size > (usable := usable_bytes()):
         raise MemoryError(
-            f"{what} needs about {min(size, 10**300) / 1e9:.3g} GB of memory, "
+            f"{terminal_text(what)} needs about {min(size, 10**300) / 1e9:.3g} GB of memory, "
             f"and {usable / 1e9:.3g} GB can be spared. {advice}."
         )
 

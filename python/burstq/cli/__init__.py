@@ -1,9 +1,11 @@
 """The `burstq` command: argument parsing and printing only."""
 
+import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 import typer
 
@@ -17,7 +19,7 @@ from burstq.cli.app import app
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status. A failure prints one line."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _escaping_what_cannot_be_encoded():
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         try:
             status = typer.main.get_group(app).main(words, "burstq", standalone_mode=False)
@@ -33,6 +35,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _say("error", error)
             return 1
     return int(status or 0)
+
+
+@contextmanager
+def _escaping_what_cannot_be_encoded() -> Iterator[None]:
+    """As Python does on standard error: one label must not cost a terminal the whole output."""
+    stream = sys.stdout
+    if not isinstance(stream, io.TextIOWrapper):
+        yield
+        return
+    earlier = stream.errors
+    stream.reconfigure(errors="backslashreplace")
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # it flushes, and a failure to write has been reported
+            stream.reconfigure(errors=earlier)
 
 
 def _say(kind: str, message: object) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from burstq._base.checks import refusal
 from burstq._base.files import PathLike, as_path
+from burstq._base.text import terminal_text
 from burstq.histogram import LogHistogram
 from burstq.simulation.backlog import Backlog
 from burstq.simulation.pooling import pool
@@ -33,7 +34,8 @@ def load(path: PathLike) -> Run:
         except Exception as error:
             # Damage surfaces as a dozen kinds of error from zipfile, zlib, json and NumPy.
             reason = f"{type(error).__name__}: {error}"
-            raise ValueError(f"{path} is not a burstq run, or is damaged ({reason})") from error
+            message = f"{path} is not a burstq run, or is damaged ({reason})"
+            raise ValueError(terminal_text(message)) from error
 
 
 def _storable_classes() -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import os
 import zipfile
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 
 from burstq._base.files import PathLike, atomic_write
 from burstq._base.memory import check_fits
+from burstq._base.text import terminal_text
 from burstq._core import __version__
 from burstq.models.model import Model
 from burstq.simulation.migrations import VERSION, migrate
@@ -24,6 +26,11 @@ FORMAT = "burstq run"
 _DOCUMENT = "run.json"
 # Shorter arrays are written into the document, which keeps runs with many replicas quick.
 _INLINE = 512
+_BLOCK = 2**22
+# What one byte of JSON takes once it is parsed.
+_PARSED_BYTES = 10
+# Deflate spends at least 2 bits on a repeat of at most 258 bytes (RFC 1951).
+_LARGEST_RATIO = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}
 
 
 def write(path: PathLike, model: Model, replicas: Sequence[object]) -> None:
@@ -46,18 +53,24 @@ def write(path: PathLike, model: Model, replicas: Sequence[object]) -> None:
 
 class NewerFormatError(ValueError):
     def __str__(self) -> str:
-        return "{} has format version {}, and this burstq reads up to {}: upgrade burstq".format(
-            *self.args
-        )
+        words = "{} has format version {}, and this burstq reads up to {}: upgrade burstq"
+        return terminal_text(words.format(*self.args))
 
 
 def read(file: BinaryIO, classes: Mapping[str, Any]) -> list[Any]:
     """The replicas in a file of any version. Only `classes`, by name, are built."""
     with zipfile.ZipFile(file) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        size += 10 * archive.getinfo(_DOCUMENT).file_size
-        check_fits(size, f"reading {file.name}", "Free some, or use a larger machine")
-        document = json.loads(archive.read(_DOCUMENT))
+        what, advice = f"reading {file.name}", "Free some, or use a larger machine"
+        size = _size_of_arrays(archive, os.fstat(file.fileno()).st_size)
+        text = bytearray()
+        # Only unpacking shows how long the document is: its stated size may be damaged.
+        with archive.open(_DOCUMENT) as member:
+            while block := member.read(_BLOCK):
+                text += block
+                check_fits(size + _PARSED_BYTES * len(text), what, advice)
+        if len(text) != archive.getinfo(_DOCUMENT).file_size:
+            raise ValueError(f"{_DOCUMENT} has the wrong length")
+        document = json.loads(text)
         if document["format"] != FORMAT:
             raise ValueError(f"its format is {document['format']!r}")
         if document["version"] > VERSION:
@@ -65,6 +78,15 @@ def read(file: BinaryIO, classes: Mapping[str, Any]) -> list[Any]:
         migrate(document)
         model = from_data(document["model"])
         return [_decode(data, archive, classes, model=model) for data in document["replicas"]]
+
+
+def _size_of_arrays(archive: zipfile.ZipFile, file_size: int) -> int:
+    """Sizes are checked against the file's own, before anything is allocated on their word."""
+    for member in archive.infolist():
+        most = member.compress_size * _LARGEST_RATIO[member.compress_type]
+        if member.header_offset + member.compress_size > file_size or member.file_size > most:
+            raise ValueError(f"{member.filename!r} is said to be larger than the file allows")
+    return sum(member.file_size for member in archive.infolist() if member.filename != _DOCUMENT)
 
 
 def _encode(value: Any, arrays: list[NDArray[Any]]) -> Any:

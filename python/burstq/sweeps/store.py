@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from burstq._base.files import PathLike, as_path, atomic_write, check_writable
+from burstq._base.text import terminal_text
 from burstq.simulation import Run, load
 from burstq.simulation.plan import Plan
 from burstq.simulation.storage import NewerFormatError
@@ -58,7 +59,7 @@ class Store:
             run = load(path)
             asked = piece.model, piece.seed, plan.n, plan.until, plan.warmup
             if (run.model, run.seed, run.n, run.until, run.warmup) != asked:
-                raise ValueError(f"{path} holds another run than its name says")
+                raise ValueError(terminal_text(f"{path} holds another run than its name says"))
         except NewerFormatError:
             raise
         except ValueError as damage:
@@ -77,4 +78,5 @@ def _seed_in(manifest: Path) -> int:
             raise NewerFormatError(manifest, version, VERSION)
         case {"format": name, "seed": int(seed)} if name == FORMAT:
             return seed
-    raise ValueError(f"{manifest} is damaged, or is not from burstq: give store another folder")
+    name = terminal_text(str(manifest))
+    raise ValueError(f"{name} is damaged, or is not from burstq: give store another folder")

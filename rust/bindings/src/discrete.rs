@@ -21,9 +21,9 @@ struct Options {
     steps: u64,
     records: bool,
     served_share: f64,
-    /// Steps per block, largest listed batch, reserve.
+    /// Steps per block, largest listed batch, reserve, and fewest tasks for a radix sort.
     #[pyo3(default)]
-    tuning: Option<(usize, usize, usize)>,
+    tuning: Option<(usize, usize, usize, usize)>,
 }
 
 fn start(options: Options, source: impl Source, seed: Seed) -> PyResult<Engine> {
@@ -36,7 +36,9 @@ fn start(options: Options, source: impl Source, seed: Seed) -> PyResult<Engine> 
         other => return Err(PyValueError::new_err(format!("unknown discipline {other:?}"))),
     };
     let tuning = match options.tuning {
-        Some((block_steps, listed_batch, reserve)) => Tuning { block_steps, listed_batch, reserve },
+        Some((block_steps, listed_batch, reserve, radix_from)) => {
+            Tuning { block_steps, listed_batch, reserve, radix_from }
+        }
         None => Tuning::for_steps(warmup.saturating_add(steps)),
     };
     let settings =

@@ -1,5 +1,7 @@
 //! The priority queue of Python objects.
 
+use std::cell::{Cell, RefCell};
+
 use burstq_core::cache::prefetch_bytes;
 use burstq_core::priority_queue::{self, ADVICE};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
@@ -33,6 +35,36 @@ enum Item {
 /// ((0.9, 'answer the phone'), 1)
 #[pyclass(weakref, module = "burstq")]
 pub struct PriorityQueue(priority_queue::PriorityQueue<Item>);
+
+/// Queues inside queues are freed by recursion down to this depth, and then by a loop, so that
+/// the stack cannot overflow. CPython frees its own containers in the same way.
+const DEEPEST_DROP: usize = 50;
+
+thread_local! {
+    static DROP_DEPTH: Cell<usize> = const { Cell::new(0) };
+    static DEFERRED: RefCell<Vec<priority_queue::PriorityQueue<Item>>> =
+        const { RefCell::new(Vec::new()) };
+}
+
+impl Drop for PriorityQueue {
+    fn drop(&mut self) {
+        let items = std::mem::replace(&mut self.0, priority_queue::PriorityQueue::new(true));
+        let depth = DROP_DEPTH.get();
+        if depth >= DEEPEST_DROP {
+            // This fails only while the thread ends, and then frees the items at once.
+            let _ = DEFERRED.try_with(|deferred| deferred.borrow_mut().push(items));
+            return;
+        }
+        DROP_DEPTH.set(depth + 1);
+        drop(items);
+        while depth == 0
+            && let Ok(Some(items)) = DEFERRED.try_with(|deferred| deferred.borrow_mut().pop())
+        {
+            drop(items);
+        }
+        DROP_DEPTH.set(depth);
+    }
+}
 
 /// Calls into `burstq.heap`, which words the refusals.
 fn checked<'py>(

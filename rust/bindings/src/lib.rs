@@ -17,7 +17,8 @@ mod tail;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-#[pymodule]
+// The heap relies on the interpreter lock, and nothing is tested without it.
+#[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     let parts: [(&str, Register); _] = [

@@ -43,13 +43,15 @@ pub struct Tuning {
     pub listed_batch: usize,
     /// How many entries that seem out of reach an overloaded queue still keeps.
     pub reserve: usize,
+    /// With fewer tasks than this in a block, comparing them is quicker than a radix sort.
+    pub radix_from: usize,
 }
 
 impl Tuning {
     pub fn for_steps(steps: u64) -> Self {
         // The depth to which a queue digs into its backlog grows as steps^(2/3) at gamma = 2.5.
         let reserve = (2.0 * (steps as f64).powf(2.0 / 3.0)).clamp(65536.0, 4e6) as usize;
-        Self { block_steps: usize::MAX, listed_batch: usize::MAX, reserve }
+        Self { block_steps: usize::MAX, listed_batch: usize::MAX, reserve, radix_from: 128 }
     }
 }
 

@@ -41,7 +41,7 @@ impl ByPriority {
         let has_cutoff = settings.served_share < 1.0 && keys.per_step == 0;
         Self {
             keys,
-            newcomers: Newcomers::new(),
+            newcomers: Newcomers::new(settings.tuning.radix_from),
             carried: Carried::new(keys),
             unserved: Vec::new(),
             reach: (settings.served_share * RANK_SCALE) as u64,

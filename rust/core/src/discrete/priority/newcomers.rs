@@ -34,16 +34,17 @@ pub struct Newcomers {
     tickets: Box<[Ticket; TASK_ROOM]>,
     scratch: Box<[Ticket; TASK_ROOM]>,
     count: usize,
+    radix_from: usize,
     /// A key's leading bits are `(key - base) >> shift`.
     base: u128,
     shift: u32,
 }
 
 impl Newcomers {
-    pub fn new() -> Self {
+    pub fn new(radix_from: usize) -> Self {
         let room = || Box::new([Ticket::default(); TASK_ROOM]);
         let ranks = vec![0; TASK_ROOM];
-        Self { ranks, tickets: room(), scratch: room(), count: 0, base: 0, shift: 0 }
+        Self { ranks, tickets: room(), scratch: room(), count: 0, radix_from, base: 0, shift: 0 }
     }
 
     /// The tasks that `sort` kept, best first.
@@ -87,7 +88,7 @@ impl Newcomers {
             self.count = kept;
         }
 
-        if self.count < 128 {
+        if self.count < self.radix_from {
             self.tickets[..self.count].sort_unstable();
         } else {
             radix_sort(&mut self.tickets, &mut self.scratch, self.count);
