@@ -5,6 +5,7 @@ import numbers
 import os
 import reprlib
 from collections.abc import Collection
+from decimal import Decimal
 from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
@@ -116,15 +117,20 @@ def instance(name: str, value: object, kind: type[_T], allowed: str) -> _T:
 
 def numeric_array(name: str, values: ArrayLike) -> NDArray[Any]:
     """An array of integers or floats, of any shape, in its own dtype up to 64 bits."""
-    if np.ma.is_masked(values):
+    try:
+        is_masked = _has_mask(values)
+    except RecursionError:  # a list that holds itself
+        raise ValueError(refusal(name, "an array of numbers", values)) from None
+    if is_masked:
         raise ValueError(f"{name} must have no masked entries; pass {name}.compressed()")
     # These take no room until they are copied.
     if isinstance(values, range) or (isinstance(values, np.ndarray) and 0 in values.strides):
         check_fits(8 * _count(values), f"an array of {name}", "Pass it in parts")
     try:
         array = np.asarray(values)
-        is_long = array.dtype.kind == "f" and array.itemsize > 8
-        if is_long or (array.dtype == object and all(map(is_number, array.flat))):
+        if array.dtype == object:
+            array = _from_objects(array)
+        if array.dtype.kind == "f" and array.itemsize > 8:
             with np.errstate(over="raise"):
                 array = array.astype(np.float64)
     except (OverflowError, FloatingPointError):
@@ -134,6 +140,32 @@ def numeric_array(name: str, values: ArrayLike) -> NDArray[Any]:
     if array.dtype.kind not in "iuf":
         raise TypeError(refusal(name, "numbers", values))
     return array
+
+
+def _has_mask(values: object) -> bool:
+    """NumPy drops the masks of arrays inside a list."""
+    is_nest = isinstance(values, list | tuple)
+    if isinstance(values, np.ndarray) and values.dtype == object and not np.ma.is_masked(values):
+        values, is_nest = values.ravel().tolist(), True
+    if not is_nest:
+        return isinstance(values, np.ma.MaskedArray) and bool(np.ma.is_masked(values))
+    items: Any = values
+    if not any(issubclass(x, list | tuple | np.ndarray) for x in set(map(type, items))):
+        return False
+    return any(map(_has_mask, items))
+
+
+def _from_objects(array: NDArray[Any]) -> NDArray[Any]:
+    """Integers stay integers, where 64 bits hold them."""
+    if not all(is_number(x) or isinstance(x, Decimal) for x in array.flat):
+        return array
+    if array.size and all(isinstance(x, numbers.Integral) for x in array.flat):
+        low, high = min(map(int, array.flat)), max(map(int, array.flat))
+        for dtype in (np.int64, np.uint64):
+            if np.iinfo(dtype).min <= low and high <= np.iinfo(dtype).max:
+                return array.astype(dtype)
+    with np.errstate(over="raise"):
+        return array.astype(np.float64)
 
 
 def _count(values: range | NDArray[Any]) -> int:
