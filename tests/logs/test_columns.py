@@ -11,7 +11,7 @@ from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 import burstq as bq
-from burstq.logs.reading import frames
+from burstq.logs.reading import table as tables
 
 
 def instants(cells, **options):
@@ -113,7 +113,7 @@ def test_order_of_day_and_month(monkeypatch):
     assert instants(cells, date_order="mdy")[0] == stamp(2021, 3, 4)
     with pytest.raises(ValueError, match=r"mixes spellings.*date_order"):
         instants(["13/04/2021", "04/13/2021"])
-    monkeypatch.setattr(frames, "CHUNK_ROWS", 1)
+    monkeypatch.setattr(tables, "CHUNK_ROWS", 1)
     assert instants([*cells, "13/04/2021"])[0] == stamp(2021, 4, 3)
     log = bq.read_log({"a": cells[:1], "d": ["03/14/2021"]}, arrival="a", departure="d")
     assert log.wait.tolist() == [10 * 86400]

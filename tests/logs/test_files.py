@@ -20,7 +20,8 @@ from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 import burstq as bq
-from burstq.logs.reading import decoding, read_values
+from burstq.logs.reading import read_values
+from burstq.logs.reading.formats import decoding
 
 HEADER = ["id", "who", "level", "created", "closed"]
 ROWS = [

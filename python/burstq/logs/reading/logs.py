@@ -80,9 +80,10 @@ def read_log(
     array([7200.,   nan])
     """
     require_extra("logs", "polars")
-    from burstq.logs.reading.assembly import LogReader
-    from burstq.logs.reading.dates import Dates
-    from burstq.logs.reading.words import Selector
+    from burstq.logs.reading.formats.sources import open_table
+    from burstq.logs.reading.tasks.assembly import LogReader
+    from burstq.logs.reading.tasks.dates import Dates
+    from burstq.logs.reading.tasks.words import Selector
 
     optional = {"departure": departure, "priority": priority, "service": service, "due": due}
     columns: dict[str, Column | None] = {"arrival": checked_column("arrival", arrival)}
@@ -107,7 +108,8 @@ def read_log(
         status=status,
         skip_bad_rows=skip_bad_rows,
     )
-    log = reader.read(source, end)
+    with open_table(source, request) as table:
+        log = reader.read(table, end)
     for message in request.warnings:
         warnings.warn(message, stacklevel=2)
     return log

@@ -10,6 +10,8 @@ from typing import TypeAlias
 import numpy as np
 
 from burstq._base.checks import choice, instance, refusal
+from burstq._base.memory import check_fits
+from burstq._base.text import terminal_text
 from burstq.logs.wording import listed, option, shown
 
 Column: TypeAlias = str | int
@@ -26,7 +28,8 @@ class Request:
     sheet: Column | None = None
     words: Sequence[str] = ()  # expected in the file, so they can tell its code page
 
-    name: str = "the data"
+    file_name: str = "the data"
+    guessed_encoding: str | None = None
     place: str = "line"
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -51,6 +54,14 @@ class Request:
                 "a".encode(instance("encoding", self.encoding, str, allowed))
             except (LookupError, ValueError):
                 raise ValueError(refusal("encoding", allowed, self.encoding)) from None
+
+    @property
+    def name(self) -> str:
+        """The source, as messages call it."""
+        return terminal_text(self.file_name)
+
+    def check_fits(self, size: float, advice: str = "Read a part of it") -> None:
+        check_fits(size, f"reading {self.name}", advice)
 
     def names(self) -> list[str]:
         """The columns that are asked for by name."""

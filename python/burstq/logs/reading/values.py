@@ -8,10 +8,13 @@ import numpy as np
 
 from burstq._base.checks import Floats
 from burstq._base.extras import require_extra
-from burstq.logs.reading.decoding import is_file, opened, text_blocks
+from burstq.logs.reading.formats.compression import is_file, opened
+from burstq.logs.reading.formats.decoding import text_blocks
+from burstq.logs.reading.missing import MISSING
 from burstq.logs.reading.request import Column, Request
 
 _PLAIN_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_BYTES_PER_VALUE = 24
 
 
 def read_values(
@@ -47,30 +50,38 @@ def _plain_list(source: object, request: Request) -> Floats | None:
         if stream.read(2) in (b"PA", b"PK"):
             return None
         stream.seek(0)
-        lines = [line.strip() for line in "".join(text_blocks(stream, request)).split("\n")]
-    lines = [line for line in lines if line and not re.match(r"#+(\s|$)", line)]
-    if lines and lines[0].isidentifier() and lines[0].lower() not in ("nan", "inf", "na"):
-        del lines[0]
-    if not all(map(_PLAIN_NUMBER.fullmatch, lines)):
-        return None
-    values = np.array(lines, dtype=np.float64)
+        parts: list[Floats] = []
+        for block in text_blocks(stream, request):
+            lines = [line.strip() for line in block.split("\n")]
+            lines = [line for line in lines if line and not re.match(r"#+(\s|$)", line)]
+            name = lines[0].lower() if lines and not parts else ""
+            if name.isidentifier() and name not in (*MISSING, "inf"):
+                del lines[0]
+            if not all(map(_PLAIN_NUMBER.fullmatch, lines)):
+                return None
+            parts.append(np.array(lines, dtype=np.float64))
+            request.check_fits(_BYTES_PER_VALUE * sum(map(len, parts)))
+    values = np.concatenate([np.empty(0), *parts])
     return values if np.isfinite(values).all() else None
 
 
 def _column(source: object, request: Request, skip_bad_rows: bool) -> Floats:
     require_extra("logs", "polars")
-    from burstq.logs.reading.bad_rows import BadRows
-    from burstq.logs.reading.cells import Numbers, joined, present
-    from burstq.logs.reading.sources import chunks
+    from burstq.logs.reading.formats.sources import open_table
+    from burstq.logs.reading.tasks.bad_rows import BadRows
+    from burstq.logs.reading.tasks.cells import Numbers, joined, present, unreadable
 
     bad_rows, numbers = BadRows(request, skip_bad_rows), Numbers(request)
-    parts, empty = [], 0
-    for chunk in map(bad_rows.well_formed, chunks(source, request)):
-        cells = present(chunk["column"])
-        parts.append(numbers.read(cells, chunk["line"]))
-        unreadable = next(iter(parts[-1].values())).is_null() & cells.is_not_null()
-        bad_rows.add(unreadable, chunk["line"], "{} is not a finite number", cells)
-        empty += cells.null_count()
+    parts, count, empty = [], 0, 0
+    with open_table(source, request) as table:
+        positions = request.locate(table.header, digits_are_names=table.digits_are_names)
+        for chunk in map(bad_rows.well_formed, table.chunks(positions)):
+            request.check_fits(_BYTES_PER_VALUE * (count := count + chunk.height))
+            cells = present(chunk["column"])
+            parts.append(numbers.read(cells, chunk["line"]))
+            unread = unreadable(parts[-1], cells)
+            bad_rows.add(unread, chunk["line"], "{} is not a finite number", cells)
+            empty += cells.null_count()
     if not parts:
         return np.empty(0)
     values = joined(parts, numbers.settle()).drop_nulls()

@@ -1,29 +1,22 @@
-"""From a file's bytes to blocks of whole lines: compression, encodings and line ends."""
+"""From a file's bytes to blocks of whole lines: encodings and line ends."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import re
-import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from typing import IO, Any
+from typing import IO
 
 from burstq._base.extras import require_extra
-from burstq._base.files import as_path
+from burstq.logs.reading.formats.compression import peek
 from burstq.logs.reading.request import Request, fold
 from burstq.logs.wording import option
 
 BLOCK_BYTES = 2**23
 LONGEST_LINE = 2**26
 
-_COMPRESSIONS: dict[bytes, Any] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_BLOCK_LINES = 2**19
+# Working on a block takes up to this many times its size: an empty field takes 16 bytes, twice.
+_WORKING_SPACE = 32
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -34,45 +27,6 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("gb18030", "cp932", "cp949", "cp950", "mac_roman"),
 )
-
-
-def is_file(source: object) -> bool:
-    return isinstance(source, str | io.IOBase) or hasattr(source, "__fspath__")
-
-
-@contextmanager
-def opened(source: Any, request: Request) -> Iterator[IO[bytes]]:
-    """The uncompressed bytes of a path or an open file, as a stream that can be rewound."""
-    with ExitStack() as stack:
-        stream: IO[bytes]
-        if isinstance(source, io.TextIOBase):
-            stream, request.encoding = io.BytesIO(source.read().encode()), "utf-8"
-        elif isinstance(source, io.IOBase):
-            stream = io.BytesIO(source.read())
-        else:
-            path = as_path("source", source)
-            request.name = path.name
-            stream = stack.enter_context(path.open("rb"))
-            if not stream.seekable():
-                stream = io.BytesIO(stream.read())
-        start = peek(stream, 8)
-        for mark, decompress in _COMPRESSIONS.items():
-            if start.startswith(mark):
-                stream = stack.enter_context(decompress(stream))
-                break
-        else:
-            yield stream
-            return
-        try:
-            yield stream
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-            raise ValueError(f"{request.name} is a damaged compressed file: {error}") from None
-
-
-def peek(stream: IO[bytes], size: int) -> bytes:
-    start = stream.read(size)
-    stream.seek(0)
-    return start
 
 
 def text_blocks(stream: IO[bytes], request: Request) -> Iterator[str]:
@@ -96,7 +50,8 @@ def text_blocks(stream: IO[bytes], request: Request) -> Iterator[str]:
             if not block.isascii():
                 block = block if encoding else unmarked.decode(block.encode("latin-1"))
                 block = block.replace("\ufeff", "")
-            yield block if block.endswith("\n") else block + "\n"
+            request.check_fits(_WORKING_SPACE * len(block))
+            yield from _in_parts(block if block.endswith("\n") else block + "\n")
     except UnicodeError as error:
         raise ValueError(
             f"{request.name} is not valid {encoding} ({getattr(error, 'reason', error)}): "
@@ -105,6 +60,17 @@ def text_blocks(stream: IO[bytes], request: Request) -> Iterator[str]:
     finally:
         if not stream.closed:
             text.detach()
+
+
+def _in_parts(block: str) -> Iterator[str]:
+    """Each line takes working space too, so a block of very short ones is cut up."""
+    is_dense = block.count("\n", 0, 2**16) * len(block) > 2**17 * _BLOCK_LINES
+    middle = block.find("\n", len(block) // 2) + 1
+    if is_dense and middle < len(block) and not block.isspace():
+        yield from _in_parts(block[:middle])
+        yield from _in_parts(block[middle:])
+    else:
+        yield block
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -154,6 +120,7 @@ class _Unmarked:
             return sum(word in text for word in words)
 
         guess = max([*["cp1252"] * western, *plausible, *_CODE_PAGES], key=words_found)
+        self._request.guessed_encoding = guess
         self._request.notes.append(
             f"The file is not UTF-8 and was read as {guess}. "
             f"If words look wrong, pass {option('encoding')}."

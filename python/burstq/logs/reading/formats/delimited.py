@@ -7,22 +7,27 @@ from itertools import chain
 
 import polars as pl
 
-from burstq.logs.reading.decoding import LONGEST_LINE
-from burstq.logs.reading.layout import (
+from burstq.logs.reading.formats.decoding import LONGEST_LINE
+from burstq.logs.reading.formats.layout import (
+    COMMENT,
     SAMPLE_ROWS,
     SPREADSHEET_ERROR,
-    TOTAL,
     Layout,
     find_layout,
+    is_data,
+    is_total,
+    is_value,
     layout_by_names,
     note_preamble,
     usual_width,
 )
 from burstq.logs.reading.request import Request
+from burstq.logs.reading.table import Positions, Table
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _DATE_AND_TIME = r"[0-9]+[-/.][0-9A-Za-z]+[-/.][0-9]+ [0-9]+:[0-9][^ \t]*(?: [AP]M\b)?"
 _WIDEST_REGULAR = 100
+_MOST_COLUMNS = 100_000
 _RECORD = pl.col("record")
 
 
@@ -40,7 +45,9 @@ class _Dialect:
             return block.str.split("\n").explode().head(-1)
         cut_short = "" if last else r'| *"(?:[^"]|"")*\z'
         field = rf"(?: *{_QUOTED} *{cut_short}|[^{self._escaped}\n]*)"
-        pattern = rf"# [^\n]*\n|{field}(?:{self._escaped}{field})*(?:\n|\z)"
+        # A quote in a comment opens no field, unless it stands where a field would begin.
+        comment = rf'# (?:[^\n{self._escaped}]|{self._escaped}+[^"\n{self._escaped}])*\n'
+        pattern = rf"{comment}|{field}(?:{self._escaped}{field})*(?:\n|\z)"
         records = block.str.extract_all(pattern).explode()
         return records.filter(records != "").str.strip_suffix("\n")
 
@@ -76,25 +83,43 @@ class _Dialect:
         return bool(pl.Series([text]).str.contains(rows).item())
 
     def sample(self, text: str) -> list[list[str]]:
-        records = self.records(text, last=True).head(SAMPLE_ROWS).to_frame()
+        return self.rows(self.records(text, last=True).head(SAMPLE_ROWS))
+
+    def rows(self, records: pl.Series) -> list[list[str]]:
         cells = self.cell(pl.element(), quoted=True).str.strip_chars()
-        return records.select(self.fields(quoted=True).list.eval(cells)).to_series().to_list()
+        fields = self.fields(quoted=True).list.eval(cells)
+        return records.to_frame("record").select(fields).to_series().to_list()
 
     @property
     def _escaped(self) -> str:
         return rf"\x{{{ord(self.separator):x}}}"
 
 
-def delimited_chunks(first: str, rest: Iterator[str], request: Request) -> Iterator[pl.DataFrame]:
+def delimited_table(first: str, rest: Iterator[str], request: Request) -> Table:
     dialect, layout = _detect(first, request)
     request.separator = dialect.separator
-    positions = request.locate(layout.header)
+    return Table(
+        layout.header, lambda chosen: _chunks(first, rest, dialect, layout, chosen, request)
+    )
+
+
+def _chunks(
+    first: str,
+    rest: Iterator[str],
+    dialect: _Dialect,
+    layout: Layout,
+    positions: Positions,
+    request: Request,
+) -> Iterator[pl.DataFrame]:
     width = len(layout.header)
-    short = hashed = 0
+    short = hashed = disabled = 0
     swallowing: list[int] = []
     line, text, skip = 1, first, layout.start
     for following in chain(rest, [None]):
         is_last = following is None
+        if not skip and not is_last and text.isspace():
+            line, text = line + text.count("\n"), following or ""
+            continue
         if not skip and not is_last and dialect.is_regular(text, width):
             chunk = _regular_chunk(text, dialect, positions).with_row_index("line", offset=line)
             yield chunk
@@ -110,16 +135,22 @@ def delimited_chunks(first: str, rest: Iterator[str], request: Request) -> Itera
         )
         line, skip = line + int(spans.sum()), max(skip - len(found), 0)
         quoted = bool(records["record"].str.contains('"', literal=True).any())
-        table = _without_comments(records.with_columns(fields=dialect.fields(quoted=quoted)), width)
+        table = records.with_columns(fields=dialect.fields(quoted=quoted))
+        table, commented_out = _without_comments(table, dialect, width)
+        disabled += commented_out
         fields = pl.col("fields")
         short += table.select((fields.list.len() <= max(positions.values())).sum()).item()
-        hashed += int(table["record"].str.starts_with("#").sum())
+        hashed += int(table["record"].str.contains("^#|^" + COMMENT).sum())
         swallowing += _swallowing_lines(table, dialect, width) if quoted else []
         cells = {
             role: dialect.cell(fields.list.get(i, null_on_oob=True), quoted=quoted)
             for role, i in positions.items()
         }
-        yield table.select("line", fault=_fault(table, dialect, width, is_last), **cells)
+        fault = _fault(table, dialect, width)
+        if is_last and table.height and is_total(dialect.rows(table["record"].tail(20)), request):
+            is_final = pl.col("line") == pl.col("line").max()
+            fault = pl.when(is_final).then(pl.lit("it is a row of totals")).otherwise(fault)
+        yield table.select("line", fault=fault, **cells)
     if short:
         request.warnings.append(
             f"Rows with too few fields: {short:,}. Their last cells were taken to be empty."
@@ -131,26 +162,38 @@ def delimited_chunks(first: str, rest: Iterator[str], request: Request) -> Itera
         )
     if hashed:
         request.notes.append(
-            f"Lines that begin with # but are shaped like rows were read as data: {hashed:,}. "
-            "A comment has a blank after its #."
+            f"Lines that begin like comments but are full rows were read as data: {hashed:,}."
         )
+    if disabled:
+        request.notes.append(f"Rows that are commented out were passed over: {disabled:,}.")
 
 
-def _regular_chunk(text: str, dialect: _Dialect, positions: dict[str, int]) -> pl.DataFrame:
+def _regular_chunk(text: str, dialect: _Dialect, positions: Positions) -> pl.DataFrame:
     separator = " " if dialect.separator == "\n" else dialect.separator
     table = pl.scan_csv(text.encode(), has_header=False, separator=separator, infer_schema=False)
     cells = {role: pl.nth(i) for role, i in positions.items()}
     return table.select(**cells).with_columns(fault=pl.lit(None, pl.String)).collect()
 
 
-def _without_comments(table: pl.DataFrame, width: int) -> pl.DataFrame:
-    """A row such as "#123,..." that has the table's shape is data: tickets are numbered so."""
-    blank = _RECORD.str.contains(r'^[\s,;|"\x00\x1a]*$|^```')
+def _without_comments(
+    table: pl.DataFrame, dialect: _Dialect, width: int
+) -> tuple[pl.DataFrame, int]:
+    """The rows of data, and how many were commented out. Tickets are numbered as in "#123,..."."""
+    blank = _RECORD.str.contains(r'^[\s,;|"\x00\x1a]*$')
     misshapen = (pl.col("fields").list.len() != width) | (width == 1)
-    comment = _RECORD.str.contains(r"^\s*[#%]+(?:\s|$)") | (
-        _RECORD.str.starts_with("#") & misshapen & ~_RECORD.str.contains("^" + SPREADSHEET_ERROR)
-    )
-    return table.filter(~blank & ~comment)
+    marked = _RECORD.str.contains(r"^\s*" + COMMENT)
+    hashed = _RECORD.str.starts_with("#") & ~_RECORD.str.contains("^" + SPREADSHEET_ERROR)
+    table = table.filter(~blank & ~((marked | hashed) & misshapen))
+    doubtful = table.filter(marked)
+    if not doubtful.height or dialect.separator == " ":
+        return table.filter(~marked) if doubtful.height else table, 0
+    others = dialect.rows(table.filter(~marked)["record"].head(20))
+    first_is_value = any(is_value(row[0]) for row in others)
+    rows = dialect.rows(doubtful["record"])
+    dropped = pl.Series([not is_data(row, width, first_is_value=first_is_value) for row in rows])
+    commented_out = sum(is_data(row, width) for row in rows) - int((~dropped).sum())
+    lines = doubtful["line"].filter(dropped).implode()
+    return table.filter(~pl.col("line").is_in(lines)), commented_out
 
 
 def _swallowing_lines(table: pl.DataFrame, dialect: _Dialect, width: int) -> list[int]:
@@ -160,21 +203,20 @@ def _swallowing_lines(table: pl.DataFrame, dialect: _Dialect, width: int) -> lis
     return spanning.filter(_RECORD.str.split("\n").list.eval(like_row).list.all())["line"].to_list()
 
 
-def _fault(table: pl.DataFrame, dialect: _Dialect, width: int, is_last: bool) -> pl.Expr:
+def _fault(table: pl.DataFrame, dialect: _Dialect, width: int) -> pl.Expr:
     fault = pl.lit(None, pl.String)
     fields = pl.col("fields")
     if table.select((fields.list.len() > width).any()).item():
         surplus = fields.list.slice(width).list.join("").str.strip_chars(dialect.separator + ' "')
         reason = pl.format(f"it has {{}} fields, and the table has {width}", fields.list.len())
         fault = pl.when(surplus != "").then(reason)
-    if is_last:
-        total = (pl.col("line") == pl.col("line").max()) & _RECORD.str.contains(TOTAL)
-        fault = pl.when(total).then(pl.lit("it is a row of totals")).otherwise(fault)
     return fault
 
 
 def _detect(text: str, request: Request) -> tuple[_Dialect, Layout]:
     text = text[: text.find("\n", 2**18) + 1 or None]
+    if any(len(x) > _MOST_COLUMNS and _is_too_wide(x) for x in text.split("\n")):
+        raise ValueError(f"{request.name} has a line of over {_MOST_COLUMNS:,} fields")
     samples = {dialect: dialect.sample(text) for dialect in _candidates(text, request)}
 
     def merit(dialect: _Dialect) -> tuple[bool, bool, float]:
@@ -206,6 +248,11 @@ def _detect(text: str, request: Request) -> tuple[_Dialect, Layout]:
         raise ValueError(f"{request.name} has no rows")
     note_preamble(samples[dialect], layout, request)
     return dialect, layout
+
+
+def _is_too_wide(line: str) -> bool:
+    marks = ",;|\t" + " " * (not re.search(r"[,;|\t]", line))
+    return '"' not in line and max(map(line.count, marks)) > _MOST_COLUMNS
 
 
 def _candidates(text: str, request: Request) -> list[_Dialect]:

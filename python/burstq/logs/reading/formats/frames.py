@@ -1,90 +1,125 @@
-"""Columns that are already typed: Polars and pandas frames, NumPy arrays, and dicts of them."""
+"""Tables in memory: Polars, pandas and Arrow frames, NumPy arrays, dicts of columns, rows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from burstq._base.checks import refusal
+from burstq.logs.reading.columns import as_series, is_pandas
 from burstq.logs.reading.request import Request
-
-CHUNK_ROWS = 2**19
+from burstq.logs.reading.table import Positions, Table, in_chunks
 
 _SOURCES = "a path, an open file, a data frame, a NumPy array, a dict of columns or a list of rows"
+_BYTES_PER_CELL = 24
 
 
-def frame_chunks(source: Any, request: Request) -> Iterator[pl.DataFrame]:
+def frame_table(source: Any, request: Request) -> Table:
     request.place = "row"
-    if isinstance(source, pl.DataFrame | pl.LazyFrame):
-        frame = source.lazy()
-        header = frame.collect_schema().names()
-        found = request.locate(header, digits_are_names=True)
-        table = frame.select(**{role: pl.nth(i) for role, i in found.items()}).collect()
-    else:
-        header, columns = _columns(source, request)
-        found = request.locate(header, digits_are_names=True)
-        series = {role: _series(role, columns[i]) for role, i in found.items()}
+    if isinstance(source, pl.LazyFrame):
+        return _lazy_table(source, request)
+    header, columns = _columns(source, request)
+
+    def chunks(positions: Positions) -> Iterator[pl.DataFrame]:
+        chosen = _aligned({role: columns[i] for role, i in positions.items()})
+        request.check_fits(_BYTES_PER_CELL * sum(map(_length, chosen.values())))
+        series = {role: as_series(role, column) for role, column in chosen.items()}
         if len({len(column) for column in series.values()}) > 1:
             lengths = {role: len(column) for role, column in series.items()}
             raise ValueError(refusal("the columns", "of one length", lengths))
-        table = pl.DataFrame(series)
-    for start in range(0, table.height, CHUNK_ROWS):
-        chunk = table.slice(start, CHUNK_ROWS).with_row_index("line", offset=start)
-        yield chunk.with_columns(fault=pl.lit(None, pl.String))
+        return frame_chunks(pl.DataFrame(series), request)
+
+    return Table(header, chunks, digits_are_names=True)
 
 
-def _columns(source: Any, request: Request) -> tuple[list[str], list[Any]]:
+def frame_chunks(cells: pl.DataFrame, request: Request) -> Iterator[pl.DataFrame]:
+    for chunk in in_chunks(cells):
+        # Equal texts share their bytes until they are trimmed or parsed.
+        texts = (
+            x.cast(pl.String) for x in chunk if x.dtype in (pl.String, pl.Categorical, pl.Enum)
+        )
+        request.check_fits(4 * sum(int(x.str.len_bytes().cast(pl.Int64).sum()) for x in texts))
+        yield chunk
+
+
+def _lazy_table(frame: pl.LazyFrame, request: Request) -> Table:
+    def chunks(positions: Positions) -> Iterator[pl.DataFrame]:
+        rows = frame.select(pl.len()).collect().item()
+        request.check_fits(_BYTES_PER_CELL * rows * len(positions))
+        cells = frame.select(**{role: pl.nth(i) for role, i in positions.items()}).collect()
+        return frame_chunks(
+            pl.DataFrame([as_series(x.name, x).alias(x.name) for x in cells]), request
+        )
+
+    return Table(frame.collect_schema().names(), chunks, digits_are_names=True)
+
+
+def _columns(source: Any, request: Request) -> tuple[list[str], Sequence[Any]]:
+    if isinstance(source, pl.DataFrame):
+        return source.columns, source.get_columns()
     if isinstance(source, Mapping):
         return [str(name) for name in source], list(source.values())
-    if hasattr(source, "iloc") and source.ndim == 2:
+    if is_pandas(source) and source.ndim == 2:
         named = [(str(name), column) for name, column in source.items()]
-        if source.index.name in request.names() and source.index.name not in source.columns:
-            named.append((source.index.name, source.index.to_series()))
+        for level in source.index.names:
+            if level in request.names() and level not in source.columns:
+                named.append((level, source.index.get_level_values(level)))
         return [name for name, _ in named], [column for _, column in named]
-    if isinstance(source, pl.Series) or hasattr(source, "iloc"):
-        return [str(source.name or "")], [source]
-    if not isinstance(source, np.ndarray | list | tuple):
+    if isinstance(source, pl.Series) or is_pandas(source):
+        return [str(getattr(source, "name", None) or "")], [source]
+    if hasattr(source, "column_names") and hasattr(source, "columns"):  # an Arrow table
+        return list(source.column_names), source.columns
+    if isinstance(source, range) or hasattr(source, "to_pylist"):
+        return [""], [source]
+    if hasattr(source, "__arrow_c_stream__"):
+        return _columns(pl.DataFrame(source), request)
+    if isinstance(source, list | tuple):
+        return _columns_of_rows(source)
+    if not isinstance(source, np.ndarray):
         raise TypeError(refusal("source", _SOURCES, source))
-    if isinstance(source, list | tuple) and source and all(isinstance(x, Mapping) for x in source):
-        keys = dict.fromkeys(key for row in source for key in row)
-        return _columns({key: [row.get(key) for row in source] for key in keys}, request)
-    array = source if isinstance(source, np.ndarray) else np.array(source, dtype=object)
-    if array.dtype.names:
-        return list(array.dtype.names), [array[name] for name in array.dtype.names]
-    if array.ndim not in (1, 2):
+    if source.dtype.names:
+        return list(source.dtype.names), [source[name] for name in source.dtype.names]
+    if source.ndim not in (1, 2):
         raise ValueError(refusal("source", "an array of one or two dimensions", source))
-    columns = [array] if array.ndim == 1 else list(array.T)
-    return [""] * len(columns), columns
+    return ([""], [source]) if source.ndim == 1 else ([""] * source.shape[1], list(source.T))
 
 
-def _series(role: str, column: Any) -> pl.Series:
-    if isinstance(column, pl.Series):
-        return column
-    if hasattr(column, "iloc"):  # pandas, which Polars converts only with the help of PyArrow
-        if getattr(column.dtype, "tz", None) is not None:
-            return _series(role, column.dt.tz_convert(None)).dt.replace_time_zone("UTC")
-        if not isinstance(column.dtype, np.dtype) or column.dtype.kind == "O":
-            column = column.astype(object).where(column.notna(), None)
-    array = np.array(column, dtype=object) if isinstance(column, list) else np.asarray(column)
-    if array.ndim != 1:
-        raise ValueError(refusal(role, "a flat column", column))
-    if array.dtype.kind in "Mm":
-        unit = np.datetime_data(array.dtype)
-        exact = "ns" if unit[0] in ("ns", "ps", "fs", "as") else "us"
-        series = pl.Series(array.astype(f"{array.dtype.kind}8[{exact}]"))
-    elif array.dtype.kind in "iub":
-        series = pl.Series(np.ascontiguousarray(array, array.dtype.newbyteorder("=")))
-    elif array.dtype.kind == "f":
-        series = pl.Series(np.ascontiguousarray(array, np.float64))
-    else:
-        series = pl.Series([_text(value) for value in array.tolist()], dtype=pl.String)
-    if np.ma.is_masked(column):
-        series = series.clone().scatter(np.flatnonzero(column.mask), None)
-    return series
+def _columns_of_rows(rows: Sequence[Any]) -> tuple[list[str], list[Any]]:
+    kinds = set(map(type, rows))
+    if rows and all(issubclass(kind, Mapping) for kind in kinds):
+        keys = dict.fromkeys(key for row in rows for key in row)
+        return [str(key) for key in keys], [[row.get(key) for row in rows] for key in keys]
+    if not rows or not all(issubclass(kind, list | tuple | np.ndarray) for kind in kinds):
+        return [""], [rows]
+    try:
+        columns = list(zip(*rows, strict=True))
+    except (ValueError, TypeError):
+        raise ValueError(refusal("source", "rows of one length", rows)) from None
+    return list(getattr(rows[0], "_fields", [""] * len(columns))), columns
 
 
-def _text(value: object) -> str | None:
-    if isinstance(value, bytes):
-        return value.decode(errors="backslashreplace")
-    return None if value is None else str(value).encode(errors="replace").decode()
+def _aligned(columns: dict[str, Any]) -> dict[str, Any]:
+    """pandas Series are paired by their index, as pandas pairs them."""
+    indexed = {role: x for role, x in columns.items() if is_pandas(x) and hasattr(x, "iloc")}
+    first = next(iter(indexed), "")
+    for role, column in indexed.items():
+        index = indexed[first].index
+        if column.index.equals(index):
+            continue
+        same_labels = len(column) == len(index) and column.index.isin(index).all()
+        if not (same_labels and column.index.is_unique and len(indexed) == len(columns)):
+            raise ValueError(
+                f"{first} and {role} have different indexes, so their rows cannot be paired. "
+                "Join them in a data frame, or pass their .array to pair them by position"
+            )
+        columns[role] = column.reindex(index)
+    return columns
+
+
+def _length(column: object) -> int:
+    if isinstance(column, range):
+        return (column.stop - column.start) // column.step  # len() overflows
+    if isinstance(column, np.ndarray):
+        return column.size
+    return len(column) if isinstance(column, Sized) else 0

@@ -1,49 +1,59 @@
-"""Any source as a stream of chunks.
-
-A chunk is a frame with a column for each role, the `line` on which each row begins, and a `fault`
-that is null unless the row is malformed. Formats are told by content, never by a file's name.
-"""
+"""Any source as a table. Formats are told by content, never by a file's name."""
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO
 
 import polars as pl
 
-from burstq.logs.reading.decoding import is_file, opened, peek, text_blocks
-from burstq.logs.reading.delimited import delimited_chunks
-from burstq.logs.reading.frames import frame_chunks
-from burstq.logs.reading.json_rows import json_array_chunks, json_line_chunks
+from burstq._base.text import terminal_text
+from burstq.logs.reading.formats.compression import in_memory, is_file, opened, peek
+from burstq.logs.reading.formats.decoding import text_blocks
+from burstq.logs.reading.formats.delimited import delimited_table
+from burstq.logs.reading.formats.frames import frame_table
+from burstq.logs.reading.formats.json_rows import json_array_table, json_lines_table
+from burstq.logs.reading.formats.parquet import parquet_table
+from burstq.logs.reading.formats.workbooks import workbook_table
 from burstq.logs.reading.request import Request
-from burstq.logs.reading.workbooks import workbook_chunks
+from burstq.logs.reading.table import Table
+from burstq.logs.wording import option
 
 _PREAMBLE = r"(?:\s|(?:#|//|```)[^\n]*\n)*+"
 
 
-def chunks(source: object, request: Request) -> Iterator[pl.DataFrame]:
+@contextmanager
+def open_table(source: object, request: Request) -> Iterator[Table]:
     try:
         if is_file(source):
             with opened(source, request) as stream:
-                yield from _file_chunks(stream, request)
+                yield _file_table(stream, request)
         else:
-            yield from frame_chunks(source, request)
+            yield frame_table(source, request)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        reason = str(error).partition("\n")[0]
+        reason = terminal_text(str(error).partition("\n")[0])
         raise ValueError(f"{request.name} is damaged and cannot be read: {reason}") from None
+    except ValueError as error:
+        if request.guessed_encoding is None:
+            raise
+        raise ValueError(
+            f"{error}. The file is not UTF-8 and was read as {request.guessed_encoding}; "
+            f"if that is wrong, pass {option('encoding')}"
+        ) from None
 
 
-def _file_chunks(stream: IO[bytes], request: Request) -> Iterator[pl.DataFrame]:
+def _file_table(stream: IO[bytes], request: Request) -> Table:
     start = peek(stream, 4)
     if start == b"PAR1":
-        return frame_chunks(pl.scan_parquet(stream.read()), request)
+        return parquet_table(in_memory(stream, request).getvalue(), request)
     if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return workbook_chunks(stream.read(), request)
+        return workbook_table(in_memory(stream, request).getvalue(), request)
     blocks = text_blocks(stream, request)
     first = next(blocks, "")
     if not first.strip():
         raise ValueError(f"{request.name} is empty")
     if re.match(_PREAMBLE + r'\{\s*["}]', first):
-        return json_line_chunks(first, blocks, request)
+        return json_lines_table(first, blocks, request)
     if re.match(r"\s*\[\s*(\{|[-+.\deE\s]+[,\]]\s*([-\d]|\Z))", first):
-        return json_array_chunks(first + "".join(blocks), request)
-    return delimited_chunks(first, blocks, request)
+        return json_array_table(first, blocks, request)
+    return delimited_table(first, blocks, request)

@@ -7,13 +7,13 @@ import polars as pl
 
 from burstq._base.checks import Floats, refusal
 from burstq.logs.log import NO_PRIORITY, Log
-from burstq.logs.reading.bad_rows import BadRows
-from burstq.logs.reading.cells import Numbers, Readings, joined, present
-from burstq.logs.reading.clock import Clock
-from burstq.logs.reading.dates import Dates
 from burstq.logs.reading.request import Request
-from burstq.logs.reading.sources import chunks
-from burstq.logs.reading.words import Priorities, Selector
+from burstq.logs.reading.table import Table
+from burstq.logs.reading.tasks.bad_rows import BadRows
+from burstq.logs.reading.tasks.cells import Numbers, Readings, joined, present, unreadable
+from burstq.logs.reading.tasks.clock import Clock
+from burstq.logs.reading.tasks.dates import Dates
+from burstq.logs.reading.tasks.words import Priorities, Selector
 from burstq.logs.sorted_arrays import ordering
 from burstq.logs.wording import listed, option
 
@@ -23,6 +23,8 @@ _NOUNS = {"service": "service time", "due": "due time"}
 # Skipping these would take the longest waits out of the log.
 _MAY_BE_OPEN = f"If such a departure marks an open task, name it in {option('open_when')}"
 _MOST_GRADES = 10
+# What is still needed, once all chunks are read, to check and sort them.
+_BYTES_PER_ROW, _BYTES_PER_CELL = 40, 16
 
 
 class LogReader:
@@ -51,10 +53,17 @@ class LogReader:
         wanted = (*selected.values.values(), *status.values.values(), self._priorities.levels)
         request.words = [word for words in wanted for word in words]
 
-    def read(self, source: object, end: object) -> Log:
-        for chunk in map(self._bad_rows.well_formed, chunks(source, self._request)):
+    def read(self, table: Table, end: object) -> Log:
+        positions = self._request.locate(table.header, digits_are_names=table.digits_are_names)
+        count = 0
+        for chunk in map(self._bad_rows.well_formed, table.chunks(positions)):
             chunk = chunk.filter(self._selected.matches(chunk))
             if chunk.height:
+                count += chunk.height
+                self._request.check_fits(
+                    count * (_BYTES_PER_ROW + _BYTES_PER_CELL * len(self._roles)),
+                    f"It has {count:,} rows or more; choose some with {option('where')}",
+                )
                 self._add(chunk)
         self._selected.report(self._request)
         self._status.report(self._request)
@@ -85,9 +94,9 @@ class LogReader:
         read = {}
         for role in self._roles:
             if role == "priority":
-                read[role], unreadable = self._priorities.read(chunk[role], lines)
+                read[role], unread = self._priorities.read(chunk[role], lines)
                 kind = "in priority_order" if self._priorities.ordered else "a finite number"
-                refuse(unreadable, f"the priority {{}} is not {kind}", chunk[role])
+                refuse(unread, f"the priority {{}} is not {kind}", chunk[role])
                 if unlisted := list(self._priorities.unlisted):
                     self._bad_rows.advice[role] = (
                         f"{option('priority_order')} lacks {listed(unlisted)}"
@@ -96,16 +105,16 @@ class LogReader:
             cells = present(chunk[role])
             parse = self._clock.read if role in _TIMES else self._clock.read_lengths
             read[role] = parse(role, cells, lines)
-            unreadable = next(iter(read[role].values())).is_null() & cells.is_not_null()
+            unread = unreadable(read[role], cells)
             if role == "arrival":
                 refuse(cells.is_null(), "it has no arrival")
             elif role == "departure":
-                unreadable &= ~is_open
-                if (unreadable & ~bad).any():
+                unread &= ~is_open
+                if (unread & ~bad).any():
                     self._bad_rows.advice[role] = _MAY_BE_OPEN
                 if self._status.name == "done_when" and self._status:
                     refuse(cells.is_null() & ~is_open, "it is done but has no departure")
-            refuse(unreadable, f"the {_NOUNS.get(role, role)} {{}} {self._complaint(role)}", cells)
+            refuse(unread, f"the {_NOUNS.get(role, role)} {{}} {self._complaint(role)}", cells)
         if bad.all():
             return
         for role, readings in read.items():
@@ -191,7 +200,7 @@ class LogReader:
             end=end,
             skipped=self._bad_rows.count,
             notes=tuple(notes),
-            name=self._request.name,
+            name=self._request.file_name,
             _dated=bool(self._clock.dated),
             _timezone=self._dates.timezone,
             _in_steps=self._clock.unit == "step" and not self._clock.dated,

@@ -4,9 +4,11 @@ import polars as pl
 
 from burstq._base.checks import flag
 from burstq.logs.reading.request import Request
+from burstq.logs.reading.table import is_mixed
 from burstq.logs.wording import counted, option, shown
 
 _EXAMPLES = 3
+_ENOUGH = 10**6  # with so many bad rows, the rest of a file is not worth reading
 
 
 class BadRows:
@@ -23,6 +25,10 @@ class BadRows:
         """Count the rows that are `bad`. A {} in `reason` stands for the row's cell."""
         rows = bad.arg_true()
         self.count += len(rows)
+        if cells is not None and len(rows):
+            cells = cells.struct.field("text") if is_mixed(cells) else cells
+            # Python needs a database of zones to show such a time.
+            cells = cells.cast(pl.String) if cells.dtype == pl.Datetime else cells
         for i in rows.head(_EXAMPLES):
             cell = "" if cells is None or cells[i] is None else cells[i]
             words = cell if reason == "{}" else reason.replace("{}", shown(cell))
@@ -30,6 +36,9 @@ class BadRows:
         self._examples = sorted(self._examples)[:_EXAMPLES]
 
     def well_formed(self, chunk: pl.DataFrame) -> pl.DataFrame:
+        if self.count > _ENOUGH and not self._skip:
+            self.advice["stop"] = "Reading stopped there"
+            self.report(good=1)
         faulty = chunk["fault"].is_not_null()
         self.add(faulty, chunk["line"], "{}", chunk["fault"])
         return chunk.filter(~faulty)

@@ -6,19 +6,22 @@ from typing import TypeAlias
 import numpy as np
 import polars as pl
 
+from burstq.logs.reading.missing import MISSING
 from burstq.logs.reading.request import Request
+from burstq.logs.reading.table import is_mixed, mixed
 from burstq.logs.wording import option
 
 # One column under each convention that is still possible. Unreadable cells are null.
 Readings: TypeAlias = dict[str, pl.Series]
 
-MISSING = ("", "na", "n/a", "nan", "nat", "null", "none", "<na>", "-", "--", "\\n")
-
-_BLANKS = " \t\n\x00\x1a"
+_LONGEST_MISSING = max(map(len, MISSING))
+_BLANKS = " \t\r\n\x00\x1a"
 
 
 def as_text(cells: pl.Series) -> pl.Series:
     """Trimmed, with full-width digits and no-break spaces made plain; empty cells are ""."""
+    if is_mixed(cells):
+        cells = cells.struct.field("text")
     if cells.dtype.is_nested() or cells.dtype in (pl.Object, pl.Binary, pl.Duration):
         cells = pl.Series([None if x is None else str(x) for x in cells.to_list()], dtype=pl.String)
     text = cells.cast(pl.String).fill_null("")
@@ -34,14 +37,48 @@ def as_words(text: pl.Series) -> pl.Series:
 
 def present(cells: pl.Series) -> pl.Series:
     """Numbers and times as they are, anything else as text, and missing cells as null."""
+    if is_mixed(cells):
+        text, *typed = map(present, cells.struct.unnest())
+        if whole := [x for x in typed if x.count() == text.count()]:
+            return whole[0]
+        cells = mixed(text, **{x.name: x for x in typed})
+        return pl.select(pl.when(text.is_not_null()).then(cells)).to_series()
+    if isinstance(cells.dtype, pl.Decimal):
+        whole_numbers = cells.cast(pl.Int64, strict=False)
+        is_whole = (whole_numbers == cells).sum() == cells.count()
+        return whole_numbers if is_whole else cells.cast(pl.Float64)
+    if cells.dtype == pl.Time:
+        return cells.cast(pl.Int64).cast(pl.Duration("ns"))
     if cells.dtype.is_float():
         return cells.cast(pl.Float64).fill_nan(None)
     if cells.dtype.is_integer() or cells.dtype in (pl.Datetime, pl.Date, pl.Duration):
         return cells
     text = as_text(cells)
-    short = (text.str.len_bytes() <= 4).arg_true()
+    short = (text.str.len_bytes() <= _LONGEST_MISSING).arg_true()
     missing = short.filter(text.gather(short).str.to_lowercase().is_in(MISSING))
     return text.scatter(missing, None) if len(missing) else text
+
+
+def by_type(cells: pl.Series) -> list[pl.Series]:
+    """A column for each type among `cells`, in which the cells of other types are null."""
+    if not is_mixed(cells):
+        return [cells]
+    text, *typed = cells.struct.unnest()
+    for part in typed:
+        text = text.set(part.is_not_null(), None)
+    return [part for part in (*typed, text) if part.count()] or [text]
+
+
+def read_by_type(read: Callable[[pl.Series], Readings], cells: pl.Series) -> Readings:
+    parts = [read(part) for part in by_type(cells)]
+    if len(parts) == 1:
+        return parts[0]
+    rivals = [rival for rival in parts[0] if all(rival in part for part in parts)]
+    return {x: pl.select(pl.coalesce(part[x] for part in parts)).to_series() for x in rivals}
+
+
+def unreadable(readings: Readings, cells: pl.Series) -> pl.Series:
+    return next(iter(readings.values())).is_null() & cells.is_not_null()
 
 
 class Convention:
@@ -103,8 +140,10 @@ class Numbers:
 
     def read(self, cells: pl.Series, lines: pl.Series) -> Readings:
         """Whole numbers stay integers, so that nanosecond timestamps keep every digit."""
+        if is_mixed(cells):
+            return read_by_type(lambda part: self.read(part, lines), cells)
         if cells.dtype == pl.Duration:
-            cells = pl.Series(cells.to_numpy() / np.timedelta64(1, "s"))
+            cells = pl.Series(cells.to_numpy() / np.timedelta64(1, "s"), nan_to_null=True)
         if cells.dtype.is_float():
             return dict.fromkeys(".,", _finite(cells))
         if not cells.dtype.is_integer():
@@ -112,7 +151,9 @@ class Numbers:
         whole = cells.cast(pl.Int64, strict=False)
         if whole.null_count() == cells.null_count():
             return dict.fromkeys(".,", whole)
-        text = cells.cast(pl.String)
+        if cells.dtype.is_integer():
+            return dict.fromkeys(".,", cells.cast(pl.Float64))
+        text = cells
         if len(self._marks.possible) > 1:
             self._saw_comma |= bool(text.str.contains(r"^[-+]?[0-9.]+,[0-9,.]+$").any())
         return self._marks.narrow(lambda mark: _parse(text, mark, whole), text, lines)

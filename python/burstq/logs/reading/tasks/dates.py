@@ -1,17 +1,18 @@
 """Dates in their usual spellings, as nanoseconds since 1970."""
 
-import zoneinfo
-
 import numpy as np
 import polars as pl
 
 from burstq._base.checks import choice, instance, refusal
-from burstq.logs.reading.cells import Convention, Readings
 from burstq.logs.reading.request import Request
-from burstq.logs.reading.spellings import NANOS, date_parts, instants
-from burstq.logs.wording import option
+from burstq.logs.reading.tasks.cells import Convention, Readings
+from burstq.logs.reading.tasks.date_format import DateFormat
+from burstq.logs.reading.tasks.spellings import NANOS, date_parts, instants
+from burstq.logs.wording import listed, option
 
 ORDERS = ("dmy", "mdy", "ymd")
+
+_UNIVERSAL = ["UTC", "GMT", "UT", "Z"]
 
 
 class Dates:
@@ -22,13 +23,12 @@ class Dates:
     ) -> None:
         if order is not None:
             choice("date_order", order, ORDERS)
-        if spelling is not None:
-            _check_format(spelling)
         if timezone is not None and not _is_timezone(timezone):
             raise ValueError(refusal("timezone", "a zone such as 'Europe/Paris'", timezone))
         self._request = request
         self._orders = Convention("date_order", ORDERS, order, request)
-        self._format = spelling
+        self._format = None if spelling is None else DateFormat(spelling)
+        self._zone_names: set[str] = set()  # those that %Z found, and that nothing explains
         self.timezone = timezone
         self._examples: dict[bool, str] = {}  # a cell with a zone, and one without
         self._ranges: dict[str, list[int]] = {order: [] for order in ORDERS}
@@ -42,9 +42,9 @@ class Dates:
     def read(self, cells: pl.Series, lines: pl.Series) -> Readings:
         if cells.dtype in (pl.Datetime, pl.Date):
             return dict.fromkeys(ORDERS, self._typed(cells, lines))
-        text = cells.cast(pl.String)
+        text = _digits(cells)
         if self._format is not None:
-            return dict.fromkeys(ORDERS, self._typed(_formatted(text, self._format), lines))
+            return dict.fromkeys(ORDERS, self._formatted(self._format, text, lines))
         parts = date_parts(text)
         zoned = pl.Series(parts["is_zoned"] == 1)
 
@@ -64,7 +64,9 @@ class Dates:
     def complaint(self) -> str:
         """What may be wrong with a cell that was not read."""
         if self._format is not None:
-            return "does not fit date_format"
+            if self.timezone is None:
+                return "does not fit date_format"
+            return f"does not fit date_format, or the clocks of {self.timezone}"
         if not self._examples:
             return f"is not a date in a usual spelling, so needs {option('date_format')}"
         if self.timezone is not None:
@@ -72,6 +74,12 @@ class Dates:
         return "is not a date in a usual spelling"
 
     def settle(self) -> str:
+        if len(self._zone_names) > 1:
+            raise ValueError(
+                f"{self._request.name} names the zones {listed(sorted(self._zone_names))}, but "
+                f"such names are ambiguous. If they are of one place, pass {option('timezone')}; "
+                "otherwise export offsets such as -04:00"
+            )
         if len(self._examples) == 2 and self.timezone is None:
             raise ValueError(
                 f"{self._request.name} has times with a zone, such as {self._examples[True]}, and "
@@ -87,8 +95,28 @@ class Dates:
             possible.remove("ymd")
         return self._orders.settle("can be read with its day, month and year in several orders")
 
+    def _formatted(self, spelling: DateFormat, text: pl.Series, lines: pl.Series) -> pl.Series:
+        nanos, names = spelling.read(text)
+        zoned = pl.repeat(spelling.is_absolute, len(text), eager=True)
+        if names is None or spelling.is_absolute:
+            return self._in_utc(nanos, zoned, text, lines)
+        zoned = names.is_in(_UNIVERSAL).fill_null(False)
+        if self.timezone is None:
+            self._zone_names |= set(names.filter(~zoned & nanos.is_not_null()).unique())
+            return self._in_utc(nanos, zoned, text, lines)
+        # The name has to be the zone's own at that time, and so settles an hour that is repeated.
+        found = nanos.set(~zoned, None)
+        for which in ("earliest", "latest"):
+            local = nanos.cast(pl.Datetime("ns")).dt.replace_time_zone(
+                self.timezone, ambiguous=which, non_existent="null"
+            )
+            differs = (local.dt.to_string("%Z").str.to_uppercase() != names).fill_null(True)
+            found = found.fill_null(_nanos(local).set(differs, None))
+        return found
+
     def _typed(self, cells: pl.Series, lines: pl.Series) -> pl.Series:
         zoned = getattr(cells.dtype, "time_zone", None) is not None
+        cells = cells.dt.convert_time_zone("UTC") if zoned else cells
         in_range = cells.dt.epoch("d").is_between(-106_650, 106_650).fill_null(False)
         cells = cells.set(~in_range, None)
         return self._in_utc(_nanos(cells), pl.repeat(zoned, len(cells), eager=True), cells, lines)
@@ -99,7 +127,9 @@ class Dates:
         for kind in {True, False} - set(self._examples):
             if (rows := (zoned == kind) & nanos.is_not_null()).any():
                 i = rows.arg_true()[0]
-                self._examples[kind] = self._request.quoted(cells[i], lines[i])
+                self._examples[kind] = self._request.quoted(
+                    cells[i : i + 1].cast(pl.String)[0], lines[i]
+                )
         if self.timezone is None:
             return nanos
         local = nanos.cast(pl.Datetime("ns")).dt.replace_time_zone(
@@ -112,26 +142,19 @@ def _nanos(times: pl.Series) -> pl.Series:
     return times.dt.epoch("ns")
 
 
+def _digits(cells: pl.Series) -> pl.Series:
+    """As text. A spreadsheet, or a column with gaps, holds 20210304 as a float."""
+    if cells.dtype == pl.Duration:
+        return pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+    text = cells.cast(pl.String)
+    return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
+
+
 def _is_timezone(name: str) -> bool:
+    """Polars has its own database of zones, so the system needs none."""
+    instance("timezone", name, str, "a zone such as 'Europe/Paris'")
     try:
-        zoneinfo.ZoneInfo(instance("timezone", name, str, "a zone such as 'Europe/Paris'"))
-        pl.Series([0], dtype=pl.Datetime).dt.replace_time_zone(name)
-    except (KeyError, ValueError, OSError, pl.exceptions.PolarsError):
+        zoned = pl.Series([0], dtype=pl.Datetime).dt.replace_time_zone(name)
+    except (ValueError, pl.exceptions.PolarsError):
         return False
-    return True
-
-
-def _check_format(spelling: str) -> None:
-    allowed = "a strptime format, such as '%d.%m.%Y %H.%M'"
-    try:
-        _formatted(pl.Series(["0"]), instance("date_format", spelling, str, allowed))
-    except (pl.exceptions.PolarsError, UnicodeError):
-        raise ValueError(refusal("date_format", allowed, spelling)) from None
-    if "%" not in spelling:  # as in dd/MM/yyyy
-        raise ValueError(refusal("date_format", allowed, spelling))
-
-
-def _formatted(text: pl.Series, spelling: str) -> pl.Series:
-    # In Polars a bare %f counts nanoseconds, so that ".5" would be five of them.
-    spelling = spelling.replace(".%f", "%.f")
-    return text.str.to_datetime(spelling, time_unit="us", strict=False)
+    return getattr(zoned.dtype, "time_zone", None) == name and name[0].isalpha()

@@ -3,7 +3,7 @@
 import re
 import string
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -18,26 +18,41 @@ Parts: TypeAlias = dict[str, Integers]
 NANOS = 10**9
 
 _YEARS = (1678, 2261)  # what 64 bits of nanoseconds can hold
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {name[:n]: i + 1 for i, name in enumerate(_MONTHS.split()) for n in (3, 4, 9)}
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+_MONTH_NUMBERS = {name[:n]: i + 1 for i, name in enumerate(MONTHS) for n in (3, 4, 9)}
+# Hours behind UTC. Only in mail (RFC 5322, section 4.3) do these names have one meaning.
+_MAIL_ZONES = {"edt": 4, "est": 5, "cdt": 5, "cst": 6, "mdt": 6, "mst": 7, "pdt": 7, "pst": 8}
 
 # These match a cell's shape, in which every digit is 0 and every letter small.
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?(?: ?, ?| ))?"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th)?"
 _NAME = rf"(?P<name>{'|'.join(_MONTH_NUMBERS)})\.?"
 _YEAR = r"(?P<year>0000|00)"
 _FRACTION = r"(?:[.,](?P<fraction>0{1,9})0*)?"
 _CLOCK = rf"(?P<hour>00?):(?P<minute>00)(?::(?P<second>00){_FRACTION})?(?: ?(?P<half>[ap])\.?m\.?)?"
-_OFFSET = r"(?P<sign>[-+])(?P<hours>00?)(?::?(?P<minutes>00))?"
-_ZONE = rf"(?: ?(?P<utc>z|utc|ut|gmt))?(?: ?{_OFFSET}(?: \([^()]+\)| [a-z]{{3,4}})?)?"
+OFFSET = r"(?P<sign>[-+])(?P<hours>00?)(?::?(?P<minutes>00))?"
+_REMARK = r"(?: ?\(.*\))?"
+# A remark in brackets may follow a zone, but cannot stand for one.
+_ZONE = rf"(?:(?= ?[-+zug])(?: ?(?P<utc>z|utc|ut|gmt))?(?: ?{OFFSET}(?: [a-z]{{3,4}})?)?{_REMARK})?"
 _TIME = rf"(?:(?:t|_|:|,? +|,? at | - ){_CLOCK}{_ZONE})?"
+
+
+def _any_blanks(found: re.Match[str]) -> str:
+    """Mail folds its dates, so one blank in a spelling stands for any run of them."""
+    return {" ": r"\s+", " +": r"\s+", " ?": r"\s*"}.get(found[0], found[0].replace(" ", r"\s"))
+
+
 _SPELLINGS = [
-    re.compile(spelling)
+    re.compile(re.sub(r"\[[^]]*\]| [?+]?", _any_blanks, spelling))
     for spelling in (
         rf"(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?){_TIME}",
         rf"{_WEEKDAY}(?P<first>00?)[-/.] ?(?P<middle>00?)[-/.] ?{_YEAR}{_TIME}",
         rf"{_WEEKDAY}{_DAY}[-/. ]+{_NAME}[-/, ]+{_YEAR}{_TIME}",
         rf"{_WEEKDAY}{_NAME}[-/ ]+{_DAY}[-/, ]+{_YEAR}{_TIME}",
+        rf"{_WEEKDAY}{_DAY} {_NAME} {_YEAR} {_CLOCK} (?P<zone>{'|'.join(_MAIL_ZONES)}){_REMARK}",
         rf"(?P<year>0000)[-/ ]{_NAME}[-/ ]{_DAY}{_TIME}",
         rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK}{_ZONE} (?P<year>0000)",
         r"(?P<year>0000)(?P<month>00)(?P<day>00)t(?P<hour>00)(?P<minute>00)"
@@ -49,7 +64,7 @@ _TO_SHAPE = bytes.maketrans(
 )
 
 
-def date_parts(text: pl.Series) -> Parts:
+def date_parts(text: pl.Series, spellings: Sequence[re.Pattern[str]] = _SPELLINGS) -> Parts:
     """A column has few shapes, so each is matched once, and its digits are read by position."""
     parts: Parts = defaultdict(lambda: np.zeros(len(text), np.int64))
     filled, cells = np.flatnonzero(text.is_not_null().to_numpy()), text.drop_nulls()
@@ -59,7 +74,7 @@ def date_parts(text: pl.Series) -> Parts:
     characters = np.frombuffer(content, np.uint8)
     starts = np.append(0, np.flatnonzero(characters == ord("\n")) + 1)
     for shape, members in _by_shape(content.translate(_TO_SHAPE), len(cells)):
-        match = next(filter(None, (x.fullmatch(shape) for x in _SPELLINGS)), None)
+        match = next(filter(None, (x.fullmatch(shape) for x in spellings)), None)
         if match is None:
             continue
         found = {name: x for name, x in match.groupdict().items() if x}
@@ -74,8 +89,9 @@ def date_parts(text: pl.Series) -> Parts:
             "is_date": True,
             "month": _MONTH_NUMBERS.get(found.get("name", "")),
             "half": {"a": 1, "p": 2}.get(found.get("half", "")),
-            "sign": {"-": -1, "+": 1}.get(found.get("sign", "")),
-            "is_zoned": "utc" in found or "sign" in found,
+            "sign": -1 if "zone" in found else {"-": -1, "+": 1}.get(found.get("sign", "")),
+            "hours": _MAIL_ZONES.get(found.get("zone", "")),
+            "is_zoned": bool({"utc", "sign", "zone"} & set(found)),
             "is_short": len(found["year"]) == 2,
             "needs_order": "first" in found,
         }

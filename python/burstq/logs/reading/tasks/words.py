@@ -7,8 +7,16 @@ import numpy as np
 import polars as pl
 
 from burstq._base.checks import instance, refusal
-from burstq.logs.reading.cells import MISSING, Numbers, Readings, as_text, as_words, present
+from burstq.logs.reading.missing import MISSING
 from burstq.logs.reading.request import Column, Request, checked_column
+from burstq.logs.reading.tasks.cells import (
+    Numbers,
+    Readings,
+    as_text,
+    as_words,
+    present,
+    unreadable,
+)
 from burstq.logs.wording import listed, option
 
 _REMEMBERED = 10
@@ -74,6 +82,7 @@ class Priorities:
             raise ValueError(refusal("priority_order", allowed, order))
         self.unlisted: dict[str, None] = {}  # some of the words that `order` lacks
         self._numbers = numbers
+        self._large = pl.Series([], dtype=pl.String)
         self._are_words: bool | None = True if self.ordered else None
 
     def read(self, cells: pl.Series, lines: pl.Series) -> tuple[Readings, pl.Series]:
@@ -84,7 +93,8 @@ class Priorities:
         if not self._are_words:
             cells = present(cells)
             readings = self._numbers.read(cells, lines)
-            return readings, cells.is_not_null() & next(iter(readings.values())).is_null()
+            self._check_are_distinct(next(iter(readings.values())), cells)
+            return readings, unreadable(readings, cells)
         text = as_text(cells)
         distinct = text.unique(maintain_order=True)
         keys = as_words(distinct)
@@ -97,6 +107,20 @@ class Priorities:
         unknown = distinct.filter(ranks.is_null() & ~keys.is_in(MISSING))
         self.unlisted |= dict.fromkeys(unknown.head(_REMEMBERED))
         return dict.fromkeys(".,", priority), text.is_in(unknown.implode())
+
+    def _check_are_distinct(self, values: pl.Series, cells: pl.Series) -> None:
+        """Priorities are kept as floats, in which large whole numbers would tie."""
+        is_large = values.cast(pl.Float64).abs() >= 2.0**53
+        if cells.dtype.is_float() or not is_large.any():
+            return
+        digits = as_text(cells.filter(is_large)).str.extract(r"^\+?(-?[0-9]+)$").drop_nulls()
+        self._large = pl.concat([self._large, digits]).unique()
+        tied = self._large.filter(self._large.cast(pl.Float64).is_duplicated()).sort()
+        if len(tied):
+            raise ValueError(
+                f"priorities such as {listed(tied.head(2).to_list())} are too large to be told "
+                f"apart. Subtract the smallest, or rank them with {option('priority_order')}"
+            )
 
     def settled(self, priority: pl.Series) -> pl.Series:
         """Words without an order go alphabetically, so that the order of rows does not matter."""

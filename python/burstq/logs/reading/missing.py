@@ -1,0 +1,3 @@
+"""The words that stand for a missing value, in small letters."""
+
+MISSING = ("", "na", "n/a", "nan", "nat", "null", "none", "<na>", "-", "--", "\\n")
