@@ -13,6 +13,7 @@ NAMES = (
     "kernels",
     "theory",
     "fit",
+    "reading",
     "analyze",
     "scaling",
     "intervals",
