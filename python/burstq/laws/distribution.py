@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq._base.checks import Floats, points, probabilities
+from burstq.numerics.roots import bisect, midpoint
 
 
 def vectorised(function: Callable[[Floats], Floats], x: Floats) -> Any:
@@ -66,15 +67,9 @@ class Distribution(ABC):
 
     def _narrow(self, q: Floats, below: Floats, above: Floats) -> Floats:
         """By bisection, which finds jumps exactly."""
-        while True:
-            middle = self._between(below, above)
-            pending = (below < middle) & (middle < above)
-            if not pending.any():
-                return above
-            hit = np.zeros_like(pending)
-            hit[pending] = self._excess(middle[pending], q[pending]) >= 0
-            above[hit] = middle[hit]
-            below[pending & ~hit] = middle[pending & ~hit]
+        return bisect(
+            lambda x, among: self._excess(x, q[among]) >= 0, below, above, between=self._between
+        )
 
     def _bracket(self, q: Floats) -> tuple[Floats, Floats]:
         """Bounds on each quantile. They are equal if it is the smallest possible value."""
@@ -100,7 +95,7 @@ class Distribution(ABC):
         return excess
 
     def _between(self, below: Floats, above: Floats) -> Floats:
-        return below / 2 + above / 2
+        return midpoint(below, above)
 
     @staticmethod
     def _evaluate(

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._base.checks import Floats
+from burstq.numerics.quadrature import gauss, gauss_for_sums
 from burstq.tails.sample import LARGEST_COUNT, Sample
 
 _ORDER = 10
@@ -79,7 +80,7 @@ def _widest_bin(tail: Sample) -> float:
 
 
 def _over_reals(breaks: Floats) -> Rule:
-    positions, weights = _gauss(np.array([math.inf]))
+    positions, weights = gauss(np.array([0.0, 1.0]), _ORDER)
     widths = np.diff(breaks)[:, None]
     return Rule(breaks, breaks[:-1, None] + widths * positions, np.log(widths) + np.log(weights))
 
@@ -87,26 +88,8 @@ def _over_reals(breaks: Floats) -> Rule:
 def _over_integers(breaks: Floats) -> Rule:
     """A panel holds the integers from one break up to the next, which it leaves out."""
     x_min, lengths = breaks[0], np.diff(breaks)
-    positions, weights = _gauss(lengths)
+    positions, weights = gauss_for_sums(lengths, _ORDER)
     offsets = (breaks[:-1, None] - x_min) + (lengths[:, None] * positions - 0.5).clip(min=0)
     with np.errstate(divide="ignore"):
         log_weights = np.log(lengths[:, None] * weights / (x_min + offsets))
     return Rule(log_ratio(breaks, x_min), np.log1p(offsets / x_min), log_weights)
-
-
-def _gauss(lengths: Floats) -> tuple[Floats, Floats]:
-    """Gauss's rule on [0, 1] for the midpoints of so many equal steps, by Golub and Welsch.
-
-    Infinitely many steps give Gauss-Legendre; up to `_ORDER` give the midpoints themselves.
-    """
-    distinct, which = np.unique(lengths, return_inverse=True)
-    k = np.arange(1, _ORDER)
-    jacobi = np.zeros((len(distinct), _ORDER, _ORDER))
-    left = np.maximum(1 - (k / distinct[:, None]) ** 2, 0)
-    jacobi[:, k, k - 1] = k / 2 * np.sqrt(left / (4 * k**2 - 1))
-    # Unused rows get a place of their own, off every midpoint's, and come out with no weight.
-    unused = k >= distinct[:, None]
-    jacobi[:, k, k] = np.where(unused, 0.5, 0)
-    roots, vectors = np.linalg.eigh(jacobi)
-    used = np.arange(_ORDER) < distinct[:, None]
-    return np.where(used, roots + 0.5, 0.5)[which], np.where(used, vectors[:, 0] ** 2, 0)[which]

@@ -6,11 +6,11 @@ import numpy as np
 
 from burstq._base.checks import Floats, probability
 from burstq.models.fixed import BakSneppen, FixedQueue
+from burstq.numerics.quadrature import graded
 from burstq.theory.discrete.generating import Binomial
 from burstq.theory.discrete.moments import Moments
 from burstq.theory.discrete.results import Solved, passage_time
 from burstq.theory.discrete.walk import Walk
-from burstq.theory.quadrature import graded
 from burstq.theory.results import CertainCount, CountResult
 from burstq.theory.solution import Solution, Tail, solve
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from burstq._base.checks import Floats, real
 from burstq._core.reals import RealSampler
 from burstq.laws.reals.base import RealLaw, exp
+from burstq.numerics.quadrature import gauss
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,8 +120,7 @@ class Pareto(RealLaw):
         reach = min(self._span(), 50 / rate) if rate > 10 else self._span()
         if reach > 5:
             return second if math.isinf(second) else second - mean * mean
-        nodes, weights = np.polynomial.legendre.leggauss(64)
-        distance = (nodes + 1) * (reach / 2)
+        distance, weights = gauss(np.array([0, reach]), 64)
         weights *= np.exp(-rate * distance)
         offsets = np.expm1(-distance if self.alpha < 1 else distance)
         spread = np.average((offsets - np.average(offsets, weights=weights)) ** 2, weights=weights)

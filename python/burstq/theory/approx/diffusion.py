@@ -9,7 +9,7 @@ from scipy import special
 from burstq._base.checks import Floats, instance, points, probability
 from burstq.laws.distribution import vectorised
 from burstq.models.discrete import DiscreteQueue
-from burstq.theory.quadrature import graded
+from burstq.numerics.quadrature import graded
 from burstq.theory.solution import solve
 
 

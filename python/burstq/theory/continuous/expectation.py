@@ -4,24 +4,18 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from burstq._base.checks import Floats, Integers
 from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, RealLaw
-from burstq.theory.continuous.panels import EPS, NODES, Piecewise, spread
+from burstq.numerics.panels import EPS, NODES, spread
+from burstq.numerics.quadrature import clenshaw_curtis
 from burstq.theory.continuous.survival import atoms_of
 
 Integrand = Callable[[Integers, Floats], Floats]
 
 
-def _clenshaw_curtis(nodes: Floats) -> Floats:
-    integrals = np.zeros(len(nodes))
-    integrals[::2] = 2 / (1 - np.arange(0, len(nodes), 2) ** 2)
-    return np.asarray(np.linalg.solve(chebyshev.chebvander(nodes, len(nodes) - 1).T, integrals))
-
-
-_FINE, _COARSE = _clenshaw_curtis(NODES), _clenshaw_curtis(NODES[::2])
+_FINE, _COARSE = clenshaw_curtis(NODES), clenshaw_curtis(NODES[::2])
 _INNER_NODES = NODES * (1 - 1e-12)
 _FARTHEST = 1e150
 
@@ -120,42 +114,3 @@ def _panels(
     mass = np.where(np.abs(seen - density[:, ::2] @ _COARSE) < 1e-12 * seen, seen, mass)
     misplaced = np.minimum(np.abs(seen - mass), mass) * np.ptp(values, axis=1)
     return mass * fine, mass * np.abs(fine - coarse) + misplaced
-
-
-def integral_from(
-    function: Callable[[Floats], Floats],
-    start: float,
-    scale: float,
-    end: float = np.inf,
-    *,
-    calm: float = 0.0,
-) -> float:
-    """The integral of a function, not negative, from `start` to `end`; inf if it diverges.
-
-    An unending tail is followed past `calm`, and until it is negligible or a power law.
-    """
-    if scale >= 1e140:
-        raise NoTheoryError(f"theory integrates up to 1e140, and cannot begin at {start:g}")
-    total, edges = 0.0, np.array([0.0, scale])
-    while edges[-1] < 1e140:
-        stretch = np.unique(np.minimum(start + edges, end))
-        unseen = 1e-12 * total / edges[-1] + 1e-300
-        fit = Piecewise.fit(
-            function, stretch, tolerance=1e-7, noise=unseen, narrowest=1e-9 * scale, most_panels=256
-        )
-        total += float(fit.masses().sum())
-        if stretch[-1] == end:
-            return total
-        x = edges[-1] * np.array([1 / 16, 1 / 4, 1])
-        areas = x * function(start + x)
-        settled = np.isinf(end) and stretch[-1] > calm
-        if settled and areas[-1] <= 1e-14 * total:
-            return total
-        if settled and edges[-1] > 1e10 * scale and areas.all():
-            before, after = -np.diff(np.log(areas)) / np.log(4)
-            if abs(before - after) < 1e-8:
-                return total + float(areas[-1] / after) if after > 1e-7 else np.inf
-        edges = edges[-1] * 2.0 ** np.arange(4)
-    if areas[-1] >= areas[0]:
-        return np.inf
-    raise NoTheoryError("the mean converges too slowly to be computed")

@@ -7,7 +7,7 @@ import numpy as np
 from burstq._base.checks import Floats
 from burstq.laws.counts import Poisson
 from burstq.laws.reals import RealLaw
-from burstq.theory.continuous.panels import Piecewise
+from burstq.numerics.panels import Piecewise
 from burstq.theory.continuous.survival import survival
 from burstq.theory.results import RealResult
 

@@ -7,10 +7,10 @@ import numpy as np
 from burstq._base.checks import Floats, refusal
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw, RealLaw
+from burstq.numerics.quadrature import gauss
 from burstq.theory.continuous.expectation import expectation, landmarks
 from burstq.theory.continuous.survival import atoms_of
 from burstq.theory.continuous.transforms import Transforms
-from burstq.theory.quadrature import gauss
 
 _MOST_COUNTS = 2**20
 

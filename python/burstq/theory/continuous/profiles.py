@@ -8,7 +8,8 @@ from scipy.special import gammainc, gammaincc
 
 from burstq._base.checks import Floats
 from burstq.laws.reals import RealLaw
-from burstq.theory.continuous.expectation import expectation, integral_from, landmarks
+from burstq.numerics.panels import integral_from
+from burstq.theory.continuous.expectation import expectation, landmarks
 from burstq.theory.continuous.survival import survival
 from burstq.theory.results import RealResult
 

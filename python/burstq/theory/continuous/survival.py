@@ -10,8 +10,8 @@ import numpy as np
 from burstq._base.checks import Floats
 from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, Pareto, RealLaw, Weibull
-from burstq.theory.continuous.panels import Piecewise
-from burstq.theory.quadrature import gauss
+from burstq.numerics.panels import Piecewise
+from burstq.numerics.quadrature import gauss
 
 
 def is_exponential(law: RealLaw) -> bool:

@@ -16,6 +16,7 @@ from scipy.special import factorial, perm
 
 from burstq._base.checks import Floats
 from burstq.laws.reals import RealLaw
+from burstq.numerics.quadrature import gauss
 from burstq.theory.continuous.jets import Jet
 from burstq.theory.continuous.survival import (
     AtomicSurvival,
@@ -24,7 +25,6 @@ from burstq.theory.continuous.survival import (
     is_exponential,
     survival,
 )
-from burstq.theory.quadrature import gauss
 
 _ORDERS = np.arange(30)
 _TAYLOR_REACH = 3.0

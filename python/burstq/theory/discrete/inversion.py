@@ -20,9 +20,9 @@ import numpy as np
 from scipy import fft, special
 
 from burstq._base.checks import Floats
+from burstq.numerics.quadrature import from_zero, gauss
 from burstq.theory.discrete.complexes import Complexes
 from burstq.theory.discrete.transforms import Transform
-from burstq.theory.quadrature import from_zero, gauss
 
 #: The circle keeps this many times 1 / period from a singularity: aliasing is e^-MARGIN.
 MARGIN = 32.0

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from burstq.laws.counts import CountLaw
+from burstq.numerics.quadrature import graded
 from burstq.theory.discrete.walk import Walk
-from burstq.theory.quadrature import graded
 
 
 class Moments(NamedTuple):

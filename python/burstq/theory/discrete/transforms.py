@@ -8,9 +8,10 @@ from typing import Self
 import numpy as np
 
 from burstq._base.checks import Floats
+from burstq.numerics.quadrature import graded
+from burstq.numerics.roots import last_where
 from burstq.theory.discrete.complexes import Complexes, log1p
-from burstq.theory.discrete.walk import Walk, last_where
-from burstq.theory.quadrature import graded
+from burstq.theory.discrete.walk import Walk
 
 _COARSE_GRAIN = 16
 

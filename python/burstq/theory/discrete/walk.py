@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from burstq._base.checks import Floats
+from burstq.numerics.roots import bisect, last_where
 from burstq.theory.discrete.complexes import Complexes, log1p
 from burstq.theory.discrete.generating import GeneratingFunction
 
@@ -141,16 +142,18 @@ class Walk:
 
         Batches of nearly equal sizes make the passage time nearly periodic.
         """
-        rising = self.exponent(self._circle(self.turning_point, self._angles))[1].imag < 0
+
+        def on_circle(angles: Floats) -> tuple[Complexes, Complexes]:
+            return self.exponent(self._circle(self.turning_point, angles))
+
+        rising = on_circle(self._angles)[1].imag < 0
         rising[-1] = True
         troughs = np.flatnonzero(~rising[:-1] & rising[1:])
         low, high = self._angles[troughs], self._angles[troughs + 1]
-        w = self.exponent(self._circle(self.turning_point, high))[0]
+        w = on_circle(high)[0]
         # Only those that outlive the range of complete sums need to be placed exactly.
-        for _ in range(40 if (w.real - self.edge < 0.6).any() else 0):
-            middle = (low + high) / 2
-            w, rate = self.exponent(self._circle(self.turning_point, middle))
-            low, high = np.where(rate.imag < 0, (low, middle), (middle, high))
+        if (w.real - self.edge < 0.6).any():
+            w = on_circle(bisect(lambda x, _: on_circle(x)[1].imag < 0, low, high, steps=40))[0]
         return np.abs(np.angle(np.exp(1j * w.imag))), w.real - self.edge
 
     @cached_property
@@ -163,16 +166,3 @@ class Walk:
     @staticmethod
     def _circle(drop: float, angles: Floats) -> Complexes:
         return np.asarray(drop - (1 - drop) * np.expm1(1j * angles))
-
-
-def last_where(holds: Callable[[Floats], Any], largest: float) -> float:
-    """The end of the stretch of (0, largest] that starts at 0 and on which a condition holds."""
-    grid = np.geomspace(1e-140, largest, 1024)
-    for _ in range(9):
-        failed = np.flatnonzero(~holds(grid))
-        if not failed.size:
-            return float(grid[-1])
-        if not failed[0]:
-            return float(grid[0])
-        grid = np.linspace(grid[failed[0] - 1], grid[failed[0]], 64)
-    return float(grid[0])

@@ -14,7 +14,7 @@ import numpy as np
 from burstq._base.checks import Floats, refusal
 from burstq._base.errors import NoTheoryError
 from burstq.models.continuous import AgingPopulation, Power
-from burstq.theory.continuous.panels import Piecewise
+from burstq.numerics.panels import Piecewise
 
 _HIGHEST = 1e150
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)

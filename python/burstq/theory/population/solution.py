@@ -7,7 +7,7 @@ import numpy as np
 from burstq._base.checks import real
 from burstq.laws.reals import Deterministic
 from burstq.models.continuous import AgingPopulation, Power
-from burstq.theory.continuous.expectation import integral_from
+from burstq.numerics.panels import integral_from
 from burstq.theory.continuous.lengths import PoissonLength
 from burstq.theory.continuous.results import ExponentialMixture
 from burstq.theory.population.density import PopulationDensity

@@ -11,7 +11,8 @@ from burstq._base.checks import Floats, Integers
 from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.models.continuous import AgingPopulation
-from burstq.theory.continuous.expectation import expectation, integral_from, landmarks
+from burstq.numerics.panels import integral_from
+from burstq.theory.continuous.expectation import expectation, landmarks
 from burstq.theory.continuous.results import Estimated
 from burstq.theory.population.flow import Flow
 from burstq.theory.results import RealResult

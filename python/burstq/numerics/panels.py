@@ -144,3 +144,42 @@ class Piecewise:
                 if not pending.size:
                     break
         return np.asarray(self.edges[panel] + (t + 1) * self.halves[panel])
+
+
+def integral_from(
+    function: Callable[[Floats], Floats],
+    start: float,
+    scale: float,
+    end: float = np.inf,
+    *,
+    calm: float = 0.0,
+) -> float:
+    """The integral of a function, not negative, from `start` to `end`; inf if it diverges.
+
+    An unending tail is followed past `calm`, and until it is negligible or a power law.
+    """
+    if scale >= 1e140:
+        raise NoTheoryError(f"theory integrates up to 1e140, and cannot begin at {start:g}")
+    total, edges = 0.0, np.array([0.0, scale])
+    while edges[-1] < 1e140:
+        stretch = np.unique(np.minimum(start + edges, end))
+        unseen = 1e-12 * total / edges[-1] + 1e-300
+        fit = Piecewise.fit(
+            function, stretch, tolerance=1e-7, noise=unseen, narrowest=1e-9 * scale, most_panels=256
+        )
+        total += float(fit.masses().sum())
+        if stretch[-1] == end:
+            return total
+        x = edges[-1] * np.array([1 / 16, 1 / 4, 1])
+        areas = x * function(start + x)
+        settled = np.isinf(end) and stretch[-1] > calm
+        if settled and areas[-1] <= 1e-14 * total:
+            return total
+        if settled and edges[-1] > 1e10 * scale and areas.all():
+            before, after = -np.diff(np.log(areas)) / np.log(4)
+            if abs(before - after) < 1e-8:
+                return total + float(areas[-1] / after) if after > 1e-7 else np.inf
+        edges = edges[-1] * 2.0 ** np.arange(4)
+    if areas[-1] >= areas[0]:
+        return np.inf
+    raise NoTheoryError("the mean converges too slowly to be computed")
