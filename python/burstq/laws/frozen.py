@@ -1,8 +1,8 @@
 """Frozen scipy.stats distributions as laws."""
 
-import math
 import sys
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,10 @@ from numpy.typing import NDArray
 
 from burstq._base.checks import Floats, refusal
 from burstq._base.seeds import Words
+from burstq.laws.distribution import CountDistribution
 from burstq.laws.law import Law
+from burstq.laws.random_variables import as_frozen, family_of
+from burstq.laws.scipy_moments import Moments
 
 
 def is_frozen(law: object, family: str) -> bool:
@@ -18,6 +21,8 @@ def is_frozen(law: object, family: str) -> bool:
     stats = sys.modules.get("scipy.stats")
     if stats is None:
         return False
+    if family_of(law) == family:
+        return True
     generic: Any = getattr(law, "dist", law)
     # Those without shape parameters, such as rv_histogram, are often used unfrozen.
     is_scipys = isinstance(generic, getattr(stats, family))
@@ -33,35 +38,38 @@ class Frozen(Law):
     """
 
     _name: object
-    _parameters: tuple[tuple[str, float], ...]
+    _parameters: tuple[tuple[str, Any], ...]
     _law: Any = field(compare=False)
 
-    def __init__(self, name: str, parameters: list[tuple[str, float]]) -> None:
+    def __init__(self, name: str, parameters: list[tuple[str, Any]]) -> None:
         import scipy.stats
 
         generic = getattr(scipy.stats, name)
         if not isinstance(generic, scipy.stats.rv_discrete | scipy.stats.rv_continuous):
             raise ValueError(refusal("name", "a distribution in scipy.stats", name))
-        pairs = tuple((key, value) for key, value in parameters)
-        self._set(_name=name, _parameters=pairs, _law=generic.freeze(**dict(pairs)))
+        pairs = tuple((key, tuple(x) if isinstance(x, list) else x) for key, x in parameters)
+        self._set(_name=name, _parameters=pairs, _law=generic(**dict(pairs)))
 
     @classmethod
     def _wrapping(cls, name: str, law: Any) -> Self:
         """The adapter for the argument called `name`, for which `is_frozen` holds."""
         import scipy.stats
 
-        law = law if hasattr(law, "dist") else law.freeze()
+        given = law
+        if family_of(law):
+            law = as_frozen(law)
+        elif not hasattr(law, "dist"):
+            law = law.freeze()
         low = law.support()[0]
         if np.ndim(low) or np.isnan(low):
-            raise ValueError(refusal(name, "one distribution with valid parameters", law))
-        keys = [*(law.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-        given = dict(zip(keys, law.args, strict=False)) | law.kwds
-        builtin = type(getattr(scipy.stats, str(law.dist.name), None)) is type(law.dist)
-        if builtin and all(np.isfinite(x).all() and not np.ndim(x) for x in given.values()):
-            parameters = [(key, np.asarray(given[key]).item()) for key in keys if key in given]
-            return cls(law.dist.name, parameters)
+            raise ValueError(refusal(name, "one distribution with valid parameters", given))
+        known_as = str(getattr(law.dist, "name", ""))
+        if type(getattr(scipy.stats, known_as, None)) is type(law.dist):
+            keys = [*(law.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+            values = dict(zip(keys, law.args, strict=False)) | law.kwds
+            return cls(known_as, [(k, np.asarray(values[k]).tolist()) for k in keys if k in values])
         adapter = cls.__new__(cls)
-        adapter._set(_name=law, _parameters=(), _law=law)
+        adapter._set(_name=given if family_of(given) else law, _parameters=(), _law=law)
         return adapter
 
     def _arguments(self) -> dict[str, Any]:
@@ -73,16 +81,14 @@ class Frozen(Law):
         return f"scipy.stats.{self._name}({', '.join(f'{k}={x}' for k, x in self._parameters)})"
 
     def mean(self) -> float:
-        return self._statistic("mean")
+        return self._moments(1)
 
     def var(self) -> float:
-        return self._statistic("var")
+        return self._moments(2)
 
-    def _statistic(self, method: str) -> float:
-        # SciPy reports some diverging moments as NaN.
-        with np.errstate(all="ignore"):
-            value = float(getattr(self._law, method)())
-        return math.inf if math.isnan(value) else value
+    @cached_property
+    def _moments(self) -> Moments:
+        return Moments(self._law, discrete=isinstance(self, CountDistribution))
 
     def _support(self) -> tuple[float, float]:
         low, high = self._law.support()

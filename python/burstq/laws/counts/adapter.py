@@ -18,7 +18,9 @@ def as_count_law(name: str, law: object) -> CountLaw:
     if is_frozen(law, "rv_discrete"):
         wrapped = ScipyCounts._wrapping(name, law)
         low = wrapped._support()[0]
-        if low >= 0 and low.is_integer():
+        # rv_discrete(values=...) lists its own values, which need not be whole.
+        listed = np.asarray(getattr(wrapped._law.dist, "xk", [0]))
+        if low >= 0 and low.is_integer() and not ((listed - listed[0]) % 1).any():
             return wrapped
     raise TypeError(refusal(name, "a count law, such as Poisson or Zeta", law))
 

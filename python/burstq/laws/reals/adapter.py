@@ -1,6 +1,5 @@
 """Accepting a user's law: one of burstq's, or a frozen scipy.stats distribution."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +18,7 @@ def as_real_law(name: str, law: object) -> RealLaw:
         return ScipyReals._wrapping(name, law)
     allowed = (
         "a real law, such as Exponential(rate), Deterministic(value), Empirical(values) "
-        "or a frozen continuous scipy.stats distribution"
+        "or a continuous scipy.stats distribution"
     )
     raise TypeError(refusal(name, allowed, law))
 
@@ -29,16 +28,9 @@ class ScipyReals(Frozen, RealLaw):
     """A frozen continuous scipy.stats distribution."""
 
     def _moment(self, order: int) -> float:
-        # SciPy integrates for higher moments, and then can give a number where there is none.
-        mean = self.mean()
-        if order == 1 or math.isinf(mean):
-            return mean if order % 2 else math.inf
-        second = self.var() + mean * mean
-        if order == 2 or math.isinf(second):
-            return second
-        with np.errstate(all="ignore"):
-            shape = self._law.stats("s" if order == 3 else "k")
-            return float(self._law.moment(order)) if np.isfinite(shape) else math.inf
+        if order != 2:
+            return self._moments(order)
+        return self.var() + self.mean() * self.mean()
 
     def _pdf(self, x: Floats) -> Floats:
         return self._ask("pdf", x)
