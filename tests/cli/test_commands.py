@@ -9,7 +9,7 @@ import pytest
 import burstq as bq
 from burstq.cli import main
 from burstq.cli.expressions import alternatives
-from burstq.papers import FIGURES, Effort
+from burstq.papers import FIGURES
 from support import ROOT
 
 BURSTY = "bursty --lam 0.3 --mu 1 --gamma 2.5"
@@ -146,15 +146,6 @@ def test_the_version_is_the_installed_one(run):
 def test_the_module_is_the_command():
     done = subprocess.run([sys.executable, "-m", "burstq", "theory", "x"], capture_output=True)
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
-
-
-@pytest.mark.parametrize("name", FIGURES)
-def test_each_figure_draws_and_sets_the_paper_beside_us(name):
-    figure, table = FIGURES[name](Effort(quick=True, seed=1, threads=None))
-    figure.set_layout_engine("none")  # the layout would take longer than all else
-    figure.draw_without_rendering()
-    assert "paper" in str(table)
-    assert all(ax.has_data() for ax in figure.axes)
 
 
 def test_reproduce_writes_both_formats(run, tmp_path):

@@ -17,6 +17,8 @@ from burstq.simulation import simulate
 from burstq.simulation.pooling import pool
 
 _LAM = 0.98
+# An asymptote describes the far tail, so it is drawn only below this probability.
+_FAR_TAIL = 0.02
 
 
 def _with_deadlines(deadline: RealLaw, discipline: str) -> ContinuousQueue:
@@ -49,7 +51,7 @@ def lead_times(effort: Effort) -> Drawing:
 
 
 def pareto_deadlines(effort: Effort) -> Drawing:
-    """Blanchard & Hongler 2007, eq. 16: power-law deadlines reach lead times, but not waits."""
+    """Blanchard & Hongler 2007, eqs. 16 and 23: power-law deadlines reach lead times, not waits."""
     figure, (leads, stays) = panels(1, 2)
     deadline, length, rows = Pareto(4, x_min=20), 60, []
     models = [_with_deadlines(deadline, discipline) for discipline in ("edf", "fifo")]
@@ -61,7 +63,9 @@ def pareto_deadlines(effort: Effort) -> Drawing:
         leads.loglog(x[seen], measured.sf(x)[seen], label=name, **next_series(leads))
         leads.plot(x, law.sf(x), color="black", linewidth=0.9, label="Heavy-traffic limit")
         exponent = local_exponent(law.sf, 2000)
-        rows.append([name, deadline.alpha, exponent, law.sf(200), measured.sf(200)])
+        # Eq. 23 gives the sf under EDF the power alpha - 2; eq. 16 is the density under FIFO.
+        printed = deadline.alpha - 1 if model.discipline == "edf" else deadline.alpha
+        rows.append([name, printed, exponent, law.sf(200), measured.sf(200)])
     leads.set(xlabel="Lead time $x$", ylabel="$P(L > x)$", title=f"Lead times at Q = {length}")
     calmer = [replace(models[0], interarrival=Exponential(load)) for load in (0.8, 0.9)]
     for load, run in zip((0.8, 0.9), effort.run(calmer, 5e6), strict=True):
@@ -73,8 +77,9 @@ def pareto_deadlines(effort: Effort) -> Drawing:
     show_legend(stays)
     header = ["", "lead-time exponent: paper", "ours", "P(lead time > 200): ours", "measured"]
     notes = [
-        "Under EDF the lead times are one power heavier than the paper says. Waits do not inherit "
-        "the deadlines' tail: they cannot outlast a busy period."
+        "Under EDF the lead times are one power heavier than the deadlines, as in the paper's "
+        "eq. 23; only its prose applies eq. 16 to EDF. Waits do not inherit the deadlines' tail: "
+        "they cannot outlast a busy period."
     ]
     return figure, Table(header, rows, notes=notes)
 
@@ -130,7 +135,8 @@ def random_order(effort: Effort) -> Drawing:
             asymptote = theory.approx.heavy_tail_sf if heavy else theory.approx.flatto_sf
             printed = 0.5 * float(np.exp(-0.5 * x)) if fifo and not heavy else asymptote(model, x)
             if not fifo:
-                t = np.geomspace(x / 2, run.waiting_time.edges[-1])
+                t = np.geomspace(x, max(run.waiting_time.edges[-1], 4 * x))
+                t = t[asymptote(model, t) < _FAR_TAIL]
                 ax.plot(t, asymptote(model, t), ":", color="black", label="Asymptote, random order")
             exact = None if heavy and not fifo else theory.waiting_time(model).sf(x)
             rows.append([title, name, x, printed, exact, run.waiting_time.sf(x)])
