@@ -11,6 +11,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import burstq as bq
+from support import assert_mean_is
 
 ONE = bq.Exponential(1)
 SERVICES = [ONE, bq.Gamma(2, 2), bq.Deterministic(1)]
@@ -29,7 +30,20 @@ def at_load(load, service, **options):
     return bq.ContinuousQueue(bq.Exponential(rate), service, **options)
 
 
-@few_or_twenty
+def assert_tail(histograms, exact, times, rarest):
+    """Student's test wherever the exact sf is above `rarest`, sharp enough to reject half of it."""
+    expected = exact.sf(times)
+    times, expected = times[expected > rarest], expected[expected > rarest]
+    error = assert_mean_is([histogram.sf(times) for histogram in histograms], expected)
+    assert (error < expected / 2).all()
+
+
+near_or_far = pytest.mark.parametrize(
+    ("n", "rarest"), [(10**5, 5e-3), pytest.param(10**7, 1e-4, marks=pytest.mark.verify)]
+)
+
+
+@near_or_far
 @pytest.mark.parametrize(
     "model",
     [
@@ -39,11 +53,9 @@ def at_load(load, service, **options):
     ],
     ids=repr,
 )
-def test_waits(model, seeds):
-    times = np.append(0, TIMES)
-    exact = bq.theory.waiting_time(model).sf(times)
-    for run in replicas(model, seeds):
-        assert run.waiting_time.sf(times) == pytest.approx(exact, abs=0.015)
+def test_waits(model, n, rarest):
+    waits = [run.waiting_time for run in replicas(model, 64, n)]
+    assert_tail(waits, bq.theory.waiting_time(model), np.append(0, TIMES), rarest)
 
 
 @few_or_twenty
@@ -59,16 +71,14 @@ def test_class_means(preemptive, seeds):
             assert group.sojourn_time.mean() == pytest.approx(sojourn, rel=0.05)
 
 
-@few_or_twenty
+@near_or_far
 @pytest.mark.parametrize("service", SERVICES, ids=repr)
-def test_busy_periods(service, seeds):
-    """A period serves 5 tasks on average, so each run has 10^5 of them."""
+def test_busy_periods(service, n, rarest):
     model = at_load(0.8, service)
-    exact = bq.theory.busy_period(model)
-    times = np.append(TIMES, [1, 10, 100])
-    for run in replicas(model, seeds, 5 * 10**5):
-        assert run.busy_period.sf(times) == pytest.approx(exact.sf(times), abs=0.008)
-        assert run.busy_period.mean() == pytest.approx(5, rel=0.04)
+    periods = [run.busy_period for run in replicas(model, 64, n)]
+    times = np.append(TIMES[TIMES > 1], [1, 10, 100])
+    assert_tail(periods, bq.theory.busy_period(model), times, rarest)
+    assert assert_mean_is([histogram.mean() for histogram in periods], 5) < 0.2
 
 
 def assert_mean(values, exact):
