@@ -58,14 +58,14 @@ class Piecewise:
             values = function(spread(left, right, NODES).ravel()).reshape(-1, DEGREE + 1)
             series = values @ _TO_CHEBYSHEV
             size = np.maximum(np.abs(values).min(axis=1), np.abs(values).max(axis=1) / 30) + 1e-305
-            grain = 4 * EPS * np.maximum(np.abs(left), np.abs(right))
+            resolution = 4 * EPS * np.maximum(np.abs(left), np.abs(right))
             # A value computed as exp(y) carries y's rounding, and every value its argument's.
             allowed = tolerance * size * (1 + np.abs(np.log(size)) / 4) + noise
-            allowed += np.ptp(values, axis=1) * (grain / (right - left))
+            allowed += np.ptp(values, axis=1) * (resolution / (right - left))
             done = np.abs(series[:, -3:]).max(axis=1) <= allowed
-            sliver = ~done & (right - left <= np.maximum(narrowest, 8 * grain))
-            series[sliver, 1:] = 0
-            done |= sliver
+            too_narrow = ~done & (right - left <= np.maximum(narrowest, 8 * resolution))
+            series[too_narrow, 1:] = 0
+            done |= too_narrow
             starts.append(left[done])
             rows.append(series[done] @ _TO_POWERS)
             middle = left[~done] / 2 + right[~done] / 2
@@ -152,27 +152,32 @@ def integral_from(
     scale: float,
     end: float = np.inf,
     *,
-    calm: float = 0.0,
+    at_least_to: float = 0.0,
 ) -> float:
     """The integral of a function, not negative, from `start` to `end`; inf if it diverges.
 
-    An unending tail is followed past `calm`, and until it is negligible or a power law.
+    An unending tail is followed past `at_least_to`, and until it is negligible or a power law.
     """
     if scale >= 1e140:
         raise NoTheoryError(f"theory integrates up to 1e140, and cannot begin at {start:g}")
     total, edges = 0.0, np.array([0.0, scale])
     while edges[-1] < 1e140:
         stretch = np.unique(np.minimum(start + edges, end))
-        unseen = 1e-12 * total / edges[-1] + 1e-300
+        negligible = 1e-12 * total / edges[-1] + 1e-300
         fit = Piecewise.fit(
-            function, stretch, tolerance=1e-7, noise=unseen, narrowest=1e-9 * scale, most_panels=256
+            function,
+            stretch,
+            tolerance=1e-7,
+            noise=negligible,
+            narrowest=1e-9 * scale,
+            most_panels=256,
         )
         total += float(fit.masses().sum())
         if stretch[-1] == end:
             return total
         x = edges[-1] * np.array([1 / 16, 1 / 4, 1])
         areas = x * function(start + x)
-        settled = np.isinf(end) and stretch[-1] > calm
+        settled = np.isinf(end) and stretch[-1] > at_least_to
         if settled and areas[-1] <= 1e-14 * total:
             return total
         if settled and edges[-1] > 1e10 * scale and areas.all():

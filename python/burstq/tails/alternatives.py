@@ -1,7 +1,7 @@
 """The laws that a power law is weighed against, and fitting them to a tail.
 
 In y = ln(x / x_min) each has the log density base(y) - rate * decay(y), where both functions
-depend on one more number, `bend`. A bend of 0 gives the power law.
+depend on one more number, `curvature`. A curvature of 0 gives the power law.
 """
 
 import math
@@ -20,8 +20,8 @@ from burstq.tails.sample import Sample
 _LARGEST_EXPONENT = 300.0
 # In log-likelihood per value.
 _NO_GAIN = 1e-13
-_STRIDE = 1.0
-_MOST_STRIDES = 40
+_STEP = 1.0
+_MOST_STEPS = 40
 # So many values stay in cache.
 _BLOCK = 8192
 
@@ -95,10 +95,10 @@ class Likelihood:
             return rate, mean_base - rate * mean_decay - _log_sum(base - rate * decay)
         return rate, float(self.shares @ self.of_cells(terms, rate))
 
-    def best_bend(
+    def best_curvature(
         self, family: Callable[[float], Terms], start: float, *, positive: bool = False
     ) -> tuple[float, float]:
-        """The bend and its rate: uphill in strides of ln(bend), and then by Brent's method."""
+        """The curvature and its rate: uphill in steps of ln(curvature), then Brent's method."""
         from scipy.optimize import minimize_scalar
 
         @cache
@@ -106,12 +106,12 @@ class Likelihood:
             return self.best_rate(family(start * math.exp(at)), positive=positive)
 
         at = 0.0
-        stride = _STRIDE if profile(_STRIDE)[1] > profile(0.0)[1] else -_STRIDE
-        for _ in range(_MOST_STRIDES):
-            if not profile(at + stride)[1] > profile(at)[1] + _NO_GAIN:
+        step = _STEP if profile(_STEP)[1] > profile(0.0)[1] else -_STEP
+        for _ in range(_MOST_STEPS):
+            if not profile(at + step)[1] > profile(at)[1] + _NO_GAIN:
                 break
-            at += stride
-        bounds = at - _STRIDE, at + _STRIDE
+            at += step
+        bounds = at - _STEP, at + _STEP
         if profile(at)[1] > min(profile(end)[1] for end in bounds) + 10 * _NO_GAIN:
             at = minimize_scalar(lambda t: -profile(t)[1], bounds=bounds, options={"xatol": 1e-6}).x
         return start * math.exp(at), profile(at)[0]
@@ -142,19 +142,24 @@ def lognormal(likelihood: Likelihood) -> Candidate:
     """exp(-(ln x - mu)^2 / (2 sigma^2)) / x."""
     centre = float(likelihood.shares @ likelihood.y)
 
-    def family(bend: float) -> Terms:
-        return lambda y: (-bend / 2 * (y - centre) ** 2, y)
+    def family(curvature: float) -> Terms:
+        return lambda y: (-curvature / 2 * (y - centre) ** 2, y)
 
-    bend, rate = likelihood.best_bend(family, 0.1 / likelihood.spread**2)
-    parameters = {"mu": math.log(likelihood.x_min) + centre - rate / bend, "sigma": bend**-0.5}
-    return Candidate(parameters, likelihood.of_cells(family(bend), rate))
+    curvature, rate = likelihood.best_curvature(family, 0.1 / likelihood.spread**2)
+    parameters = {
+        "mu": math.log(likelihood.x_min) + centre - rate / curvature,
+        "sigma": curvature**-0.5,
+    }
+    return Candidate(parameters, likelihood.of_cells(family(curvature), rate))
 
 
 def stretched_exponential(likelihood: Likelihood) -> Candidate:
     """x^(shape - 1) exp(-rate (x / x_min)^shape). Weibull's scale would often underflow."""
     top = likelihood.top
     start = min(0.1 / likelihood.spread, 10 / top)
-    shape, rate = likelihood.best_bend(lambda bend: _stretched(bend, top), start, positive=True)
+    shape, rate = likelihood.best_curvature(
+        lambda curvature: _stretched(curvature, top), start, positive=True
+    )
     parameters = {"shape": shape, "rate": rate / shape * math.exp(-shape * top)}
     return Candidate(parameters, likelihood.of_cells(_stretched(shape, top), rate))
 
@@ -163,12 +168,12 @@ def power_law_with_cutoff(likelihood: Likelihood) -> Candidate:
     """x^-alpha exp(-rate x)."""
     growth = _stretched(1.0, likelihood.top)
 
-    def family(bend: float) -> Terms:
-        return lambda y: (-bend * growth(y)[1], y)
+    def family(curvature: float) -> Terms:
+        return lambda y: (-curvature * growth(y)[1], y)
 
-    bend, rate = likelihood.best_bend(family, max(1.0, 0.1 / likelihood.spread**2))
-    parameters = {"alpha": 1 + rate, "rate": _per_unit_of_x(likelihood, bend)}
-    return Candidate(parameters, likelihood.of_cells(family(bend), rate))
+    curvature, rate = likelihood.best_curvature(family, max(1.0, 0.1 / likelihood.spread**2))
+    parameters = {"alpha": 1 + rate, "rate": _per_unit_of_x(likelihood, curvature)}
+    return Candidate(parameters, likelihood.of_cells(family(curvature), rate))
 
 
 def _stretched(shape: float, top: float) -> Terms:

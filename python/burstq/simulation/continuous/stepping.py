@@ -1,7 +1,8 @@
 """Following many priorities at once through da/dt = aging(a), each with its own step size.
 
 SciPy's solvers share one step among all equations, so every task would pay for every other's
-kinks. The method is the same: Dormand and Prince's Runge-Kutta pair of orders 5 and 4.
+kinks. The method is the same: Dormand and Prince's Runge-Kutta pair of orders 5 and 4, from
+J. Comput. Appl. Math. 6, 19 (1980).
 """
 
 import numbers
@@ -102,18 +103,18 @@ def integrate(
         with np.errstate(all="ignore"):
             size, to_horizon = abs(priority) + unit, horizons[task] - age
             reach = _REACH * size / slope[0]
-            # A priority explodes if it races on while neither the age nor the hazard adds up.
-            racing = (reach < np.spacing(age)) & (reach * slope[1] < _TOLERANCE)
-            if (lost := racing | (np.maximum(size, slope.max(0)) > _LARGEST)).any():
+            # A priority explodes if it keeps growing while neither the age nor the hazard adds up.
+            exploding = (reach < np.spacing(age)) & (reach * slope[1] < _TOLERANCE)
+            if (lost := exploding | (np.maximum(size, slope.max(0)) > _LARGEST)).any():
                 raise _runaway(priority[lost][0])
             step = np.fmin(np.minimum(step, to_horizon), np.fmin(reach, left / slope[1]))
             change, error, end_slope = _try_step(aging, hazard, priority, slope, step)
-            misfit = np.maximum(error[0] / size, error[1]) / _TOLERANCE
+            error_ratio = np.maximum(error[0] / size, error[1]) / _TOLERANCE
             # A step that is too short to move the priority cannot be shortened to any purpose.
             tiny = step * slope[0] <= 4 * np.spacing(size)
             overshot = change[1] > left + _TOLERANCE
-            accepted = (misfit <= 1) & ~overshot
-            stuck = ~np.isfinite(misfit) & tiny & (slope[0] > 0)
+            accepted = (error_ratio <= 1) & ~overshot
+            stuck = ~np.isfinite(error_ratio) & tiny & (slope[0] > 0)
             if stuck.any():
                 ahead = (priority + 8 * np.spacing(size))[stuck][:1]
                 for rate in filter(None, (hazard, aging)):
@@ -127,7 +128,8 @@ def integrate(
             age = np.where(accepted, age + step, age)
             priority = np.where(accepted, priority + change[0], priority)
             slope = np.where(accepted, end_slope, slope)
-            factor = np.clip(np.nan_to_num(0.9 * misfit**-0.2, nan=0.0), 0.2, 5.0)
+            # The error grows as step^5. Aim a tenth short, and change by at most a factor of 5.
+            factor = np.clip(np.nan_to_num(0.9 * error_ratio**-0.2, nan=0.0), 0.2, 5.0)
             step = step * np.where(
                 overshot, np.minimum(factor, left / change[1]), np.where(jump, 2, factor)
             )

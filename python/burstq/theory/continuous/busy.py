@@ -11,7 +11,7 @@ from scipy.special import gammaln, i1e, xlogy
 
 from burstq._base.checks import Floats, whole
 from burstq._base.errors import NoTheoryError
-from burstq.theory.continuous.expectation import expectation, landmarks
+from burstq.theory.continuous.expectation import breakpoints, expectation
 from burstq.theory.continuous.inversion import Inversion
 from burstq.theory.continuous.results import DENSITY_LIMIT, STAIRCASE_LIMIT
 from burstq.theory.continuous.stretched import INSTANT, Stretched
@@ -39,7 +39,7 @@ class BusyPeriod(Stretched, RealResult):
     def __init__(self, name: str, service: Transforms, unit: float, load: float) -> None:
         super().__init__(name, service, unit, load, 0.0)
         self._load = load
-        self._fading = load * service.shape.law.sf(0)
+        self._overtaking_rate = load * service.shape.law.sf(0)
         low, high = service.shape.law._support()
         self._has_corners = low > 0 or high < math.inf
         self._sf_inversion = self._inversion(self._sf_transform, 1)
@@ -76,20 +76,20 @@ class BusyPeriod(Stretched, RealResult):
 
     def _sf_transform(self, s: Any) -> Any:
         z, at = solve_takacs(self._service, self._load, s, self._leftmost)
-        return at.sf / slack(self._load, z, at) - self._service(s + self._fading).sf
+        return at.sf / slack(self._load, z, at) - self._service(s + self._overtaking_rate).sf
 
     def _pdf_transform(self, s: Any) -> Any:
         z, at = solve_takacs(self._service, self._load, s, self._leftmost)
-        faded = s + self._fading
-        known = self._service(faded)
-        rest = faded * known.sf - z * at.sf
+        shifted = s + self._overtaking_rate
+        known = self._service(shifted)
+        rest = shifted * known.sf - z * at.sf
         if self._has_corners:  # Periods of two services have kinks, and are added by hand too.
-            rest = rest - self._load * (1 - faded * known.sf) * (known.sf - faded * known.x_sf)
+            rest = rest - self._load * (1 - shifted * known.sf) * (known.sf - shifted * known.x_sf)
         return rest
 
     def _estimate_sf(self, x: Floats) -> tuple[Floats, Floats]:
         t, begun = self._scaled(x), x >= self._support()[0]
-        known = np.exp(-self._fading * t) * self._service.shape.sf(t)
+        known = np.exp(-self._overtaking_rate * t) * self._service.shape.sf(t)
         values, errors = self._invert(self._sf_inversion, t, known, begun & (t > INSTANT))
         return np.where(begun, values, 1.0), errors
 
@@ -99,23 +99,23 @@ class BusyPeriod(Stretched, RealResult):
             y = np.minimum(t * shape.unit, 1e300)
         density = shape.law.pdf(y)
         several = t * shape.law.cdf(y / 2) > INSTANT
-        pairs = several & self._has_corners & (self._fading * t < 745)
+        pairs = several & self._has_corners & (self._overtaking_rate * t < 745)
         if pairs.any():
             density[pairs] += self._load * t[pairs] * self._half_convolution(y[pairs])
-        known = np.exp(-self._fading * t) * density * shape.unit
-        estimate = self._invert(self._pdf_inversion, t, known, several, self._density_floor(x))
+        known = np.exp(-self._overtaking_rate * t) * density * shape.unit
+        estimate = self._invert(self._pdf_inversion, t, known, several, self._density_scale(x))
         return np.where(x < 0, 0.0, self._checked(x, *estimate, DENSITY_LIMIT) / self._unit)
 
     def _half_convolution(self, y: Floats) -> Floats:
         law = self._service.shape.law
         low, high = law._support()
         return expectation(
-            law, lambda i, b: law.pdf(y[i] - b), np.maximum(y - high, low), y / 2, self._marks
+            law, lambda i, b: law.pdf(y[i] - b), np.maximum(y - high, low), y / 2, self._breakpoints
         )
 
     @cached_property
-    def _marks(self) -> Floats:
-        return landmarks(self._service.shape.law)
+    def _breakpoints(self) -> Floats:
+        return breakpoints(self._service.shape.law)
 
 
 class BesselBusyPeriod(BusyPeriod):
@@ -164,33 +164,33 @@ class LatticeBusyPeriod(StaircaseBusyPeriod):
         self._step, self._highest_frequency = step, 1.01 * np.pi / step
         rate, most = self._rate * step, service.most_terms
         self._sf_inversion = Inversion(
-            self._sf_series, rate, most, False, True, ripple=self._sf_ripple
+            self._sf_series, rate, most, False, True, oscillation=self._sf_oscillation
         )
         self._pmf_inversion = Inversion(
-            self._pmf_series, rate, most, False, True, ripple=self._pmf_ripple
+            self._pmf_series, rate, most, False, True, oscillation=self._pmf_oscillation
         )
 
     def pmf(self, x: ArrayLike) -> Any:
         """P(U = x)."""
         return self._evaluate(self._pmf, x, left=0.0, right=0.0)
 
-    def _sf_ripple(self, n: float) -> tuple[float, float]:
-        frequency, size = self._ripple(1, n * self._step)
+    def _sf_oscillation(self, n: float) -> tuple[float, float]:
+        frequency, size = self._oscillation(1, n * self._step)
         return frequency * self._step, size
 
-    def _pmf_ripple(self, n: float) -> tuple[float, float]:
-        frequency, size = self._ripple(0, n * self._step)
+    def _pmf_oscillation(self, n: float) -> tuple[float, float]:
+        frequency, size = self._oscillation(0, n * self._step)
         return frequency * self._step, size
 
     def _complements(self, u: Any) -> tuple[Any, Any]:
         """1 - the transforms of the busy period, and of the periods of a single service."""
         z, at = solve_takacs(self._service, self._load, u / self._step, self._leftmost)
-        faded = u / self._step + self._fading
-        return z * at.sf, faded * self._service(faded).sf
+        shifted = u / self._step + self._overtaking_rate
+        return z * at.sf, shifted * self._service(shifted).sf
 
     def _sf_series(self, u: Any) -> Any:
         every, single = self._complements(u)
-        return single / np.expm1(-u - self._fading * self._step) - every / np.expm1(-u)
+        return single / np.expm1(-u - self._overtaking_rate * self._step) - every / np.expm1(-u)
 
     def _pmf_series(self, u: Any) -> Any:
         every, single = self._complements(u)
@@ -209,18 +209,18 @@ class LatticeBusyPeriod(StaircaseBusyPeriod):
         n = self._steps(x)[0]
         left = self._service_sf(n)
         begun = (x >= 0) & (left < 1)
-        known = np.exp(-self._fading * self._step * n) * left
+        known = np.exp(-self._overtaking_rate * self._step * n) * left
         values, errors = self._invert(self._sf_inversion, n, known, begun)
         return np.where(begun, values, 1.0), errors
 
     def _pmf(self, x: Floats) -> Floats:
         n, hit = self._steps(x)
         single = self._service_sf(n - 1) - self._service_sf(n)
-        known = np.exp(-self._fading * self._step * n) * single * hit
+        known = np.exp(-self._overtaking_rate * self._step * n) * single * hit
         several = hit & (self._service_sf(np.floor(n / 2)) < 1) & (n > 0)
-        floor = self._density_floor(x) * self._step
+        min_scale = self._density_scale(x) * self._step
         return self._checked(
-            x, *self._invert(self._pmf_inversion, n, known, several, floor), DENSITY_LIMIT
+            x, *self._invert(self._pmf_inversion, n, known, several, min_scale), DENSITY_LIMIT
         )
 
     def _search(self, q: Floats) -> Floats:

@@ -20,24 +20,24 @@ _INNER_NODES = NODES * (1 - 1e-12)
 _FARTHEST = 1e150
 
 
-def landmarks(law: RealLaw) -> Floats:
+def breakpoints(law: RealLaw) -> Floats:
     """Points that split a law's mass, out to where 10^-16 of it is left on each side."""
     tails = 10.0 ** -np.array([1.0, 2, 4, 6, 9, 12, 16])
-    marks = np.append(law.quantile(np.concatenate([tails, [0.5], 1 - tails])), law._support())
+    breaks = np.append(law.quantile(np.concatenate([tails, [0.5], 1 - tails])), law._support())
     if law.sf(_FARTHEST) + law.cdf(-_FARTHEST) > 0.1:
         raise NoTheoryError(
             f"theory follows values up to {_FARTHEST:g}, and much of {law!r} lies beyond. "
             "Choose a larger unit."
         )
-    return np.unique(marks[np.abs(marks) <= _FARTHEST])
+    return np.unique(breaks[np.abs(breaks) <= _FARTHEST])
 
 
 def expectation(
-    law: RealLaw, integrand: Integrand, low: Floats, high: Floats, marks: Floats
+    law: RealLaw, integrand: Integrand, low: Floats, high: Floats, breaks: Floats
 ) -> Floats:
     """E[integrand(i, X); low[i] <= X <= high[i]] for each i. The integrand is not negative.
 
-    `marks` are the law's landmarks; an infinite bound stops at the outermost.
+    `breaks` are the law's breakpoints; an infinite bound stops at the outermost.
     """
     totals = np.zeros(len(low))
     if isinstance(law, AtomicLaw):
@@ -48,11 +48,11 @@ def expectation(
                 part[row], weights[atom] * integrand(part[row], values[atom]), len(low)
             )
         return totals
-    low = np.maximum(np.where(np.isinf(low), marks[0], low), law._support()[0])
-    high = np.minimum(np.where(np.isinf(high), marks[-1], high), law._support()[1])
+    low = np.maximum(np.where(np.isinf(low), breaks[0], low), law._support()[0])
+    high = np.minimum(np.where(np.isinf(high), breaks[-1], high), law._support()[1])
     for part in np.array_split(np.arange(len(low)), len(low) // 256 + 1):
         edges = np.column_stack(
-            [low[part], np.clip(marks, low[part, None], high[part, None]), high[part]]
+            [low[part], np.clip(breaks, low[part, None], high[part, None]), high[part]]
         )
         row, panel = np.nonzero((np.diff(edges) > 0) & (low < high)[part, None])
         totals += _adapt(
@@ -67,8 +67,8 @@ def _adapt(
     value, error = _panels(law, integrand, owner, left, right)
     for _ in range(1200):
         totals = np.bincount(owner, value, count).astype(np.float64)
-        grain = 64 * EPS * np.maximum(np.abs(left), np.abs(right)) + 1e-290
-        split = (error > 1e-10 * totals[owner] + 1e-300) & (right - left > grain)
+        resolution = 64 * EPS * np.maximum(np.abs(left), np.abs(right)) + 1e-290
+        split = (error > 1e-10 * totals[owner] + 1e-300) & (right - left > resolution)
         split &= np.bincount(owner, minlength=count)[owner] < 2000
         if not split.any():
             break

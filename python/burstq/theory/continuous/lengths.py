@@ -102,8 +102,8 @@ class PollaczekLength(Estimated, CountResult):
         self._fifo = Classes.single(load, 0.0, load)
         rate = math.log1p(decay(service, 0.0, load)[0] / load)
         most = min(service.most_terms, 2**12)
-        self._sf_inversion = Inversion(self._sf_series, rate, most, service.expands, whole=True)
-        self._pmf_inversion = Inversion(self._pmf_series, rate, most, service.expands, whole=True)
+        self._sf_inversion = Inversion(self._sf_series, rate, most, service.expands, lattice=True)
+        self._pmf_inversion = Inversion(self._pmf_series, rate, most, service.expands, lattice=True)
 
     def mean(self) -> float:
         return self._load * (1 + self._fifo.mean_wait(self._service))

@@ -8,7 +8,7 @@ from burstq._base.checks import Floats, refusal
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.numerics.quadrature import gauss
-from burstq.theory.continuous.expectation import expectation, landmarks
+from burstq.theory.continuous.expectation import breakpoints, expectation
 from burstq.theory.continuous.survival import atoms_of
 from burstq.theory.continuous.transforms import Transforms
 
@@ -63,4 +63,4 @@ def shortest_first_delay(service: Transforms, load: float) -> float:
         x = size / shape.unit
         return (1 - load + load * (shape.stop_loss(x) + x * shape.sf(x))) ** -2.0
 
-    return float(expectation(law, stretch, np.zeros(1), np.full(1, np.inf), landmarks(law))[0])
+    return float(expectation(law, stretch, np.zeros(1), np.full(1, np.inf), breakpoints(law))[0])

@@ -9,7 +9,7 @@ from scipy.special import gammainc, gammaincc
 from burstq._base.checks import Floats
 from burstq.laws.reals import RealLaw
 from burstq.numerics.panels import integral_from
-from burstq.theory.continuous.expectation import expectation, landmarks
+from burstq.theory.continuous.expectation import breakpoints, expectation
 from burstq.theory.continuous.survival import survival
 from burstq.theory.results import RealResult
 
@@ -104,7 +104,7 @@ class ExactFifoProfile(RealResult):
 
     def __init__(self, name: str, deadline: RealLaw, count: int, service: float) -> None:
         self._name, self._deadline, self._count, self._service = name, deadline, count, service
-        self._marks = landmarks(deadline)
+        self._breakpoints = breakpoints(deadline)
 
     def mean(self) -> float:
         return self._deadline.mean() - self._service * (self._count + 1) / 2
@@ -128,7 +128,7 @@ class ExactFifoProfile(RealResult):
 
         # No age is greater than this.
         reach = x + self._service * (count + 40 * math.sqrt(count) + 700)
-        inside = expectation(self._deadline, age, np.nextafter(x, np.inf), reach, self._marks)
+        inside = expectation(self._deadline, age, np.nextafter(x, np.inf), reach, self._breakpoints)
         later: Floats = self._deadline.sf(reach)
         return np.asarray(inside if density else np.minimum(inside + later, 1.0))
 

@@ -281,13 +281,13 @@ class QueueSolution(Solution):
             return Tail(5 / 6, self._unit * ((1 + self.load**0.5) / (1 - self.load)) ** 2, "stable")
         if (classes := self.classes(_TAIL, None)) is None:
             raise self.unknown(_TAIL, "there are too many classes")
-        rate, branches = exponential_tail(
+        rate, exponent = exponential_tail(
             self._service,
             classes.overtaking.max(),
             classes.ahead.max(),
             partial(self.unknown, _TAIL),
         )
-        return Tail(2.5 if graded else 1.5 if branches else 0.0, self._unit / rate, "stable")
+        return Tail(2.5 if graded else exponent, self._unit / rate, "stable")
 
 
 solve.register(ContinuousQueue, QueueSolution)

@@ -31,11 +31,13 @@ class Stretched(Estimated):
 
     def _inversion(self, transform: Any, smoothness: int) -> Inversion:
         """`smoothness` counts the integrations between the busy period's atoms and the curve."""
-        ripple = partial(self._ripple, smoothness) if self._overtakes else None
+        oscillation = partial(self._oscillation, smoothness) if self._overtakes else None
         service = self._service
-        return Inversion(transform, self._rate, service.most_terms, service.expands, ripple=ripple)
+        return Inversion(
+            transform, self._rate, service.most_terms, service.expands, oscillation=oscillation
+        )
 
-    def _ripple(self, smoothness: int, x: float) -> tuple[float, float]:
+    def _oscillation(self, smoothness: int, x: float) -> tuple[float, float]:
         """Nearly equal services end busy periods near multiples of their length."""
         frequencies, damping = self._service.resonances
         sizes = (
@@ -56,12 +58,12 @@ class Stretched(Estimated):
         x: Floats,
         known: Floats,
         where: Any,
-        floor: Floats | None = None,
+        min_scale: Floats | None = None,
     ) -> tuple[Floats, Floats]:
         """`known`, with the inverse added `where` it is not negligible; and the relative error."""
-        return invert(inversion, self._service, x, known, where, floor)
+        return invert(inversion, self._service, x, known, where, min_scale)
 
-    def _density_floor(self, x: Floats) -> Floats:
+    def _density_scale(self, x: Floats) -> Floats:
         """A density can vanish in a gap, so its error is judged against the sf as well."""
         return self._estimate_sf(x)[0] * np.minimum(1e-2 / (self._scaled(x) + 1), 1)
 
@@ -72,15 +74,15 @@ def invert(
     x: Floats,
     known: Floats,
     where: Any,
-    floor: Floats | None,
+    min_scale: Floats | None,
 ) -> tuple[Floats, Floats]:
     shape = service.shape
-    floor = np.zeros(len(x)) if floor is None else floor
+    min_scale = np.zeros(len(x)) if min_scale is None else min_scale
     values, errors = known.copy(), np.zeros(len(x))
     lost = (x > (1e250 if shape.whole else min(shape.end / 64, 1e250))) & (
         x / 745 * inversion.rate < 1
     )
     values[lost], errors[lost] = 0, np.inf
     where = where & ~lost
-    values[where], errors[where] = inversion(x[where], known[where], floor[where])
+    values[where], errors[where] = inversion(x[where], known[where], min_scale[where])
     return values, errors

@@ -110,7 +110,7 @@ class SmoothSurvival(Survival):
         first, last = max(typical - low, finest), min(high, 1e290 / max(unit, 1))
         self._rebuilt: Piecewise | None = None
         try:
-            edges = np.union1d(0, _ladder(self.sf, low, first, last, 1e-290))
+            edges = np.union1d(0, _doubling_edges(self.sf, low, first, last, 1e-290))
             table = Piecewise.fit(self.sf, edges, narrowest=finest, most_panels=500)
         except NoTheoryError:
             # Many of scipy's laws give 1 - cdf, or another sf that loses its digits in the tail.
@@ -149,7 +149,7 @@ class SmoothSurvival(Survival):
                 return np.asarray(self.law.pdf(x * self.unit) * self.unit)
 
         bounded = math.isfinite(self.law._support()[1])
-        edges, beyond = _ladder(density, start, first, last, -1 if bounded else 1e-280), 0.0
+        edges, beyond = _doubling_edges(density, start, first, last, -1 if bounded else 1e-280), 0.0
         if not bounded:
             for _ in range(4):  # Close in on where the density underflows.
                 x = np.linspace(edges[-2], edges[-1], 17)
@@ -210,7 +210,7 @@ class SmoothSurvival(Survival):
         return values
 
 
-def _ladder(
+def _doubling_edges(
     function: Callable[[Floats], Floats], start: float, first: float, last: float, tiny: float
 ) -> Floats:
     """Steps that double, from `start` to the first point where a function is tiny, or to `last`."""

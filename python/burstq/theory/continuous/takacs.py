@@ -70,29 +70,32 @@ def _newton(service: Transforms, load: Any, s: Any, leftmost: float) -> Any:
     return z
 
 
-def decay(service: Transforms, overtaking: float, ahead: float) -> tuple[float, float, bool]:
+def decay(service: Transforms, overtaking: float, ahead: float) -> tuple[float, float, float]:
     """How a wait behind the load `ahead`, stretched by the load `overtaking`, falls off.
 
-    Returns its exponential rate, the z at that singularity, and whether it is a branch point.
+    Returns its exponential rate, the z at that singularity, and the power of t that divides the
+    density: 0 at a pole, 3/2 at a square-root branch point, and 1/2 where the two coincide.
     """
     branch = _negative_root(service, lambda z: _slope(overtaking, z, service.real(z)))
     pole = _negative_root(service, lambda z: slack(ahead, z, service.real(z)))
     z = max(branch, pole)
-    return float(-z * slack(overtaking, z, service.real(z))), z, branch > pole
+    # Each root is found to 1e-14, and the shares of the classes carry their own rounding.
+    exponent = 0.5 if math.isclose(branch, pole, rel_tol=1e-11) else 1.5 if branch > pole else 0.0
+    return float(-z * slack(overtaking, z, service.real(z))), z, exponent
 
 
 def exponential_tail(
     service: Transforms, overtaking: float, ahead: float, refusal: Callable[[str], NoTheoryError]
-) -> tuple[float, bool]:
-    """The rate and the kind that `decay` gives, if it is the queueing that sets them."""
+) -> tuple[float, float]:
+    """The rate and the exponent that `decay` gives, if it is the queueing that sets them."""
     shape = service.shape
     if not shape.light:
         raise refusal("it falls faster than any power and slower than any exponential")
-    rate, z, branches = decay(service, overtaking, ahead)
+    rate, z, exponent = decay(service, overtaking, ahead)
     tabulated = not isinstance(service, ExponentialTransforms)
     if tabulated and math.isinf(shape.law._support()[1]) and -z * shape.end > 640:
         raise refusal("the service's own tail decides it")
-    return rate, branches
+    return rate, exponent
 
 
 def _negative_root(service: Transforms, rising: Callable[[float], float]) -> float:

@@ -66,7 +66,7 @@ class Wait(Stretched, RealResult):
         # The service's kinks reappear in the wait. The term that carries them is known, so it is
         # taken out of the transform and added afterwards.
         self._kinks = classes.delayed * (1 - classes.ahead)
-        self._fading = classes.overtaking * service.shape.law.sf(0)
+        self._overtaking_rate = classes.overtaking * service.shape.law.sf(0)
         self._sf_inversion = self._inversion(self._sf_transform, 2)
         self._pdf_inversion = self._inversion(self._pdf_transform, 1)
         self._pdf_limit = DENSITY_LIMIT
@@ -88,7 +88,7 @@ class Wait(Stretched, RealResult):
 
     def _mixed(self, s: Any, *, density: bool) -> Any:
         """The sum over the classes."""
-        table = np.array([*self._classes, self._kinks, self._fading])
+        table = np.array([*self._classes, self._kinks, self._overtaking_rate])
         if isinstance(s, Jet):
             service = self._service_for_all_classes()
             return sum(self._terms(service, s, row, density) for row in table.T)
@@ -104,23 +104,23 @@ class Wait(Stretched, RealResult):
         return Patched(self._service, self._leftmost) if patched else self._service
 
     def _terms(self, service: Transforms, s: Any, columns: Floats, density: bool) -> Any:
-        delayed, overtaking, ahead, kinks, fading = columns
+        delayed, overtaking, ahead, kinks, overtaking_rate = columns
         z, at = solve_takacs(service, overtaking, s, self._leftmost)
-        known = service(s + fading) if overtaking.any() else at
+        known = service(s + overtaking_rate) if overtaking.any() else at
         if density:
             return kinks * (at.sf / slack(ahead, z, at) - known.sf)
         whole = delayed * at.stop_loss / (slack(overtaking, z, at) * slack(ahead, z, at))
         return whole - kinks * known.stop_loss
 
-    def _faded(self, t: Floats) -> Floats:
+    def _not_overtaken(self, t: Floats) -> Floats:
         total = np.zeros(len(t))
-        for weight, rate in zip(self._kinks, self._fading, strict=True):
+        for weight, rate in zip(self._kinks, self._overtaking_rate, strict=True):
             total += weight * np.exp(-rate * t)
         return total
 
     def _estimate_sf(self, x: Floats) -> tuple[Floats, Floats]:
         t = self._scaled(x)
-        known = self._faded(t) * self._service.shape.stop_loss(t)
+        known = self._not_overtaken(t) * self._service.shape.stop_loss(t)
         values, errors = self._invert(self._sf_inversion, t, known, t > INSTANT)
         values[t <= INSTANT] = self._classes.delayed.sum()
         return np.where(x < 0, 1.0, values), errors
@@ -128,6 +128,6 @@ class Wait(Stretched, RealResult):
     def _pdf(self, x: Floats) -> Floats:
         t = self._scaled(x)
         shape = self._service.shape
-        known = self._faded(t) * shape.sf(t)
-        estimate = self._invert(self._pdf_inversion, t, known, t > INSTANT, self._density_floor(x))
+        known = self._not_overtaken(t) * shape.sf(t)
+        estimate = self._invert(self._pdf_inversion, t, known, t > INSTANT, self._density_scale(x))
         return np.where(x < 0, 0.0, self._checked(x, *estimate, self._pdf_limit) / self._unit)

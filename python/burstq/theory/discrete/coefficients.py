@@ -20,7 +20,9 @@ from burstq.theory.discrete.transforms import Transform
 #: The relative accuracy of every value above UNDERFLOW.
 ACCURACY = 1e-6
 UNDERFLOW = 1e-290
+# A value is refined until its estimated error is about a third of that.
 _AIM = 3e-7
+# The square of a later time would leave the range of floats.
 LATEST = 1e150
 _MOST_CONTOURS = 256
 #: Up to this period no window is needed, so one circle serves all shorter times.

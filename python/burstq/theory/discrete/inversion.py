@@ -1,13 +1,17 @@
 """Coefficients of a generating function, each with an estimate of its error.
 
-The coefficient of s^t is a Fourier sum over `period` points of a circle |s| = e^tilt, with the
-period 6 to 12 times t, so that one set of points serves an octave of t.
+Cauchy's integral for the coefficient of s^t is taken by the trapezoid rule on `period` points of
+a circle |s| = e^tilt, as in Abate and Whitt, "Numerical inversion of probability generating
+functions" (1992). The error is the aliases: the coefficients at t + j period, weighted by
+(-e^(tilt period))^j. The sign comes from placing the points half a step off the real axis.
 
-- Far from t = 0 the coefficients are smooth, and a soft window around the real axis keeps a few
-  hundred points at any t. Further windows sit on the echoes of a nearly periodic law.
+- The period is 6 to 12 times t, so that one set of points serves an octave of t.
+- Far from t = 0 the coefficients are smooth, and an erfc window around the real axis keeps a few
+  hundred points at any t. A nearly periodic law has singularities off the axis, with a window each.
 - A circle just inside the first singularity turns an exponential tail into a slow one.
-- Where that circle crosses the cut of a power law, the sum lacks exactly the integral of Im W
-  along the cut under the weight 1 / (1 + e^((w - tilt) period)). Nothing cancels in it.
+- Where that circle crosses the branch cut of a power law, the sum lacks exactly the integral of
+  Im W along the cut under the weight 1 / (1 + e^((w - tilt) period)), with s = e^w. That weight is
+  the kernel whose poles are the rule's points, and nothing cancels in the integral.
 
 Coefficients of negative powers must vanish, so their computed size measures rounding, aliasing
 and the window's leak.
@@ -24,13 +28,26 @@ from burstq.numerics.quadrature import from_zero, gauss
 from burstq.theory.discrete.complexes import Complexes
 from burstq.theory.discrete.transforms import Transform
 
-#: The circle keeps this many times 1 / period from a singularity: aliasing is e^-MARGIN.
+# The circle keeps this many times 1 / period from a singularity. The first alias then has the
+# weight e^-32 = 1e-14, and rounding is magnified by at most e^(32 / 6) = 207.
 MARGIN = 32.0
+# At d points from its centre a window is erfc(12.2 d / width - 6.3) / 2: to rounding, 1 at the
+# centre and 0 at d = width. A second one, shifted by 1, differs from it by the truncation error.
+_STEEPNESS, _SHIFTS = 12.2, np.array([[6.3], [5.3]])
+# The jump at t = 0 leaks as exp(-(pi width t / (12.2 period))^2): e^-36 at t = period / 12.
 _WINDOW = 280
+# A singularity is ignored once its term has fallen by e^-40 = 4e-18 at t = period / 12.
+_NEGLIGIBLE = 12 * 40
+# The octaves of t that one rule along the cut serves. More would lengthen it for every value.
 CUT_OCTAVES = 8
+# The shortest period. A shorter one would save no time.
 _SHORTEST = 64
+# The terms of the Chebyshev series that may stand in for a window's values.
 _SAMPLES = 64
+# The negative powers that are computed, over the period. They mirror the range of t, 1/12 to 1/6,
+# and are unevenly spaced, so that a periodic error cannot vanish at all of them.
 _PROBES = np.array([0.085, 0.097, 0.113, 0.127, 0.139, 0.151, 0.165])
+# A limit on time and memory, not on accuracy: past it a value is refused.
 _MOST_NODES = 2**18
 
 
@@ -113,10 +130,12 @@ class Contour:
         band = circle[0] * (self._windows[0] - self._windows[1])
 
         probes = -np.floor(period_for(t).max() * _PROBES)
-        ghosts = (self._phases(probes) @ kept[0]).real
-        ghosts += np.exp(np.outer(-probes, self._cut - self._tilt)) @ cut[0]
-        floor = 8e-16 * np.linalg.norm(size[:count] * self._windows[0] / self._period)
-        noise = 4 * np.abs(ghosts).max() + floor
+        residuals = (self._phases(probes) @ kept[0]).real
+        residuals += np.exp(np.outer(-probes, self._cut - self._tilt)) @ cut[0]
+        # Independent errors of 4 units in the last place add in quadrature. The few probes may
+        # miss the largest error, hence their factor, like those below an empirical margin.
+        rounding = 8e-16 * np.linalg.norm(size[:count] * self._windows[0] / self._period)
+        noise = 4 * np.abs(residuals).max() + rounding
 
         factor = np.exp(self._scale - self._tilt * t)
         noise = noise * factor
@@ -159,10 +178,14 @@ def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats
     gamma, circle = transform.walk.arrivals.gamma, tilt * period
     end = circle + MARGIN - 0.5
     if math.isinf(tilt):
-        end = min(transform.edge * period, 6 * 2**CUT_OCTAVES * 800)  # where e^-wt underflows
+        # The smallest t served is period / (6 * 2^CUT_OCTAVES), and e^-800 underflows.
+        end = min(transform.edge * period, 6 * 2**CUT_OCTAVES * 800)
     start = min(end / 2, 2.0)
+    # The integrand is about w^(gamma - 2) e^-wt, whose peak narrows as 1 / sqrt(gamma). A panel's
+    # 12 Gauss points hold it over a doubling of w up to gamma = 8.
     ratio = 1 + 1 / math.sqrt(max(gamma / 8, 1))
     growing = start * ratio ** np.arange(math.ceil(math.log(end / start, ratio)) + 1)
+    # The weight steps from 1 to 0 at the circle, over a few units of w * period.
     around = circle + np.append(-(2.0 ** np.arange(2, 10)), [0, 4, 8, 16])
     edges = np.unique(np.concatenate([growing, around, [end]]).clip(start, end)) / period
     w, weights = np.concatenate([from_zero(edges[0], gamma - 2), gauss(edges, 12)], axis=1)
@@ -178,9 +201,9 @@ def _nodes(
         if period / 2 * 2**refinement > _MOST_NODES:
             raise TooLargeError
         return np.arange(period / 2), np.ones((2, int(period / 2)))
-    angles, decay = transform.echoes
-    centres = np.sort(np.round(angles[decay * period < 12 * 40] * period / (2 * np.pi)))
-    # Echoes this close together show at the window's rim, which then calls for widening.
+    angles, decay = transform.secondary_singularities
+    centres = np.sort(np.round(angles[decay * period < _NEGLIGIBLE] * period / (2 * np.pi)))
+    # Singularities this close together show at the window's rim, which then calls for widening.
     if centres.size and np.diff(centres, prepend=0).max() < width / 7:
         centres = centres[:0]
     centres = np.append(0.0, centres)
@@ -193,7 +216,7 @@ def _nodes(
     indices, windows = [], []
     for low, high in zip(lows, highs, strict=True):
         k = np.arange(max(low - width, 0), min(high + width, period / 2))
-        distance = np.maximum(low - k - 0.5, k + 0.5 - high) * (12.2 / width)
+        distance = np.maximum(low - k - 0.5, k + 0.5 - high) * (_STEEPNESS / width)
         indices.append(k)
-        windows.append(special.erfc(distance - np.array([[6.3], [5.3]])) / 2)
+        windows.append(special.erfc(distance - _SHIFTS) / 2)
     return np.concatenate(indices), np.concatenate(windows, axis=1)

@@ -7,7 +7,7 @@ from burstq.theory.discrete.complexes import Complexes
 from burstq.theory.discrete.transforms import Transform
 
 
-class Strides(Transform):
+class Sublattice(Transform):
     """The transform of Y, where `whole` is that of offset + span * Y."""
 
     def __init__(self, whole: Transform, span: int, offset: int) -> None:
@@ -32,7 +32,7 @@ class Strides(Transform):
         return 0.0  # reweighting the batches would break the lattice
 
     @property
-    def echoes(self) -> tuple[Floats, Floats]:
-        angles, decay = self._whole.echoes
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
+        angles, decay = self._whole.secondary_singularities
         own = angles * self._span <= np.pi * (1 + 1e-9)
         return np.minimum(angles[own] * self._span, np.pi), decay[own] * self._span

@@ -59,8 +59,8 @@ class _Effect(Transform):
         return 0.0
 
     @property
-    def echoes(self) -> tuple[Floats, Floats]:
-        angles, decay = self.walk.echoes
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
+        angles, decay = self.walk.secondary_singularities
         return angles, decay + self.walk.edge
 
 

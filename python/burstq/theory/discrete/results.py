@@ -9,7 +9,7 @@ from burstq._base.checks import Floats
 from burstq._base.errors import NoTheoryError
 from burstq.theory.discrete import moments
 from burstq.theory.discrete.coefficients import ACCURACY, LATEST, UNDERFLOW, Coefficients
-from burstq.theory.discrete.lattice import Strides
+from burstq.theory.discrete.lattice import Sublattice
 from burstq.theory.discrete.moments import DIVERGING, Moments
 from burstq.theory.discrete.transforms import Passage, Transform
 from burstq.theory.discrete.walk import Walk
@@ -67,7 +67,7 @@ class Inverted(Solved):
     ) -> None:
         super().__init__(name, moments, least)
         self._span, self._offset = span, offset = transform.lattice
-        strides = transform if span == 1 else Strides(transform, span, offset)
+        strides = transform if span == 1 else Sublattice(transform, span, offset)
         self._invert = Coefficients(strides, math.ceil((least - offset) / span))
 
     def _sf(self, x: Floats) -> Floats:

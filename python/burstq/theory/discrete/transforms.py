@@ -58,8 +58,8 @@ class Transform(ABC):
         return self.walk.heavy and self.walk.drift > 0
 
     @property
-    def echoes(self) -> tuple[Floats, Floats]:
-        return self.walk.echoes
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
+        return self.walk.secondary_singularities
 
 
 class WaitAtPriority(Transform):
@@ -224,7 +224,7 @@ class QueueLength(Transform):
         return math.log1p(-self.walk.pole / self._counted)
 
     @property
-    def echoes(self) -> tuple[Floats, Floats]:
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
         return np.empty(0), np.empty(0)
 
 

@@ -137,7 +137,7 @@ class Walk:
         return max(float(self.exponent(drop)[0].real[0]), 0.0) if self.drift else 0.0
 
     @cached_property
-    def echoes(self) -> tuple[Floats, Floats]:
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
         """Angles of s at which F is singular again, and how much faster those terms decay.
 
         Batches of nearly equal sizes make the passage time nearly periodic.

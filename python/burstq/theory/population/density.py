@@ -10,7 +10,7 @@ from burstq._base.checks import Floats, Integers, points
 from burstq._base.errors import NoTheoryError
 from burstq.laws.distribution import vectorised
 from burstq.models.continuous import AgingPopulation
-from burstq.theory.continuous.expectation import expectation, landmarks
+from burstq.theory.continuous.expectation import breakpoints, expectation
 from burstq.theory.population.flow import Flow
 from burstq.theory.population.wait import PopulationWait
 
@@ -20,8 +20,8 @@ class PopulationDensity:
 
     def __init__(self, model: AgingPopulation, time: float) -> None:
         self._model, self._time = model, time
-        self._marks = landmarks(model.initial_priority)
-        self._flow = Flow(model, self._marks)
+        self._breakpoints = breakpoints(model.initial_priority)
+        self._flow = Flow(model, self._breakpoints)
 
     def __repr__(self) -> str:
         when = "stationary density" if math.isinf(self._time) else f"density at time {self._time:g}"
@@ -61,7 +61,9 @@ class PopulationDensity:
             def surviving(row: Integers, z: Floats) -> Floats:
                 return np.where(flow.stuck(z), 0.0, np.exp(np.minimum(exposure(z) - met[row], 0)))
 
-            flux = expectation(self._model.initial_priority, surviving, start, end, self._marks)
+            flux = expectation(
+                self._model.initial_priority, surviving, start, end, self._breakpoints
+            )
             values[moving] = flux / flow.aging(end)
         return values * self._model.inflow_rate
 

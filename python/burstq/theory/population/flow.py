@@ -41,11 +41,11 @@ class Tables(NamedTuple):
 
 
 class Flow:
-    def __init__(self, model: AgingPopulation, marks: Floats) -> None:
+    def __init__(self, model: AgingPopulation, breaks: Floats) -> None:
         self._model = model
-        self._low = float(marks[0])
+        self._low = float(breaks[0])
         middle = model.initial_priority.quantile(0.5)
-        self._scale = (middle - self._low) or float(marks[-1] - self._low) or abs(self._low) or 1.0
+        self._scale = (middle - self._low) or float(breaks[-1] - self._low) or abs(self._low) or 1.0
         self._pieces: list[tuple[Piecewise, Piecewise]] = []
         self._tables: Tables | None = None
         self.ceiling = math.inf

@@ -80,7 +80,9 @@ class PopulationSolution(Solution):
     def _size_above(self, priority: float, what: str) -> float:
         density = PopulationDensity(self._model, math.inf)
         try:
-            return integral_from(density, priority, abs(priority), calm=density._marks[-1])
+            return integral_from(
+                density, priority, abs(priority), at_least_to=density._breakpoints[-1]
+            )
         finally:  # Only the integral finds a ceiling, and it may fail there.
             if math.isfinite(density._flow.ceiling):
                 raise self.unknown(f"{what} above a priority", "tasks gather where aging stops")

@@ -8,7 +8,7 @@ import numpy as np
 from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import Pareto
 from burstq.models.continuous import AgingPopulation, Power
-from burstq.theory.continuous.expectation import landmarks
+from burstq.theory.continuous.expectation import breakpoints
 from burstq.theory.population.flow import rates
 from burstq.theory.solution import Tail
 
@@ -20,13 +20,13 @@ def population_tail(model: AgingPopulation, unknown: Callable[[str, str], NoTheo
     kappa / t, where kappa = k / (c (1 - e)). So P(W > t) ~ t^-kappa.
     """
     what, law, hazard = "the tail of the waiting time", model.initial_priority, model.hazard
-    marks = landmarks(law)
-    k, m = _asymptote(hazard, marks)
+    breaks = breakpoints(law)
+    k, m = _asymptote(hazard, breaks)
     if k > 0 and m == 0:
-        probes = np.append(marks, marks[-1] + np.geomspace(1e-3, 1e9, 100))
+        probes = np.append(breaks, breaks[-1] + np.geomspace(1e-3, 1e9, 100))
         if (rates(hazard, probes) == k).all():
             return Tail(0.0, 1 / k, "stable")
-    c, e = _asymptote(model.aging, marks)
+    c, e = _asymptote(model.aging, breaks)
     if not (k > 0 and c > 0 and e < 1 and abs(m - e + 1) < 1e-9):
         raise unknown(
             what, "it is known for a constant hazard, and where hazard / aging ~ 1 / priority"
@@ -36,19 +36,19 @@ def population_tail(model: AgingPopulation, unknown: Callable[[str, str], NoTheo
     if math.isinf(law._support()[1]):
         if isinstance(law, Pareto):
             kappa = min(kappa, (law.alpha - 1) / (1 - e))
-        elif law.sf(2 * marks[-1]) > law.sf(marks[-1]) * 2 ** -(kappa * (1 - e) + 1):
+        elif law.sf(2 * breaks[-1]) > law.sf(breaks[-1]) * 2 ** -(kappa * (1 - e) + 1):
             raise unknown(what, "the tail of the initial priority is heavy enough to matter")
-    if rates(model.aging, marks[:1])[0] == 0 and not rates(hazard, marks[:1])[0] > 0:
+    if rates(model.aging, breaks[:1])[0] == 0 and not rates(hazard, breaks[:1])[0] > 0:
         raise unknown(what, "the lowest tasks neither age nor are executed")
     regime = "critical" if abs(kappa - 1) < 1e-9 else "stable" if kappa > 1 else "overloaded"
     return Tail(kappa + 1, math.inf, regime)
 
 
-def _asymptote(function: Callable[[object], object], marks: np.ndarray) -> tuple[float, float]:
+def _asymptote(function: Callable[[object], object], breaks: np.ndarray) -> tuple[float, float]:
     """The scale and exponent of the power that a function approaches; NaN if it has none."""
     if isinstance(function, Power):
         return function.scale, function.exponent
-    a = max(1.0, float(np.abs(marks).max())) * 2.0 ** np.array([50, 60, 70])
+    a = max(1.0, float(np.abs(breaks).max())) * 2.0 ** np.array([50, 60, 70])
     try:
         values = rates(function, a)
     except OverflowError:  # It grows faster than any power that matters.

@@ -12,7 +12,7 @@ from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.models.continuous import AgingPopulation
 from burstq.numerics.panels import integral_from
-from burstq.theory.continuous.expectation import expectation, landmarks
+from burstq.theory.continuous.expectation import breakpoints, expectation
 from burstq.theory.continuous.results import Estimated
 from burstq.theory.population.flow import Flow
 from burstq.theory.results import RealResult
@@ -25,8 +25,8 @@ class PopulationWait(Estimated, RealResult):
 
     def __init__(self, name: str, model: AgingPopulation, law: RealLaw) -> None:
         self._name, self._law = name, law
-        self._marks = landmarks(law)
-        self._flow = Flow(AgingPopulation(1, law, model.aging, model.hazard), self._marks)
+        self._breakpoints = breakpoints(law)
+        self._flow = Flow(AgingPopulation(1, law, model.aging, model.hazard), self._breakpoints)
 
     def __repr__(self) -> str:
         return f"<{self._name}>"  # the mean is costly, and may be refused
@@ -59,10 +59,10 @@ class PopulationWait(Estimated, RealResult):
         return scale
 
     def _average(self, t: Floats, *, density: bool) -> Floats:
-        law, flow, marks, t = self._law, self._flow, self._marks, np.maximum(t, 0)
+        law, flow, breaks, t = self._law, self._flow, self._breakpoints, np.maximum(t, 0)
         totals, pending, low = np.zeros(len(t)), np.arange(len(t)), -math.inf
         while pending.size:
-            tables, ages = flow.cover(marks[-1], t[pending].max()), t[pending]
+            tables, ages = flow.cover(breaks[-1], t[pending].max()), t[pending]
 
             def surviving(
                 row: Integers, z: Floats, tables: Any = tables, ages: Floats = ages
@@ -71,15 +71,15 @@ class PopulationWait(Estimated, RealResult):
                 return np.exp(-met) * (hazard if density else 1.0)
 
             ones = np.ones(len(ages))
-            totals[pending] += expectation(law, surviving, low * ones, marks[-1] * ones, marks)
+            totals[pending] += expectation(law, surviving, low * ones, breaks[-1] * ones, breaks)
             # The far tail may belong to rare tasks that are born high.
-            rest = law.sf(marks[-1]) * surviving(np.arange(len(ages)), marks[-1] * ones)
-            pending, low = pending[rest > 1e-11 * totals[pending]], marks[-1]
+            rest = law.sf(breaks[-1]) * surviving(np.arange(len(ages)), breaks[-1] * ones)
+            pending, low = pending[rest > 1e-11 * totals[pending]], breaks[-1]
             if pending.size and low > 1e140:
                 raise NoTheoryError(
                     f"the {self._name} depends on initial priorities past {low:.3g}"
                 )
-            marks = low + (low - self._marks[0]) * (
+            breaks = low + (low - self._breakpoints[0]) * (
                 2.0 ** np.arange(9 if law.sf(2 * abs(low)) > law.sf(low) / 1e3 else 2) - 1
             )
         return totals
@@ -88,7 +88,9 @@ class PopulationWait(Estimated, RealResult):
         values = np.where(x <= 0, 1.0, self._average(x, density=False))
         # Tasks that are born too close to a singular lowest priority are not followed exactly.
         blurred = 0.0 if isinstance(self._law, AtomicLaw) else self._law.cdf(self._flow.start)
-        return values, blurred * (self._flow.start > self._marks[0]) / np.maximum(values, 1e-200)
+        return values, blurred * (self._flow.start > self._breakpoints[0]) / np.maximum(
+            values, 1e-200
+        )
 
     def _quantile(self, q: Floats) -> Floats:
         levels = q[q < 1]
