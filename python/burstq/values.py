@@ -1,10 +1,35 @@
 """Laws and models as plain data, which is how files and sweep stores hold them."""
 
 import dataclasses
-from collections.abc import Callable
-from typing import Any, ClassVar
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+
+_T = TypeVar("_T")
+
+
+class FrozenMapping(Mapping[str, _T]):
+    """A read-only dict that, unlike `types.MappingProxyType`, hashes and pickles."""
+
+    def __init__(self, items: Mapping[str, _T] | Iterable[tuple[str, _T]] = ()) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> _T:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
 
 
 class Value:
@@ -61,8 +86,12 @@ def to_data(value: object, arguments_of: Callable[[Value], dict[str, Any]] | Non
         chosen = arguments_of(value) if arguments_of else value._arguments()
         arguments = {name: to_data(x, arguments_of) for name, x in chosen.items()}
         return {"type": type(value).__name__, **arguments}
+    if isinstance(value, FrozenMapping):
+        return {"type": "mapping", "items": to_data(list(value.items()), arguments_of)}
     if isinstance(value, np.ndarray):
-        return value.tolist()
+        return value.tolist() if np.isfinite(value).all() else to_data(value.tolist())
+    if isinstance(value, float) and math.isinf(value):
+        return {"type": "float", "value": str(value)}  # JSON has no infinity
     if isinstance(value, tuple | list):
         return [to_data(x, arguments_of) for x in value]
     if value is None or isinstance(value, str | int | float):
@@ -74,8 +103,14 @@ def to_data(value: object, arguments_of: Callable[[Value], dict[str, Any]] | Non
 
 
 def from_data(data: Any) -> Any:
+    if isinstance(data, list):
+        return [from_data(x) for x in data]
     if not isinstance(data, dict):
         return data
+    if data["type"] == "mapping":
+        return FrozenMapping(from_data(data["items"]))
+    if data["type"] == "float":
+        return float(data["value"])
     arguments = {name: from_data(x) for name, x in data.items() if name != "type"}
     return Value._by_name[data["type"]](**arguments)
 
@@ -83,5 +118,5 @@ def from_data(data: Any) -> Any:
 def _abridged(value: object) -> str:
     if not isinstance(value, tuple | np.ndarray):
         return repr(value)
-    head = [repr(x) for x in to_data(value[:6])]
+    head = [_abridged(x) for x in (value[:6] if isinstance(value, tuple) else value[:6].tolist())]
     return f"[{', '.join(head)}{f', ... {len(value)} values' if len(value) > 6 else ''}]"
