@@ -4,6 +4,7 @@ import copy
 import json
 import math
 import warnings
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -138,8 +139,11 @@ def test_every_distribution_in_scipy(name, shapes):
     assert from_data(json.loads(json.dumps(to_data(wrapped), allow_nan=False))) == wrapped
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        tails = 10.0 ** -np.arange(1, 6 if name == "norminvgauss" else 9)  # its ppf fails
-        edges = np.unique([*law.ppf([*tails, 0.5, *(1 - tails)]), *law.support()])
+        tails, edges = 10.0 ** -np.arange(1, 9), list(law.support())
+        for level in (*tails, 0.5, *(1 - tails)):
+            with suppress(ValueError):  # SciPy's search for a far quantile can fail.
+                edges.append(law.ppf(level))
+        edges = np.unique(edges)
 
         def parts(k):
             def weighted(x):
