@@ -64,7 +64,8 @@ class Frozen(Law):
         if np.ndim(low) or np.isnan(low):
             raise ValueError(refusal(name, "one distribution with valid parameters", given))
         known_as = str(getattr(law.dist, "name", ""))
-        if type(getattr(scipy.stats, known_as, None)) is type(law.dist):
+        builtin = type(getattr(scipy.stats, known_as, None)) is type(law.dist)
+        if builtin:
             keys = [*(law.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
             values = dict(zip(keys, law.args, strict=False)) | law.kwds
             return cls(known_as, [(k, np.asarray(values[k]).tolist()) for k in keys if k in values])
