@@ -4,46 +4,40 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from burstq._base.checks import Floats, Integers
 from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, RealLaw
-from burstq.theory.continuous.panels import EPS, NODES, Piecewise, spread
+from burstq.numerics.panels import EPS, NODES, spread
+from burstq.numerics.quadrature import clenshaw_curtis
 from burstq.theory.continuous.survival import atoms_of
 
 Integrand = Callable[[Integers, Floats], Floats]
 
 
-def _clenshaw_curtis(nodes: Floats) -> Floats:
-    integrals = np.zeros(len(nodes))
-    integrals[::2] = 2 / (1 - np.arange(0, len(nodes), 2) ** 2)
-    return np.asarray(np.linalg.solve(chebyshev.chebvander(nodes, len(nodes) - 1).T, integrals))
-
-
-_FINE, _COARSE = _clenshaw_curtis(NODES), _clenshaw_curtis(NODES[::2])
+_FINE, _COARSE = clenshaw_curtis(NODES), clenshaw_curtis(NODES[::2])
 _INNER_NODES = NODES * (1 - 1e-12)
 _FARTHEST = 1e150
 
 
-def landmarks(law: RealLaw) -> Floats:
+def breakpoints(law: RealLaw) -> Floats:
     """Points that split a law's mass, out to where 10^-16 of it is left on each side."""
     tails = 10.0 ** -np.array([1.0, 2, 4, 6, 9, 12, 16])
-    marks = np.append(law.quantile(np.concatenate([tails, [0.5], 1 - tails])), law._support())
+    breaks = np.append(law.quantile(np.concatenate([tails, [0.5], 1 - tails])), law._support())
     if law.sf(_FARTHEST) + law.cdf(-_FARTHEST) > 0.1:
         raise NoTheoryError(
             f"theory follows values up to {_FARTHEST:g}, and much of {law!r} lies beyond. "
             "Choose a larger unit."
         )
-    return np.unique(marks[np.abs(marks) <= _FARTHEST])
+    return np.unique(breaks[np.abs(breaks) <= _FARTHEST])
 
 
 def expectation(
-    law: RealLaw, integrand: Integrand, low: Floats, high: Floats, marks: Floats
+    law: RealLaw, integrand: Integrand, low: Floats, high: Floats, breaks: Floats
 ) -> Floats:
     """E[integrand(i, X); low[i] <= X <= high[i]] for each i. The integrand is not negative.
 
-    `marks` are the law's landmarks; an infinite bound stops at the outermost.
+    `breaks` are the law's breakpoints; an infinite bound stops at the outermost.
     """
     totals = np.zeros(len(low))
     if isinstance(law, AtomicLaw):
@@ -54,11 +48,11 @@ def expectation(
                 part[row], weights[atom] * integrand(part[row], values[atom]), len(low)
             )
         return totals
-    low = np.maximum(np.where(np.isinf(low), marks[0], low), law._support()[0])
-    high = np.minimum(np.where(np.isinf(high), marks[-1], high), law._support()[1])
+    low = np.maximum(np.where(np.isinf(low), breaks[0], low), law._support()[0])
+    high = np.minimum(np.where(np.isinf(high), breaks[-1], high), law._support()[1])
     for part in np.array_split(np.arange(len(low)), len(low) // 256 + 1):
         edges = np.column_stack(
-            [low[part], np.clip(marks, low[part, None], high[part, None]), high[part]]
+            [low[part], np.clip(breaks, low[part, None], high[part, None]), high[part]]
         )
         row, panel = np.nonzero((np.diff(edges) > 0) & (low < high)[part, None])
         totals += _adapt(
@@ -73,8 +67,8 @@ def _adapt(
     value, error = _panels(law, integrand, owner, left, right)
     for _ in range(1200):
         totals = np.bincount(owner, value, count).astype(np.float64)
-        grain = 64 * EPS * np.maximum(np.abs(left), np.abs(right)) + 1e-290
-        split = (error > 1e-10 * totals[owner] + 1e-300) & (right - left > grain)
+        resolution = 64 * EPS * np.maximum(np.abs(left), np.abs(right)) + 1e-290
+        split = (error > 1e-10 * totals[owner] + 1e-300) & (right - left > resolution)
         split &= np.bincount(owner, minlength=count)[owner] < 2000
         if not split.any():
             break
@@ -120,42 +114,3 @@ def _panels(
     mass = np.where(np.abs(seen - density[:, ::2] @ _COARSE) < 1e-12 * seen, seen, mass)
     misplaced = np.minimum(np.abs(seen - mass), mass) * np.ptp(values, axis=1)
     return mass * fine, mass * np.abs(fine - coarse) + misplaced
-
-
-def integral_from(
-    function: Callable[[Floats], Floats],
-    start: float,
-    scale: float,
-    end: float = np.inf,
-    *,
-    calm: float = 0.0,
-) -> float:
-    """The integral of a function, not negative, from `start` to `end`; inf if it diverges.
-
-    An unending tail is followed past `calm`, and until it is negligible or a power law.
-    """
-    if scale >= 1e140:
-        raise NoTheoryError(f"theory integrates up to 1e140, and cannot begin at {start:g}")
-    total, edges = 0.0, np.array([0.0, scale])
-    while edges[-1] < 1e140:
-        stretch = np.unique(np.minimum(start + edges, end))
-        unseen = 1e-12 * total / edges[-1] + 1e-300
-        fit = Piecewise.fit(
-            function, stretch, tolerance=1e-7, noise=unseen, narrowest=1e-9 * scale, most_panels=256
-        )
-        total += float(fit.masses().sum())
-        if stretch[-1] == end:
-            return total
-        x = edges[-1] * np.array([1 / 16, 1 / 4, 1])
-        areas = x * function(start + x)
-        settled = np.isinf(end) and stretch[-1] > calm
-        if settled and areas[-1] <= 1e-14 * total:
-            return total
-        if settled and edges[-1] > 1e10 * scale and areas.all():
-            before, after = -np.diff(np.log(areas)) / np.log(4)
-            if abs(before - after) < 1e-8:
-                return total + float(areas[-1] / after) if after > 1e-7 else np.inf
-        edges = edges[-1] * 2.0 ** np.arange(4)
-    if areas[-1] >= areas[0]:
-        return np.inf
-    raise NoTheoryError("the mean converges too slowly to be computed")
