@@ -1,6 +1,6 @@
 """A log: when each task arrived and, where known, when it left and how much it mattered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._base.checks import Floats, instance
+from burstq.logs.labels import NO_LABEL, Labels
+from burstq.logs.provenance import Provenance
 from burstq.logs.wording import counted, spoken
 
-NO_PRIORITY = "(none)"
+NO_PRIORITY = NO_LABEL
 
 _MOST_GROUPS = 12
 _BANDS = 5
@@ -23,15 +25,26 @@ class Log:
     Attributes
     ----------
     arrival, departure, due
-        Seconds since `origin`. The departure of an open task is NaN.
+        Seconds since `origin`. The departure of an open task is NaN, and that of an abandoned
+        task is when it gave up.
+    start
+        When service began, if the log says so and has departures too; otherwise None. It is NaN
+        for a task that still waits or that abandoned, and never after `end`. An open task with a
+        start is in service at the end: its wait is known, and it is not in the backlog.
     service
-        Seconds of work; NaN where an open task has none yet.
+        Seconds of work; NaN where an open task has none yet, and for an abandoned task. With
+        `start`, it is departure - start.
+    groups
+        For each column to break results down by, its labels: `log.groups["team"]["A"]` is a mask.
     priority
         Higher goes first; NaN where a task has none. With words, the index into `levels`.
     levels
         The priority words, lowest first; empty if priorities are numbers.
     origin
         What time 0 stands for, in seconds on the source's clock (since 1970, for dates).
+    since
+        When observation began, in seconds since `origin`; None if with the first arrival. It is at
+        most `end`. Tasks that arrived earlier are in the log only if they had not left before it.
     end
         When observation stopped: open tasks have waited until then.
     skipped
@@ -65,14 +78,22 @@ class Log:
     _timezone: str | None  # in which dates are shown; None is UTC
     _in_steps: bool
     _ranked: bool  # False for words that were given no order
+    start: Floats | None = None
+    groups: dict[str, Labels] = field(default_factory=dict)
+    since: float | None = None
+    _abandoned: NDArray[np.bool_] | None = None  # each has a departure, so none is open
+    _provenance: Provenance = field(default_factory=Provenance)
 
     def __post_init__(self) -> None:
-        for column in (self.arrival, self.departure, self.priority, self.service, self.due):
+        times = self.arrival, self.start, self.departure, self.service, self.due
+        codes = (labels.codes for labels in self.groups.values())
+        for column in (*times, self.priority, self._abandoned, *codes):
             if column is not None:
                 column.flags.writeable = False
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state)
+        # A log that an earlier version pickled lacks the fields that have no default on the class.
+        vars(self).update({"groups": {}, "_provenance": Provenance()} | state)
         self.__post_init__()
 
     def __len__(self) -> int:
@@ -84,26 +105,37 @@ class Log:
         return np.zeros(len(self), bool) if self.departure is None else np.isnan(self.departure)
 
     @property
+    def abandoned(self) -> NDArray[np.bool_]:
+        """Which tasks left unserved."""
+        return np.zeros(len(self), bool) if self._abandoned is None else self._abandoned
+
+    @property
     def wait(self) -> Floats | None:
-        """Seconds from arrival to departure, less any service time; NaN for open tasks."""
+        """Seconds from arrival until service began or the task left; NaN while it still waits."""
         executed = self._executed()
         return None if executed is None else executed - self.arrival
 
     def columns(self) -> dict[str, Floats]:
         """The columns that the log has, and `wait`, ready for a data frame."""
-        names = "arrival", "departure", "wait", "priority", "service", "due"
+        names = "arrival", "start", "departure", "wait", "priority", "service", "due"
         return {name: column for name in names if (column := getattr(self, name)) is not None}
 
     def _executed(self) -> Floats | None:
-        """When each task's wait ended."""
+        """When each task's wait ended, by service or by giving up; NaN if it has not."""
         if self.departure is None or self.service is None:
             return self.departure
-        start = self.departure - self.service
-        rounding = 4 * np.spacing(np.abs(self.departure))
-        return np.where(start <= self.arrival + rounding, self.arrival, start)
+        start = self.start
+        if start is None:
+            start = self.departure - self.service
+            rounding = 4 * np.spacing(np.abs(self.departure))
+            start = np.where(start <= self.arrival + rounding, self.arrival, start)
+        return (
+            start if self._abandoned is None else np.where(self._abandoned, self.departure, start)
+        )
 
     def __repr__(self) -> str:
         state = "arrivals only" if self.departure is None else f"{self.open.sum():,} open"
+        state += f", {self.abandoned.sum():,} abandoned" if self.abandoned.any() else ""
         skipped = f", {counted(self.skipped, 'bad row')} skipped" if self.skipped else ""
         span = self._spoken(self.end - self.arrival[0])
         return f"<Log of {counted(len(self), 'task')} over {span}, {state}{skipped}>"
