@@ -1,4 +1,4 @@
-"""`burstq analyze` and `burstq replay`."""
+"""`burstq analyze`, `burstq replay` and `burstq bursts`."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -15,10 +15,29 @@ if TYPE_CHECKING:
     from burstq.logs.log import Log
 
 
+Sla = Annotated[str | None, flag("TIME", "The target wait: 4h, or High=1h,Low=3d.")]
+Hours = Annotated[str | None, flag("HOURS", "Working hours: 'Mon-Fri 09:00-17:00'.")]
+Holidays = Annotated[str | None, flag("DATE,...", "Days without working hours: 2024-12-25.")]
+
+
+def _lengths(name: str, text: str | None) -> object:
+    """One length of time, or one for each priority."""
+    if text is None or "=" not in text:
+        return text
+    return {key: value for key, (value, *_) in conditions_of(name, items(text)).items()}
+
+
+def _target(sla: str | None, hours: str | None, holidays: str | None) -> dict[str, Any]:
+    return {"sla": _lengths("sla", sla), "hours": hours, "holidays": holidays and items(holidays)}
+
+
 @app.command()
 @reading_a_log
 def analyze(
     read: Callable[..., "Log"],
+    sla: Sla = None,
+    hours: Hours = None,
+    holidays: Holidays = None,
     bin: Annotated[
         str | None, flag("TIME", "Bin width and model step, such as 1000s; or a list of widths.")
     ] = None,
@@ -28,13 +47,16 @@ def analyze(
     seed: Seed = None,
     threads: Threads = None,
 ) -> None:
-    """Diagnose a log's bursts, waits, backlog and order.
+    """Find how long a log's tasks wait, which, when and why.
 
-    The model most like the log is calibrated, and checked against its waits.
+    The findings come in words, the most important first.
     """
     page = None if html is None else check_writable("--html", html)
     widths = items(bin) if bin and "," in bin else bin
-    analysis = burstq.analyze(read(), bin=widths, resamples=resamples, rng=seed, threads=threads)
+    options = _target(sla, hours, holidays)
+    analysis = burstq.analyze(
+        read(), **options, bin=widths, resamples=resamples, rng=seed, threads=threads
+    )
     if page is not None:
         from burstq.report import write_report
 
@@ -64,6 +86,9 @@ def replay(
     ] = None,
     due: Annotated[str | None, flag("COL", "When each task is due.")] = None,
     servers: Annotated[int | None, flag("N", "With --service; by default as observed.")] = None,
+    sla: Sla = None,
+    hours: Hours = None,
+    holidays: Holidays = None,
     plot: PlotFile = None,
     json: Json = False,
     seed: Seed = None,
@@ -90,10 +115,12 @@ def replay(
     names = names or ["fifo", "lifo", "random", *(name for name in applies if applies[name])]
     # Beside "aging", "priority" is the plain one. With neither, the rate is refused, not ignored.
     aged = next((name for name in ("aging", "priority") if name in names), names[0])
-    allowed: object = deadline
-    if deadline is not None and "=" in deadline:
-        allowed = {k: v for k, (v, *_) in conditions_of("deadline", items(deadline)).items()}
-    options: dict[str, Any] = {"deadline": allowed, "servers": servers, "rng": resolve_seed(seed)}
+    options = _target(sla, hours, holidays)
+    options |= {
+        "deadline": _lengths("deadline", deadline),
+        "servers": servers,
+        "rng": resolve_seed(seed),
+    }
     replays = [
         burstq.replay(log, name, aging=aging if name == aged else None, **options)
         for name in dict.fromkeys(names)
@@ -106,3 +133,35 @@ def replay(
         print_json({"replays": [one.to_dict() for one in replays]})
     else:
         print(replay_table(replays))
+
+
+@app.command()
+@reading_a_log
+def bursts(
+    read: Callable[..., "Log"],
+    window: Annotated[str | None, flag("TIME", "The longest gap within a burst train.")] = None,
+    period: Annotated[str, flag("TIME", "Of the rhythm to remove: 1d, 1w, auto or none.")] = "auto",
+    plot: PlotFile = None,
+    json: Json = False,
+    seed: Seed = None,
+) -> None:
+    """Measure how bursty a log's arrivals are.
+
+    They are shown as they are, shuffled, and with their rhythm removed.
+    """
+    if plot is not None:
+        from burstq.plot.bursts import autocorrelation, burst_trains
+        from burstq.plot.style import check_figure_path, panels, save_figure
+
+        plot = check_figure_path("--plot", plot)
+    cycle = None if period.lower() == "none" else period
+    statistics = burstq.burst_statistics(read(), window=window, period=cycle, rng=seed)
+    if plot is not None:
+        figure, (left, right) = panels(1, 2)
+        burst_trains(statistics, left)
+        autocorrelation(statistics, right)
+        save_figure(figure, plot)
+    if json:
+        print_json(statistics.to_dict())
+    else:
+        print(statistics)

@@ -1,5 +1,6 @@
 """A column by which results are broken down, in which a task may have several labels."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from burstq._base.checks import refusal
 
 NO_LABEL = "(none)"
+OTHERS = "(others)"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,6 +51,18 @@ class Labels:
             raise KeyError(refusal("label", "one that a task has", label))
         members: NDArray[np.bool_] = has_it[self.codes]
         return members
+
+    def _members(self, most: int) -> Iterator[tuple[str, NDArray[np.intp]]]:
+        """The tasks of the `most` commonest labels, in the log's order; then those of the rest."""
+        cells_of: dict[str, list[int]] = {label: [] for label in list(self.counts())[:most]}
+        sizes = np.bincount(self.codes, minlength=len(self.cells))
+        for code in np.flatnonzero(sizes).tolist():
+            for label in {x if x in cells_of else OTHERS for x in self.cells[code] or (NO_LABEL,)}:
+                cells_of.setdefault(label, []).append(code)
+        by_cell, ends = np.argsort(self.codes, kind="stable"), np.cumsum(sizes)
+        for label, codes in cells_of.items():
+            parts = [by_cell[ends[code] - sizes[code] : ends[code]] for code in codes]
+            yield label, parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
 
     def __repr__(self) -> str:
         return f"<Labels of {len(self.codes):,} tasks, {len(self.counts()):,} distinct>"

@@ -1,14 +1,15 @@
 """A log: when each task arrived and, where known, when it left and how much it mattered."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
 from burstq._base.checks import Floats, instance
-from burstq.logs.labels import NO_LABEL, Labels
+from burstq.logs.labels import NO_LABEL, OTHERS, Labels
 from burstq.logs.provenance import Provenance
 from burstq.logs.wording import counted, spoken
 
@@ -133,11 +134,28 @@ class Log:
             start if self._abandoned is None else np.where(self._abandoned, self.departure, start)
         )
 
+    @property
+    def _begin(self) -> float:
+        """When observation began."""
+        return float(self.arrival[0]) if self.since is None else self.since
+
+    @property
+    def _earlier(self) -> int:
+        """How many tasks arrived before observation began. They come first in the log."""
+        return int(np.searchsorted(self.arrival, self._begin))
+
+    def _only(self, tasks: NDArray[Any] | slice) -> "Log":
+        """These tasks, of which there must be one at least, observed over the same time."""
+        names = "arrival", "start", "departure", "priority", "service", "due", "_abandoned"
+        columns = {name: x[tasks] for name in names if (x := getattr(self, name)) is not None}
+        groups = {name: Labels(x.cells, x.codes[tasks]) for name, x in self.groups.items()}
+        return replace(self, **columns, groups=groups, _provenance=Provenance())
+
     def __repr__(self) -> str:
         state = "arrivals only" if self.departure is None else f"{self.open.sum():,} open"
         state += f", {self.abandoned.sum():,} abandoned" if self.abandoned.any() else ""
         skipped = f", {counted(self.skipped, 'bad row')} skipped" if self.skipped else ""
-        span = self._spoken(self.end - self.arrival[0])
+        span = self._spoken(self.end - self._begin)
         return f"<Log of {counted(len(self), 'task')} over {span}, {state}{skipped}>"
 
     def _spoken(self, seconds: float | None) -> str:
@@ -146,7 +164,7 @@ class Log:
     def _start_date(self) -> datetime | None:
         if not self._dated:
             return None
-        since_1970 = self.origin + float(self.arrival[0])
+        since_1970 = self.origin + self._begin
         start = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=since_1970)
         return start.astimezone(ZoneInfo(self._timezone)) if self._timezone else start
 
@@ -167,7 +185,7 @@ def priority_groups(log: Log) -> dict[str, NDArray[np.bool_]]:
         commonest = np.sort(values[np.argsort(-counts, kind="stable")[:_MOST_GROUPS]])
         for value in commonest[::-1]:
             groups[log.levels[int(value)] if log.levels else f"{value:.15g}"] = priority == value
-        groups["(others)"] = ~unknown & ~np.isin(priority, commonest)
+        groups[OTHERS] = ~unknown & ~np.isin(priority, commonest)
     else:
         shares = counts.sum() * np.arange(1, _BANDS + 1) / _BANDS
         tops = np.unique(np.searchsorted(np.cumsum(counts), shares))

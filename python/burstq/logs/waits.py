@@ -1,16 +1,24 @@
-"""The waits of a log, of which those of open tasks are known only in part."""
+"""The waits of a log, of which those of open and abandoned tasks are known only in part."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from burstq._base.checks import Floats
+from burstq._base.checks import Floats, refusal
 from burstq.histogram import NAMED_QUANTILES
 from burstq.logs.log import Log, priority_groups
+from burstq.logs.shares import Z95, design_effect
+from burstq.logs.sla import Members, ServiceLevel, Target
 from burstq.logs.sorted_arrays import quantile, thinned
+from burstq.logs.time_waited import TimeWaited, time_waited
+from burstq.logs.working_hours import WorkingHours
 from burstq.numerics.kaplan_meier import kaplan_meier
 from burstq.results import Result
+
+MOST_LABELS = 1000
+EVERY_TASK = slice(None)
 
 _ROUNDING = 1e-10
 
@@ -21,66 +29,144 @@ class Waits(Result):
 
     Attributes
     ----------
-    executed, open
-        How many tasks are done, and how many still wait.
+    executed, open, abandoned
+        How many tasks reached service, how many still wait, and how many gave up.
     median, p90, p99
-        Of all tasks, by the Kaplan-Meier estimate: an open task's wait is known to exceed its
-        age. None where too many are open to tell.
+        Of all tasks, by the Kaplan-Meier estimate: the wait for service of an open or abandoned
+        task is known to exceed the time that it spent. None where too many are such to tell.
+    median_interval
+        Its 95% interval, in which an end that the log does not reach is None.
+    mean
+        Of the time that all tasks spent waiting, whatever became of them.
     executed_median, executed_p90, executed_p99, executed_mean
-        Of the tasks that are done, which flatters a queue that leaves many open.
+        Of the tasks that reached service, which flatters a queue that leaves many open.
     open_median_age, open_max_age
         How long the open tasks have waited so far.
+    sla
+        The share of these tasks that met the target, if one was given.
     """
 
     executed: int
     open: int
+    abandoned: int
     median: float | None
+    median_interval: tuple[float | None, float | None]
     p90: float | None
     p99: float | None
+    mean: float | None
     executed_median: float | None
     executed_p90: float | None
     executed_p99: float | None
     executed_mean: float | None
     open_median_age: float | None
     open_max_age: float | None
+    sla: ServiceLevel | None
     # The Kaplan-Meier P(wait > time), thinned for drawing.
     _times: Floats = field(repr=False, compare=False)
     _sf: Floats = field(repr=False, compare=False)
 
-
-def waits_of(log: Log) -> tuple[Waits | None, dict[str, Waits]]:
-    """Overall and by priority."""
-    wait = log.wait
-    if wait is None:
-        return None, {}
-    is_open = log.open
-    wait[is_open] = log.end - log.arrival[is_open]
-
-    def summary(members: NDArray[np.bool_] | bool) -> Waits:
-        return _summarise(np.sort(wait[members & ~is_open]), np.sort(wait[members & is_open]))
-
-    return summary(True), {label: summary(x) for label, x in priority_groups(log).items()}
+    @property
+    def _tasks(self) -> int:
+        return self.executed + self.open + self.abandoned
 
 
-def _summarise(done: Floats, ages: Floats) -> Waits:
-    times, sf = kaplan_meier(done, ages)
-    reached = np.searchsorted(-sf, np.array([*NAMED_QUANTILES.values()]) - 1 - _ROUNDING)
-    median, p90, p99 = (float(times[i]) if i < len(times) else None for i in reached)
-    if len(ages) and (not len(times) or ages[-1] > times[-1]):
-        times, sf = np.append(times, ages[-1]), np.append(sf, sf[-1] if len(sf) else 1.0)
+@dataclass(frozen=True)
+class Breakdown:
+    overall: Waits | None = None
+    by_priority: dict[str, Waits] = field(default_factory=dict)
+    by_group: dict[str, dict[str, Waits]] = field(default_factory=dict)
+
+    def add(self, column: str | None, label: str, waits: Waits) -> None:
+        (self.by_priority if column is None else self.by_group.setdefault(column, {}))[label] = (
+            waits
+        )
+
+
+def groups_of(log: Log) -> Iterator[tuple[str | None, str, Members]]:
+    """Each group's column, label and tasks. The column of the priorities is None."""
+    for label, mask in priority_groups(log).items():
+        yield None, label, np.flatnonzero(mask)
+    for column, labels in log.groups.items():
+        for label, members in labels._members(MOST_LABELS):
+            yield column, label, members
+
+
+def breakdown_of(log: Log, sla: object, office: WorkingHours | None) -> Breakdown:
+    if office is not None and sla is None:
+        raise ValueError(refusal("sla", "a length of time when hours are given", None))
+    waited = time_waited(log)
+    if waited is None:
+        return Breakdown()
+    working = office and time_waited(log, office.clock(log))
+    target = None if sla is None else Target(log, sla, waited, working)
+    breakdown = Breakdown(summarise(waited, target=target))
+    for column, label, members in groups_of(log):
+        breakdown.add(column, label, summarise(waited, members, target))
+    return breakdown
+
+
+def waits_of(log: Log) -> Waits | None:
+    waited = time_waited(log)
+    return waited and summarise(waited)
+
+
+def summarise(
+    waited: TimeWaited, members: Members = EVERY_TASK, target: Target | None = None
+) -> Waits:
+    length = waited.length[members]
+    done, ages, given_up = (
+        length[x[members]] for x in (waited.served, waited.waiting, waited.abandoned)
+    )
+    for lengths in (done, ages, given_up):
+        lengths.sort()
+    censored = np.sort(np.append(ages, given_up)) if len(given_up) else ages
+    entered = _entries(waited, members)
+    times, sf = kaplan_meier(done, censored, entered if len(entered) else None)
+
+    def reached(level: float) -> float | None:
+        i = len(sf) - int(np.searchsorted(sf[::-1], 1 - level + _ROUNDING, side="right"))
+        return float(times[i]) if i < len(times) else None
+
+    median, p90, p99 = map(reached, NAMED_QUANTILES.values())
+    interval: tuple[float | None, float | None] = (None, None)
+    tasks = len(done) + len(censored)
+    if median is not None:
+        # Brookmeyer and Crowley's interval, with Peto's variance S^2 (1 - S) / at risk at S = 1/2.
+        gone = np.searchsorted(done, median) + np.searchsorted(censored, median)
+        at_risk = min(tasks - gone - np.count_nonzero(entered > median), tasks / 2)
+        half = Z95 * math.sqrt(design_effect(length > median) / 8 / at_risk)
+        interval = (reached(0.5 - half) if half < 0.5 else 0.0, reached(0.5 + half))
     shown = thinned(times)
+    times, sf = times[shown], sf[shown]
+    last = censored[-1] if len(censored) else 0.0
+    if not len(times) or last > times[-1]:
+        times, sf = np.append(times, last), np.append(sf, sf[-1] if len(sf) else 1.0)
     return Waits(
         executed=len(done),
         open=len(ages),
+        abandoned=len(given_up),
         median=median,
+        median_interval=interval,
         p90=p90,
         p99=p99,
+        mean=float(done.sum() + censored.sum()) / tasks if tasks else None,
         executed_median=quantile(done, 0.5),
         executed_p90=quantile(done, 0.9),
         executed_p99=quantile(done, 0.99),
         executed_mean=float(done.mean()) if len(done) else None,
         open_median_age=quantile(ages, 0.5),
         open_max_age=quantile(ages, 1.0),
-        _times=times[shown],
-        _sf=sf[shown],
+        sla=target and target.level(members),
+        _times=times,
+        _sf=sf,
     )
+
+
+def _entries(waited: TimeWaited, members: Members) -> Floats:
+    """The sorted ages at which those `members` came under observation that were waiting then."""
+    if not (earlier := len(waited.entry)):
+        return waited.entry
+    is_member = np.zeros(len(waited.length), bool)
+    is_member[members] = True
+    is_member &= waited.served | waited.waiting | waited.abandoned
+    return waited.entry[is_member[:earlier]][::-1]

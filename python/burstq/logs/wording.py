@@ -26,6 +26,11 @@ def spoken(seconds: float | None, *, steps: bool = False) -> str:
     return f"{rounded(seconds * 1e3)} ms" if 1e-5 < seconds < 0.1 else f"{rounded(seconds)} s"
 
 
+def in_hours(seconds: float) -> str:
+    """Working time is never given in days, which would be taken for working days."""
+    return f"{rounded(seconds / 3600)} h" if seconds >= 7200 else spoken(seconds)
+
+
 def rounded(number: float) -> str:
     return f"{number:,.0f}" if 100 <= number < 1e12 else f"{number:.3g}"
 
@@ -50,6 +55,18 @@ def percent(share: float) -> str:
     if 0 < share < 0.005 or 0.995 <= share < 1:
         return "under 1%" if share < 0.5 else "over 99%"
     return f"{share:.0%}"
+
+
+def percent_range(interval: tuple[float, float]) -> str:
+    """Rounded outwards."""
+    return f"{math.floor(100 * interval[0] + 1e-9)}% to {math.ceil(100 * interval[1] - 1e-9)}%"
+
+
+def tenths(share: float | None) -> str:
+    """A percentage to one decimal, for comparing with a target. Never rounded to none or all."""
+    if share is None:
+        return "–"
+    return f"{min(max(share, 0.001), 0.999) if 0 < share < 1 else share:.1%}"
 
 
 def p_text(p: float | None, resamples: int = 0) -> str:

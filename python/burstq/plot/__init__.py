@@ -1,5 +1,6 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
+from burstq.plot.bursts import autocorrelation, burst_trains
 from burstq.plot.distributions import busy_period, queue_length, waiting_time
 from burstq.plot.fit import tail_fit
 from burstq.plot.log import (
@@ -10,16 +11,27 @@ from burstq.plot.log import (
     observed_waits,
     replayed_waits,
 )
+from burstq.plot.log_patterns import (
+    arrivals_and_closures,
+    group_waits,
+    long_waits_by_hour,
+    weekly_rhythm,
+)
 from burstq.plot.profiles import backlog, lead_time, load_history, population_density
 
 __all__ = [
+    "arrivals_and_closures",
     "arrivals_per_bin",
+    "autocorrelation",
     "backlog",
     "backlog_history",
+    "burst_trains",
     "busy_period",
     "gaps",
+    "group_waits",
     "lead_time",
     "load_history",
+    "long_waits_by_hour",
     "model_waits",
     "observed_waits",
     "population_density",
@@ -27,6 +39,7 @@ __all__ = [
     "replayed_waits",
     "tail_fit",
     "waiting_time",
+    "weekly_rhythm",
 ]
 
 

@@ -1,37 +1,23 @@
 """Figures of a log's analysis, and of its replays."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
-from matplotlib.ticker import NullLocator
 from scipy.stats import poisson
 
-from burstq._base.checks import Floats, instance, refusal
+from burstq._base.checks import instance, refusal
 from burstq._base.text import plot_text
 from burstq.histogram import LogHistogram
 from burstq.laws.counts import Zeta
 from burstq.logs.analysis import Analysis
-from burstq.logs.durations import SECONDS
 from burstq.logs.replay import Replay
 from burstq.logs.waits import Waits
-from burstq.logs.wording import exactly
+from burstq.logs.wording import FEW, exactly
+from burstq.plot.log_axes import along_the_log, checked, empty, over_lengths, positive
 from burstq.plot.style import COLOURS, MARKERS, prepared
 
 _DASHES = ("-", "--", "-.")
-_DAY = SECONDS["d"]
-_YEAR = 365.25 * _DAY
-_LANDMARKS = {1e-6: "1 µs", 1e-3: "1 ms", 1.0: "1 s", 60.0: "1 min", 3600.0: "1 h", _DAY: "1 day"}
-_LANDMARKS |= {7 * _DAY: "1 week", _YEAR / 12: "1 month", _YEAR: "1 year", 10 * _YEAR: "10 years"}
-_BETWEEN = {
-    10.0: "10 s",
-    600.0: "10 min",
-    6 * 3600.0: "6 h",
-    3 * _DAY: "3 days",
-    _YEAR / 4: "3 months",
-}
 
 
 def gaps(analysis: Analysis, ax: Axes | None = None) -> Axes:
@@ -44,10 +30,10 @@ def gaps(analysis: Analysis, ax: Axes | None = None) -> Axes:
     >>> bq.plot.gaps(bq.analyze(log, resamples=10, rng=1)).has_data()
     True
     """
-    found, ax = _checked(analysis).gaps, prepared(ax)
+    found, ax = checked(analysis).gaps, prepared(ax)
     shown = (found._times > 0) & (found._sf > 0)
     if found.mean is None or not shown.any():
-        return _empty(ax, "Too few distinct gaps")
+        return empty(ax, "Too few distinct gaps")
     times = found._times[found._times > 0]
     sf = np.append(found._sf[shown], found._sf[shown][-1])[: len(times)]
     ax.plot(times, sf, color=COLOURS[0], drawstyle="steps-post", label="observed")
@@ -58,7 +44,7 @@ def gaps(analysis: Analysis, ax: Axes | None = None) -> Axes:
     by_chance = np.exp(-whole / found.mean) * (-np.expm1(-rate) / rate if rate else 1)
     ax.plot(grid, by_chance, "--", color=COLOURS[-1], label="Poisson arrivals")
     ax.set(yscale="log", ylim=(sf[-1] / 2, 1.5), ylabel="share of gaps that are longer")
-    return _over_time(ax, "gap between arrivals", analysis._in_steps)
+    return over_lengths(ax, "gap between arrivals", analysis._in_steps)
 
 
 def arrivals_per_bin(analysis: Analysis, ax: Axes | None = None) -> Axes:
@@ -73,7 +59,7 @@ def arrivals_per_bin(analysis: Analysis, ax: Axes | None = None) -> Axes:
     >>> bq.plot.arrivals_per_bin(bq.analyze(log, resamples=10, rng=1)).has_data()
     True
     """
-    first, ax = _checked(analysis).bins[0], prepared(ax)
+    first, ax = checked(analysis).bins[0], prepared(ax)
     lowest = 1.0
     for i, binned in enumerate(analysis.bins):
         counts = LogHistogram.from_values(np.repeat(binned.sizes, binned.frequencies))
@@ -113,13 +99,28 @@ def observed_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
     >>> bq.plot.observed_waits(bq.analyze(log, resamples=10, rng=1)).has_data()
     True
     """
-    overall, ax = _checked(analysis).waits, prepared(ax)
+    overall, ax = checked(analysis).waits, prepared(ax)
     if overall is None:
         raise ValueError("waits need a log with departures, and this has none")
     curves = [(overall, "all", "black", "-")]
-    for i, (label, group) in enumerate(analysis.by_priority.items()):
+    # The curve of a handful of tasks is all steps, and would only hide the others.
+    shown = {
+        k: x for k, x in analysis.by_priority.items() if x._tasks >= min(FEW, overall._tasks // FEW)
+    }
+    for i, (label, group) in enumerate(shown.items()):
         curves.append((group, label, COLOURS[i % len(COLOURS)], "-" if i < len(COLOURS) else ":"))
-    return _survival(ax, curves, analysis._in_steps)
+    _survival(ax, curves, analysis._in_steps)
+    limit = analysis.sla and analysis.sla.limit
+    if (
+        isinstance(limit, float)
+        and not analysis.hours
+        and ax.get_xlim()[0] < limit < ax.get_xlim()[1]
+    ):
+        ax.axvline(limit, color=COLOURS[-1], linewidth=0.8, linestyle="--")
+        ax.text(
+            limit, 0.97, " target", transform=ax.get_xaxis_transform(), va="top", fontsize="small"
+        )
+    return ax
 
 
 def replayed_waits(replays: Replay | Sequence[Replay], ax: Axes | None = None) -> Axes:
@@ -157,22 +158,12 @@ def backlog_history(analysis: Analysis, ax: Axes | None = None) -> Axes:
     >>> bq.plot.backlog_history(bq.analyze(log, resamples=10, rng=1)).has_data()
     True
     """
-    history, ax = _checked(analysis).backlog_history, prepared(ax)
+    history, ax = checked(analysis).backlog_history, prepared(ax)
     if history is None:
         raise ValueError("a backlog needs a log with departures, and this has none")
     if not analysis.duration:
-        return _empty(ax, "The log covers one instant")
-    if analysis._start is not None:
-        start = analysis._start.replace(tzinfo=None)  # the axis shows the log's own clock
-        times = date2num([start + timedelta(seconds=t) for t in history.times])  # type: ignore[no-untyped-call]
-        ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=8))  # type: ignore[no-untyped-call]
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    else:
-        units = [("days", _DAY), ("hours", 3600.0), ("seconds", 1.0)]
-        name, unit = next((u for u in units if analysis.duration >= 3 * u[1]), units[-1])
-        name, unit = ("steps", 1.0) if analysis._in_steps else (name, unit)
-        times = history.times / unit
-        ax.set_xlabel(f"{name} since the first arrival")
+        return empty(ax, "The log covers one instant")
+    times = along_the_log(ax, analysis, history.times)
     ax.fill_between(times, history._peaks, color=COLOURS[0], alpha=0.25, linewidth=0)
     ax.plot(times, history.sizes, color=COLOURS[0], linewidth=1)
     ax.set(
@@ -191,7 +182,7 @@ def model_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
     >>> bq.plot.model_waits(bq.analyze(log, resamples=10, rng=1)).has_data()
     True
     """
-    check, ax = _checked(analysis).model_check, prepared(ax)
+    check, ax = checked(analysis).model_check, prepared(ax)
     if check is None:
         raise ValueError("the model was not run: that needs a log with at least 30 departures")
     pooled = sum(check._simulated[1:], check._simulated[0])
@@ -200,31 +191,17 @@ def model_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
     label = f"range of {check.runs} runs"
     low, high = np.min(runs, axis=0), np.max(runs, axis=0)
     ax.fill_between(times, low, high, color=COLOURS[1], alpha=0.2, linewidth=0, label=label)
-    ax.plot(times, _positive(pooled.sf(steps - 1)), color=COLOURS[1], label="model")
-    seen = _positive(check._observed.sf(steps - 1))
+    ax.plot(times, positive(pooled.sf(steps - 1)), color=COLOURS[1], label="model")
+    seen = positive(check._observed.sf(steps - 1))
     ax.plot(times, seen, "o", color=COLOURS[0], markersize=4, label="observed")
     ax.set_ylim(0.3 / check._observed.total, 1.5)
     ax.set(yscale="log", ylabel="share that waited at least so long")
-    return _over_time(ax, "wait of executed tasks", analysis._in_steps)
-
-
-def _checked(analysis: Analysis) -> Analysis:
-    return instance("analysis", analysis, Analysis, "the result of analyze")
-
-
-def _positive(values: Floats) -> Floats:
-    return np.where(values > 0, values, np.nan)
-
-
-def _empty(ax: Axes, reason: str) -> Axes:
-    ax.text(0.5, 0.5, reason, ha="center", va="center", transform=ax.transAxes)
-    ax.set(xticks=[], yticks=[])
-    return ax
+    return over_lengths(ax, "wait of executed tasks", analysis._in_steps)
 
 
 def _survival(ax: Axes, curves: list[tuple[Waits, str, str, str]], in_steps: bool) -> Axes:
     if not any(found._times[-1] > 0 for found, *_ in curves):
-        return _empty(ax, "No task waited")
+        return empty(ax, "No task waited")
     lowest = 1.0
     for found, label, colour, dashes in curves:
         sf = found._sf.copy()
@@ -248,23 +225,4 @@ def _survival(ax: Axes, curves: list[tuple[Waits, str, str, str]], in_steps: boo
     else:
         ax.set_ylim(0, 1.03)
     ax.set_ylabel("share of tasks that wait longer")
-    return _over_time(ax, "wait", in_steps)
-
-
-def _over_time(ax: Axes, label: str, in_steps: bool) -> Axes:
-    """A logarithmic axis of lengths of time, marked in everyday units where it is long enough."""
-    ax.set_xscale("log")
-    low, high = ax.get_xlim()
-    names = _LANDMARKS | (_BETWEEN if high < 1000 * low else {})
-    ticks: list[float] = []
-    for tick in sorted(names):
-        if low <= tick <= high and (not ticks or tick / ticks[-1] > (high / low) ** (1 / 7)):
-            ticks.append(tick)
-    if in_steps or len(ticks) < 2:
-        ax.set_xlabel(f"{label} ({'steps' if in_steps else 'seconds'})")
-    else:
-        ax.set_xticks(ticks, [names[tick] for tick in ticks])
-        ax.xaxis.set_minor_locator(NullLocator())
-        ax.set_xlabel(label)
-    ax.legend(frameon=False, fontsize="small", loc="lower left")
-    return ax
+    return over_lengths(ax, "wait", in_steps)

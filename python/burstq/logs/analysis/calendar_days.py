@@ -5,28 +5,30 @@ from dataclasses import replace
 import numpy as np
 
 from burstq._base.checks import Floats
-from burstq.logs.durations import SECONDS
 from burstq.logs.log import Log
+from burstq.logs.wall_clock import DAY, on_wall
 
 
 def with_equal_days(log: Log) -> Log:
     """Such a log on its zone's wall clock, lest an odd hour pass for a time of day; else as is."""
-    if not log._dated or (zone := log._timezone) is None:
+    if not log._dated or log._timezone is None or (on_wall(log, log.arrival) % DAY).any():
         return log
-    import polars as pl
 
-    def on_wall(times: Floats) -> Floats:
-        seconds = np.floor(log.origin + np.nan_to_num(times)).astype(np.int64)
-        utc = pl.Series(1000 * seconds).cast(pl.Datetime("ms", "UTC"))
-        wall = utc.dt.convert_time_zone(zone).dt.replace_time_zone(None)
-        return np.asarray(times + (wall.dt.epoch("s").to_numpy() - seconds))
+    def moved(times: Floats) -> Floats:
+        return on_wall(log, times) - log.origin
 
-    arrival = on_wall(log.arrival)
-    if ((log.origin + arrival) % SECONDS["d"]).any():
-        return log
-    departure = None if log.departure is None else np.maximum(on_wall(log.departure), arrival)
-    latest = arrival[-1] if departure is None else np.fmax(departure, arrival).max()
-    end = max(on_wall(np.array([log.end]))[0], latest)
-    # Moving the origin back keeps the date at which the log starts.
-    origin = log.origin - (arrival[0] - log.arrival[0])
-    return replace(log, arrival=arrival, departure=departure, end=float(end), origin=float(origin))
+    arrival = moved(log.arrival)
+    start, departure = (
+        None if x is None else np.maximum(moved(x), arrival) for x in (log.start, log.departure)
+    )
+    begin, end = moved(np.array([log._begin, log.end])).tolist()
+    latest = (np.fmax.reduce(x, initial=end) for x in (arrival, start, departure) if x is not None)
+    return replace(
+        log,
+        arrival=arrival,
+        start=start,
+        departure=departure,
+        since=None if log.since is None else begin,
+        end=float(max(latest)),
+        _timezone=None,
+    )

@@ -1,15 +1,22 @@
 """The figures of an analysis, from which its findings and tables are written."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
 
 from burstq.logs.analysis.backlog import BacklogHistory
 from burstq.logs.analysis.bins import BinnedArrivals
 from burstq.logs.analysis.calibration import Calibration
+from burstq.logs.analysis.clustering import Bursts
+from burstq.logs.analysis.distortions import Distortion
 from burstq.logs.analysis.gaps import Gaps
+from burstq.logs.analysis.groups import SlowGroup
 from burstq.logs.analysis.model_check import ModelCheck
 from burstq.logs.analysis.order import ServiceOrder
+from burstq.logs.analysis.starvation import Starvation
+from burstq.logs.analysis.trend import Trend
 from burstq.logs.analysis.wait_tail import WaitTail
+from burstq.logs.analysis.week import Rhythm
+from burstq.logs.sla import ServiceLevel
 from burstq.logs.waits import Waits
 from burstq.logs.wording import spoken
 from burstq.models.discrete import DiscreteQueue
@@ -28,16 +35,39 @@ class Figures(Result):
     seed: int
     gaps: Gaps
     bins: tuple[BinnedArrivals, ...]
-    waits: Waits | None
-    by_priority: dict[str, Waits]
+    waits: Waits | None = None
+    by_priority: dict[str, Waits] = field(default_factory=dict)
     wait_tail: WaitTail | None = None
     backlog_history: BacklogHistory | None = None
     order: ServiceOrder | None = None
     calibration: Calibration
     model: DiscreteQueue
     model_check: ModelCheck | None
+    hours: str | None
+    working_waits: Waits | None = None
+    sla: ServiceLevel | None = None
+    by_group: dict[str, dict[str, Waits]] = field(default_factory=dict)
+    slow_groups: tuple[SlowGroup, ...] = ()
+    rhythm: Rhythm | None
+    trend: Trend | None
+    bursts: Bursts | None
+    starvation: Starvation | None = None
+    distortions: tuple[Distortion, ...]
+    command: str
+    _in_service: int
+    _earlier: int  # tasks that arrived before observation began
     _start: datetime | None
     _in_steps: bool
 
     def _spoken(self, seconds: float | None) -> str:
         return spoken(seconds, steps=self._in_steps)
+
+    def _moment(self, seconds: float) -> datetime | None:
+        """The date and time so long after observation began, if the log has dates."""
+        if self._start is None:
+            return None
+        instant = self._start.astimezone(UTC) + timedelta(seconds=seconds)
+        return instant.astimezone(self._start.tzinfo)
+
+    def _distortion(self, kind: str) -> Distortion | None:
+        return next((x for x in self.distortions if x.kind == kind), None)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from burstq._base.checks import Floats
-from burstq.logs.analysis.steps import common_tick
 from burstq.logs.sorted_arrays import quantile, thinned
+from burstq.logs.ticks import common_tick
 from burstq.results import Result
 
 

@@ -12,10 +12,14 @@ from burstq.logs.log import Log
 from burstq.logs.sorted_arrays import ordering
 from burstq.results import Result
 
+_FEW_KEYS = 8
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class ServiceOrder(Result):
     """An execution is a choice if it leaves a task waiting that arrived at another time.
+
+    Tasks that abandoned, or that a mass closure closed, were not chosen, and are left out.
 
     Attributes
     ----------
@@ -24,8 +28,9 @@ class ServiceOrder(Result):
     oldest_first
         The share of choices that left no older task waiting.
     fifo_distance
-        older / (older + newer), where each is that kind's share of the tasks left waiting, summed
-        over choices: 0 for first in, first out, 1/2 for random order, 1 for last in, first out.
+        When a task is served, what share of those still waiting arrived before it? This averages
+        that over the choices, leaving out tasks that arrived with it: 0 for first in, first out,
+        1/2 for random order, 1 for last in, first out.
     priority_choices, highest_first, priority_distance
         The same for higher priorities in place of older tasks. Where priorities are ignored the
         distance is 1/2, however common each of them is.
@@ -37,6 +42,16 @@ class ServiceOrder(Result):
     priority_choices: int
     highest_first: float | None
     priority_distance: float | None
+
+
+NO_CHOICES = ServiceOrder(
+    choices=0,
+    oldest_first=None,
+    fifo_distance=None,
+    priority_choices=0,
+    highest_first=None,
+    priority_distance=None,
+)
 
 
 def service_order(log: Log, turns: NDArray[np.intp], instants: Floats) -> ServiceOrder:
@@ -67,6 +82,14 @@ def service_order(log: Log, turns: NDArray[np.intp], instants: Floats) -> Servic
 
 
 def _ranks(key: Floats) -> NDArray[np.uint32]:
+    """0 for the smallest key, and one more for each larger one."""
+    few = np.unique(key[:: len(key) // 1000 + 1])
+    if len(few) <= _FEW_KEYS:  # as with priority words, which need no sort
+        rank = np.zeros(len(key), np.uint32)
+        for value in few[:-1]:
+            rank += key > value
+        if (few[rank] == key).all():
+            return rank
     order = ordering(key)
     ordered = key[order]
     rank = np.zeros(len(key), np.uint32)

@@ -1,12 +1,11 @@
 """Cutting a log's time into bins, which are also the steps of its model."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from burstq._base.checks import Floats, Integers, refusal
 from burstq.logs.durations import duration
 from burstq.logs.log import Log
+from burstq.logs.ticks import common_tick
 
 _FEWEST_BINS = 30
 _MOST_BINS = 2**50
@@ -17,7 +16,7 @@ _ROUND_WIDTHS = np.array(
 )
 
 
-def bin_widths(log: Log, given: object) -> list[float]:
+def bin_widths(log: Log, given: object, tick: float) -> list[float]:
     """The model's step, and then the other widths to look at."""
     span = log.end - float(log.arrival[0])
     if isinstance(given, list | tuple | np.ndarray) and np.iterable(given):
@@ -25,7 +24,7 @@ def bin_widths(log: Log, given: object) -> list[float]:
             raise ValueError(refusal("bin", "a length of time, or a list of some", given))
         widths = list(dict.fromkeys(duration("bin", width) for width in given))
     else:
-        step = _natural_step(log) if given is None else duration("bin", given)
+        step = _natural_step(log, tick) if given is None else duration("bin", given)
         reach = float(log.arrival[-1] - log.arrival[0])
         widths = [step, *(step * k for k in _WIDER if reach >= _FEWEST_BINS * step * k)]
     if span > _MOST_BINS * min(widths):
@@ -41,13 +40,12 @@ def bin_numbers(times: Floats, log: Log, width: float) -> Integers:
     return numbers
 
 
-def _natural_step(log: Log) -> float:
+def _natural_step(log: Log, tick: float) -> float:
     """The tick of the log's clock if events are dense on it, else a round width near the gaps."""
     reach = float(log.arrival[-1] - log.arrival[0]) or log.end - float(log.arrival[0])
     gap = max(reach / max(len(log) - 1, 1), (log.end - float(log.arrival[0])) / _MOST_BINS * 4)
     if gap < 1e-100:
         return 1.0
-    tick = clock_tick(log)
     # Arrivals may be stamped more coarsely than departures, and narrower bins would split nothing.
     coarse = common_tick([np.diff(log.arrival)])
     if coarse > gap and reach >= _FEWEST_BINS * coarse:
@@ -60,19 +58,3 @@ def _natural_step(log: Log) -> float:
         widths = unit * 10.0 ** np.floor(np.log10(gap / unit)) * np.array([1, 2, 5, 10])
     width = float(widths[np.argmin(np.abs(np.log(widths / gap)))])
     return max(round(width / tick), 1) * tick if tick else width
-
-
-def clock_tick(log: Log) -> float:
-    """The largest whole number of seconds that divides every interval; 0 if there is none."""
-    executed = log._executed()
-    columns = [log.arrival] if executed is None else [log.arrival, executed[~log.open]]
-    return common_tick(times - log.arrival[0] for times in columns)
-
-
-def common_tick(intervals: Iterable[Floats]) -> float:
-    tick = 0
-    for some in intervals:
-        if some.max(initial=0) > 2**53 or (some != np.floor(some)).any():
-            return 0.0
-        tick = np.gcd(tick, np.gcd.reduce(some.astype(np.int64)))
-    return float(tick)

@@ -1,16 +1,53 @@
 """The figures of an analysis, as tables."""
 
+from collections.abc import Callable
+
 from burstq._base.text import Table
 from burstq.logs.analysis.figures import Figures
 from burstq.logs.waits import Waits
-from burstq.logs.wording import estimate, exactly, p_text
+from burstq.logs.wording import FEW, estimate, exactly, in_hours, p_text, tenths
+
+_SHOWN_GROUPS = 12
 
 
-def tables_of(analysis: Figures) -> dict[str, Table]:
-    tables = {"bins": _bins(analysis)}
-    if analysis.waits is not None:
-        tables["waits"] = _waits(analysis, analysis.waits)
-    return tables | {"model": _model(analysis)}
+def wait_tables(analysis: Figures) -> list[Table]:
+    """All tasks and each priority; and all tasks in working time."""
+    if analysis.waits is None:
+        return []
+    groups = {"all": analysis.waits}.items()
+    tables = [_waits(analysis, "Waits", None, [*groups, *analysis.by_priority.items()])]
+    if (working := analysis.working_waits) is not None:
+        lengths = (working.median, working.p90, working.p99, working.mean)
+        row = ["–" if x is None else in_hours(x) for x in lengths]
+        title = f"Waits in working time ({analysis.hours})"
+        tables.append(Table(("median", "p90", "p99", "mean"), [row], title))
+    return tables
+
+
+def group_tables(analysis: Figures) -> list[Table]:
+    return [
+        _waits(analysis, f"Waits by {column}", column, list(shown_groups(analysis, column).items()))
+        for column in analysis.by_group
+    ]
+
+
+def shown_groups(analysis: Figures, column: str | None) -> dict[str, Waits]:
+    """The slow groups of a column and its largest others, a dozen in all; or every priority."""
+    if column is None:
+        return analysis.by_priority
+    groups = analysis.by_group[column]
+    slow = [x.label for x in analysis.slow_groups if x.column == column][: _SHOWN_GROUPS // 2]
+    chosen = list(dict.fromkeys([*slow, *groups]))[:_SHOWN_GROUPS]
+    return {label: waits for label, waits in groups.items() if label in chosen}
+
+
+def model_tables(analysis: Figures) -> list[Table]:
+    """A model that is rejected, or that does not apply, has no table."""
+    check, waits = analysis.model_check, analysis.waits
+    is_unfit = (
+        (check and check.verdict == "rejected") or (waits and waits.abandoned) or analysis._earlier
+    )
+    return [_bins(analysis)] if is_unfit else [_bins(analysis), _model(analysis)]
 
 
 def _bins(analysis: Figures) -> Table:
@@ -33,21 +70,46 @@ def _bins(analysis: Figures) -> Table:
     )
 
 
-def _waits(analysis: Figures, overall: Waits) -> Table:
-    def row(label: str, x: Waits) -> tuple[object, ...]:
-        unknown = f"> {analysis._spoken(x._times[-1])}"
-        quantiles = (
-            unknown if q is None else analysis._spoken(q) for q in (x.median, x.p90, x.p99)
-        )
-        done = [analysis._spoken(x.executed_median)] if overall.open else []
-        return label, x.executed, x.open, *quantiles, *done
+def _waits(
+    analysis: Figures, title: str, column: str | None, groups: list[tuple[str, Waits]]
+) -> Table:
+    overall, say = analysis.waits, analysis._spoken
+    assert overall is not None
+    slow = {x.label for x in analysis.slow_groups if x.column == column}
 
-    header = ["priority", "executed", "open", "median", "p90", "p99"]
-    rows = [row("all", overall), *(row(*group) for group in analysis.by_priority.items())]
-    if not overall.open:
-        return Table(header, rows, "Waits")
-    note = "Open tasks count as still waiting (Kaplan-Meier), except in the last column."
-    return Table([*header, "median if executed"], rows, "Waits", [note])
+    def length(x: Waits, value: float | None) -> str:
+        return say(value) if value is not None else f"> {say(x._times[-1])}" if x.executed else "–"
+
+    def interval(x: Waits) -> str:
+        low, high = x.median_interval
+        if low is None or x._tasks < FEW:
+            return "–"
+        return f"from {say(low)}" if high is None else f"{say(low)} to {say(high)}"
+
+    columns: list[tuple[str, object, Callable[[Waits], object]]] = [
+        ("executed", True, lambda x: x.executed),
+        ("open", overall.open, lambda x: x.open),
+        ("abandoned", overall.abandoned, lambda x: x.abandoned),
+        ("median", True, lambda x: length(x, x.median)),
+        ("95% interval", True, interval),
+        ("p90", True, lambda x: length(x, x.p90)),
+        ("p99", column is None, lambda x: length(x, x.p99)),
+        ("on time", overall.sla, lambda x: tenths(x.sla and x.sla.share)),
+        ("median if executed", overall.open and column is None, lambda x: say(x.executed_median)),
+    ]
+    shown = {name: cell for name, applies, cell in columns if applies}
+    rows = [
+        [label + " *" * (label in slow and x is not overall), *(cell(x) for cell in shown.values())]
+        for label, x in groups
+    ]
+    notes = ["* Holds more of the long waits than chance would give it."] * bool(slow)
+    if column is not None and (hidden := len(analysis.by_group[column]) - len(groups)):
+        notes.append(f"Smaller groups, which are in by_group and --json: {hidden:,}.")
+    if column is None and (overall.open or overall.abandoned):
+        notes.append(
+            "Tasks that were not served count as waiting longer than they were seen to (Kaplan-Meier)."
+        )
+    return Table([column or ("priority" if groups[1:] else "tasks"), *shown], rows, title, notes)
 
 
 def _model(analysis: Figures) -> Table:

@@ -1,15 +1,14 @@
 """Each discipline of `replay` as a key for every task: the smallest key goes first."""
 
 import datetime
-from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
 
 from burstq._base.checks import Floats, real, refusal
 from burstq.logs.durations import duration
-from burstq.logs.log import NO_PRIORITY, Log
-from burstq.logs.reading.request import fold
+from burstq.logs.log import Log
+from burstq.logs.sla import time_allowed
 from burstq.logs.wording import listed, option
 
 DISCIPLINES = ("fifo", "lifo", "random", "priority", "aging", "edf", "sjf")
@@ -73,28 +72,4 @@ def _priority_keys(log: Log, discipline: str, rate: float) -> Floats:
 
 def deadlines_of(log: Log, deadline: object) -> Floats | None:
     """When each task is due; NaN where it never is."""
-    if deadline is None:
-        return log.due
-    if not isinstance(deadline, Mapping):
-        return log.arrival + duration("deadline", deadline)
-    if log.priority is None:
-        raise ValueError(refusal("deadline", "one length for a log without priorities", deadline))
-    allowed = np.full(len(log), np.nan)
-    for name, length in deadline.items():
-        members = (
-            np.isnan(log.priority) if name == NO_PRIORITY else log.priority == _level(log, name)
-        )
-        if not (log.levels or name == NO_PRIORITY or members.any()):
-            raise ValueError(refusal("each priority in deadline", "one that a task has", name))
-        allowed[members] = duration(f"deadline[{name!r}]", length)
-    due: Floats = log.arrival + allowed
-    return due
-
-
-def _level(log: Log, name: object) -> float:
-    words = [fold(level) for level in log.levels]
-    try:
-        return words.index(fold(str(name))) if words else float(str(name))
-    except ValueError:
-        allowed = f"one of {listed(log.levels[::-1])}" if words else "a number"
-        raise ValueError(refusal("each priority in deadline", allowed, name)) from None
+    return log.due if deadline is None else log.arrival + time_allowed(log, "deadline", deadline)

@@ -7,7 +7,10 @@ from typing import Any
 from burstq._base.text import Table
 from burstq.logs.log import Log
 from burstq.logs.waits import Waits
+from burstq.logs.wording import tenths
 from burstq.results import NOT_IN_JSON, Result
+
+_SHOWN_LABELS = 8
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -20,8 +23,11 @@ class Replay(Result):
         The log as it would have been, task for task: see `log.wait` and `log.departure`.
     observed, replayed, observed_by_priority, replayed_by_priority
         Summaries of the waits, in seconds; nothing is observed if the log has no departures.
+        With a target, each has its `sla`.
+    observed_by_group, replayed_by_group
+        The same for the log's groups, by column and then by label.
     observed_late, replayed_late
-        How many tasks missed their deadlines, if there are any.
+        How many tasks missed their deadlines, if there are any. One that abandoned did.
     discipline, aging, servers, seed
         How it was made. `aging` is in levels per second; `servers` is None without service times.
     assumption, notes
@@ -41,6 +47,8 @@ class Replay(Result):
     replayed: Waits
     observed_by_priority: dict[str, Waits]
     replayed_by_priority: dict[str, Waits]
+    observed_by_group: dict[str, dict[str, Waits]]
+    replayed_by_group: dict[str, dict[str, Waits]]
     observed_late: int | None
     replayed_late: int | None
     servers: int | None
@@ -67,41 +75,64 @@ class Replay(Result):
 def replay_table(replays: Sequence[Replay]) -> Table:
     """Replays of one log, each beneath what really happened."""
     first = replays[0]
-    cases: list[tuple[str, Waits | None, Mapping[str, Waits], int | None]] = [
-        ("observed", first.observed, first.observed_by_priority, first.observed_late),
-        *((x.discipline, x.replayed, x.replayed_by_priority, x.replayed_late) for x in replays),
+    say, has_target = first.log._spoken, first.replayed.sla is not None
+    cases = [
+        ("observed", _groups(first.observed, first.observed_by_priority, first.observed_by_group))
+    ]
+    cases += [
+        (x.discipline, _groups(x.replayed, x.replayed_by_priority, x.replayed_by_group))
+        for x in replays
     ]
     rows: list[list[Any]] = []
-    for group in (None, *first.replayed_by_priority):
-        label = "all" if group is None else group
-        for name, overall, by_priority, _ in cases:
-            if (waits := overall if group is None else by_priority.get(group)) is not None:
+    for key in cases[-1][1]:
+        column, label = key
+        label = f"{column}: {label}" if column else label
+        for name, groups in cases:
+            if (waits := groups.get(key)) is not None:
                 done = (waits.executed_median, waits.executed_p90, waits.executed_p99)
                 ages = (waits.open_median_age, waits.open_max_age)
-                say = first.log._spoken
+                on_time = [tenths(waits.sla.share)] if waits.sla else []
                 rows.append(
-                    [label, name, waits.executed, *map(say, done), waits.open, *map(say, ages)]
+                    [
+                        label,
+                        name,
+                        waits.executed,
+                        *map(say, done),
+                        waits.open,
+                        *map(say, ages),
+                        *on_time,
+                    ]
                 )
                 label = ""
-    header = (
-        "priority",
-        "discipline",
-        "executed",
-        "median",
-        "p90",
-        "p99",
-        "open",
-        "median age",
-        "oldest",
-    )
+    header = ["group" if first.replayed_by_group else "priority", "discipline", "executed"]
+    header += ["median", "p90", "p99", "open", "median age", "oldest", *["on time"] * has_target]
     notes = ["Median, p90 and p99 are waits of executed tasks; ages are those of tasks left open."]
     notes += [
         f"Under {x.discipline}, a task gains one level in {first.log._spoken(1 / x.aging)}."
         for x in replays
         if x.aging
     ]
-    if late := [f"{name} {count:,}" for name, _, _, count in cases if count is not None]:
+    if any(len(labels) > _SHOWN_LABELS for labels in first.replayed_by_group.values()):
+        notes.append(f"The {_SHOWN_LABELS} largest groups of a column are shown; --json has all.")
+    counts = [
+        ("observed", first.observed_late),
+        *((x.discipline, x.replayed_late) for x in replays),
+    ]
+    if late := [f"{name} {count:,}" for name, count in counts if count is not None]:
         notes.append(f"Tasks past their deadline: {', '.join(late)}.")
     if any(x._is_random for x in replays):
         notes.append(f"Seed: {first.seed}.")
     return Table(header, rows, "", [*notes, first.assumption, *first.notes])
+
+
+def _groups(
+    overall: Waits | None,
+    by_priority: Mapping[str, Waits],
+    by_group: Mapping[str, Mapping[str, Waits]],
+) -> dict[tuple[str | None, str], Waits | None]:
+    """By column and label. All tasks have the column None, and priorities the column ""."""
+    groups: dict[tuple[str | None, str], Waits | None] = {(None, "all"): overall}
+    groups |= {("", label): waits for label, waits in by_priority.items()}
+    for column, labels in by_group.items():
+        groups |= {(column, label): labels[label] for label in list(labels)[:_SHOWN_LABELS]}
+    return groups

@@ -11,10 +11,12 @@ from burstq._base.seeds import RngLike, resolve_seed, seed_words
 from burstq._core import replay as core
 from burstq.logs.engines import run_to_end
 from burstq.logs.log import Log, as_log
+from burstq.logs.replay.contenders import contenders_of
 from burstq.logs.replay.disciplines import DISCIPLINES, aging_rate, deadlines_of, keys_of
 from burstq.logs.replay.result import Replay
-from burstq.logs.waits import waits_of
+from burstq.logs.waits import breakdown_of
 from burstq.logs.wording import counted, percent
+from burstq.logs.working_hours import working_hours
 
 _BUSY_ENOUGH = 0.9
 _SAME_INSTANTS = (
@@ -34,6 +36,9 @@ def replay(
     aging: float | str | None = None,
     deadline: object = None,
     servers: int | None = None,
+    sla: object = None,
+    hours: str | None = None,
+    holidays: object = None,
     rng: RngLike = None,
     progress: bool | None = None,
 ) -> Replay:
@@ -45,7 +50,7 @@ def replay(
     So a log replayed under the discipline that made it, unless that is "random", keeps its waits.
 
     Kept instants conserve the total time waited, sum(departures) - sum(arrivals), with open tasks
-    counted to the end: a discipline only shares it out.
+    counted to the end: a discipline only shares it out. Abandoned tasks leave when they did.
 
     Parameters
     ----------
@@ -60,6 +65,8 @@ def replay(
         priority. By default the log's `due`. Misses are counted under any discipline.
     servers
         With service times, how many tasks can be served at once. By default, the most that were.
+    sla, hours, holidays
+        A target, as for `analyze`. The waits then tell what share of each group meets it.
     rng
         A seed or a NumPy generator, for "random" and for service times that open tasks lack.
 
@@ -72,7 +79,9 @@ def replay(
     log, discipline = as_log(log), checks.choice("discipline", discipline, DISCIPLINES)
     bar, seed = ProgressBar("Replaying", progress), resolve_seed(rng)
     rate, due = aging_rate(discipline, aging), deadlines_of(log, deadline)
-    notes = log.notes
+    office, contenders = working_hours(hours, holidays), contenders_of(log)
+    observed, notes = breakdown_of(log, sla, office), log.notes
+    whole, log = log, contenders.queue
     if log.service is not None:
         busiest = _most_in_service(log)
         asked = busiest if servers is None else servers
@@ -84,7 +93,10 @@ def replay(
         raise ValueError(refusal("servers", "None for a log without service times", servers))
     else:
         times, assumption = np.sort(log.departure[~log.open]), _SAME_INSTANTS
-    keys = keys_of(log, discipline, rate, due, None if servers is None else times)
+    their_due = None if due is None else due[contenders.places]
+    keys = keys_of(
+        contenders.tasks, discipline, rate, their_due, None if servers is None else times
+    )
     engine = core.replay(log.arrival, keys, times, servers, seed_words(seed))
     del keys
     with bar:
@@ -93,18 +105,20 @@ def replay(
         replayed_log = replace(log, departure=departure)
     else:
         replayed_log = _served(log, departure + times, times)
-    observed, observed_by_priority = waits_of(log)
-    replayed, replayed_by_priority = waits_of(replayed_log)
-    assert replayed is not None
+    replayed_log = contenders.restored(replayed_log, departure)
+    replayed = breakdown_of(replayed_log, sla, office)
+    assert replayed.overall is not None
     return Replay(
         discipline=discipline,
         aging=rate,
-        assumption=assumption,
-        observed=observed,
-        replayed=replayed,
-        observed_by_priority=observed_by_priority,
-        replayed_by_priority=replayed_by_priority,
-        observed_late=_late(log, due),
+        assumption=assumption + contenders.assumption,
+        observed=observed.overall,
+        replayed=replayed.overall,
+        observed_by_priority=observed.by_priority,
+        replayed_by_priority=replayed.by_priority,
+        observed_by_group=observed.by_group,
+        replayed_by_group=replayed.by_group,
+        observed_late=_late(whole, due),
         replayed_late=_late(replayed_log, due),
         servers=servers,
         seed=seed,
@@ -170,4 +184,5 @@ def _served(log: Log, departure: Floats, service: Floats) -> Log:
 def _late(log: Log, due: Floats | None) -> int | None:
     if due is None or log.departure is None:
         return None
-    return int(np.count_nonzero(np.where(log.open, log.end, log.departure) > due))
+    is_past = np.where(log.open, log.end, log.departure) > due
+    return int(np.count_nonzero(is_past | (log.abandoned & ~np.isnan(due))))

@@ -2,37 +2,24 @@
 
 import math
 
+from burstq.logs.analysis.clustering import BURST, Bursts
 from burstq.logs.analysis.figures import Figures
+from burstq.logs.analysis.findings.answer import Answer, Rank, not_served
+from burstq.logs.analysis.gaps import Gaps
+from burstq.logs.wall_clock import WEEK
 from burstq.logs.wording import FEW, estimate, exactly, p_phrase, percent, rounded
 from burstq.tails.goodness import REJECTED_UP_TO
 
 
-def about_gaps(analysis: Figures) -> list[str]:
+def about_gaps(analysis: Figures) -> Answer:
     gaps, say = analysis.gaps, analysis._spoken
     if gaps.burstiness is None or gaps.count < FEW:
         reason = "There are too few gaps." if gaps.count < FEW else "All came at one instant."
-        return ["The log cannot tell whether arrivals are bursty.", reason]
-    # For Poisson arrivals B has a standard error of 1 / (2 sqrt n), and M of 1 / sqrt n.
-    noise = 1 / math.sqrt(gaps.count)
-    chance = gaps.chance_burstiness or 0.0
-    # B again, with sd / mean taken relative to its value by chance.
-    excess = (gaps.burstiness - chance) / (1 - gaps.burstiness * chance)
-    binned = analysis.bins[0]
-    is_clumped = (
-        (binned.dispersion or 0) > 3
-        and binned.poisson_p_value is not None
-        and binned.poisson_p_value < 0.001
-        and not _splits_ticks(analysis)
-    )
-    if excess < max(0.05, 1.5 * noise) and is_clumped:
-        headline = "Arrivals come in clumps, though their gaps vary no more than chance."
-    elif abs(excess) < max(0.05, 1.5 * noise):
-        headline = "Arrivals are no burstier than chance."
-    elif excess < 0:
-        headline = "Arrivals are more regular than chance."
-    else:
-        is_mild = excess < 0.2 and not is_clumped
-        headline = f"Arrivals are {'mildly ' * is_mild}bursty."
+        return Answer(
+            Rank.ORDINARY, ["The log cannot tell whether arrivals come in bursts.", reason]
+        )
+    noise, chance = _noise(gaps), gaps.chance_burstiness or 0.0
+    rank, (headline, *beyond) = _verdict(analysis, gaps.burstiness, chance)
     is_coarse = chance >= 0.02
     scale = "0 is chance and 1 the extreme"
     if is_coarse:
@@ -41,15 +28,16 @@ def about_gaps(analysis: Figures) -> list[str]:
         )
     words = [
         headline,
-        f"Burstiness is {round(gaps.burstiness, 2) + 0.0:.2f}, where {scale}.",
+        f"Burstiness is {_two(gaps.burstiness)}, where {scale}.",
         f"The median gap is {say(gaps.median)} and the mean {say(gaps.mean)}.",
+        *beyond,
     ]
     # On a coarse clock every tick is followed by gaps of 0, which is no memory of the arrivals'.
     if gaps.memory is not None and not is_coarse:
         pattern = "A gap says little about the next"
         if abs(gaps.memory) > max(0.1, 3 * noise):
             pattern = f"Long gaps tend to follow {'long' if gaps.memory > 0 else 'short'} ones"
-        words.append(f"{pattern} (memory {round(gaps.memory, 2) + 0.0:.2f}).")
+        words.append(f"{pattern} (memory {_two(gaps.memory)}).")
     if gaps.zeros > gaps.count / 10:
         words.append(f"{percent(gaps.zeros / gaps.count).capitalize()} of gaps are 0.")
     if gaps.longest and gaps.mean and gaps.longest > gaps.mean * gaps.count / 2:
@@ -57,7 +45,92 @@ def about_gaps(analysis: Figures) -> list[str]:
             f"One gap, of {say(gaps.longest)}, is longer than all the others together: "
             "check the log for a wrong date or a missing period."
         )
-    return words
+    return Answer(rank, words)
+
+
+def _noise(gaps: Gaps) -> float:
+    """For Poisson arrivals this is the standard error of M, and twice that of B."""
+    return 1 / math.sqrt(gaps.count)
+
+
+def _verdict(analysis: Figures, burstiness: float, chance: float) -> Answer:
+    # B again, with sd / mean taken relative to its value by chance.
+    excess, clear = (
+        (burstiness - chance) / (1 - burstiness * chance),
+        max(0.05, 1.5 * _noise(analysis.gaps)),
+    )
+    binned, bursts = analysis.bins[0], analysis.bursts
+    is_clumped = (
+        (binned.dispersion or 0) > 3
+        and binned.poisson_p_value is not None
+        and binned.poisson_p_value < 0.001
+        and not _splits_ticks(analysis)
+    )
+    if bursts is not None and bursts.beyond_rhythm and excess > -clear:
+        return _bursty(analysis, bursts)
+    if excess <= -clear and not is_clumped:
+        return Answer(Rank.ORDINARY, ["Arrivals are more regular than chance."])
+    if excess < clear and not is_clumped:
+        return Answer(Rank.ORDINARY, ["Arrivals are no burstier than chance."])
+    if bursts is None or bursts.period is None:
+        headline = "Arrivals are uneven, for a few long gaps or a rate that changes."
+        return Answer(Rank.ORDINARY, [headline])
+    rhythm, (unit, kind) = analysis.rhythm, _period(bursts)
+    return Answer(
+        Rank.ORDINARY,
+        [
+            f"The {kind} rhythm explains why arrivals are uneven."
+            if rhythm is not None and (rhythm.by_hour or rhythm.by_weekday)
+            else f"Arrivals are uneven, but show no bursts beyond a {kind} rhythm and changes of volume.",
+            f"With that rhythm taken out, burstiness is {_two(bursts.burstiness)}; the same arrivals "
+            f"dealt out to other {unit}s give {_two(bursts.chance_burstiness)}.",
+        ],
+    )
+
+
+def _bursty(analysis: Figures, bursts: Bursts) -> Answer:
+    is_mild = (
+        bursts.burstiness - bursts.chance_burstiness < 0.1
+        and bursts.share - bursts.chance_share < 0.1
+    )
+    headline = f"Arrivals are {'mildly ' * is_mild}bursty"
+    words = [f"{headline}."]
+    if bursts.period is not None:
+        unit, kind = _period(bursts)
+        words = [
+            f"{headline}, beyond their {kind} rhythm.",
+            f"With that rhythm taken out, burstiness is {_two(bursts.burstiness)}; the same arrivals "
+            f"dealt out to other {unit}s give {_two(bursts.chance_burstiness)}.",
+        ]
+    if bursts.share > bursts.chance_share:
+        words.append(
+            f"Bursts of {BURST + 1} or more bring {percent(bursts.share)} of the tasks, against "
+            f"{percent(bursts.chance_share)} by chance."
+        )
+    matters = analysis.waits is None or (bursts.late_share is None and not is_mild)
+    if bursts.share_of_waiting is not None:
+        matters = bursts.share_of_waiting >= 0.1
+        words.append(
+            f"They explain {percent(bursts.share_of_waiting)} of the waiting: so much goes when the "
+            "same work is replayed without them."
+        )
+    elif bursts.late_interval and bursts.limit is not None:
+        others = bursts.others_late_share or 0.0
+        matters = bursts.late_interval[0] > others
+        words.append(
+            f"They are {'' if matters else 'not clearly '}associated with long waits: "
+            f"{percent(bursts.late_share or 0)} of their tasks are {not_served(analysis, bursts.limit)}, "
+            f"against {percent(others)} of the others."
+        )
+    return Answer(Rank.NOTABLE if matters else Rank.ORDINARY, words)
+
+
+def _period(bursts: Bursts) -> tuple[str, str]:
+    return ("week", "weekly") if bursts.period == WEEK else ("day", "daily")
+
+
+def _two(value: float) -> str:
+    return f"{round(value, 2) + 0.0:.2f}"
 
 
 def about_bins(analysis: Figures) -> list[str]:

@@ -21,12 +21,16 @@ def about_model(analysis: Figures) -> list[str]:
         ]
     order = _DISCIPLINES[analysis.model.discipline]
     kind = f"The closest model draws {batches} batch sizes and executes {order}."
+    if analysis.waits.abandoned or analysis._earlier:
+        return ["The calibrated model cannot be checked: it starts empty, and no task abandons it."]
     if check is None:
         too_fine = analysis.duration / analysis.calibration.step >= MOST_STEPS
         reason = (
             "The log has too many bins: widen them." if too_fine else "There are too few waits."
         )
         return ["The calibrated model could not be checked against the waits.", kind, reason]
+    if check.verdict == "rejected":
+        return ["The data do not support the model: do not predict from it."]
     p99s = [run.quantile(0.99) * analysis.calibration.step for run in check._simulated]
     words = [
         kind,
@@ -44,8 +48,6 @@ def about_model(analysis: Figures) -> list[str]:
             else "Nearly all waits end within a step: try a narrower bin."
         )
         return ["This log can neither confirm nor reject the model.", reason, *words]
-    if check.verdict == "rejected":
-        return ["The data do not support the model: do not predict from it.", *words]
     words.append("That does not prove that the real queue works this way.")
     if (analysis.calibration.load or 0) >= 1:
         words.append("The model is overloaded, so the longer it runs, the longer its waits.")

@@ -1,0 +1,78 @@
+"""Axes that the figures of a log share."""
+
+from datetime import UTC, timedelta
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.ticker import NullLocator
+
+from burstq._base.checks import Floats, instance
+from burstq.logs.analysis import Analysis
+from burstq.logs.durations import SECONDS
+
+_DAY = SECONDS["d"]
+_YEAR = 365.25 * _DAY
+_LANDMARKS = {1e-6: "1 µs", 1e-3: "1 ms", 1.0: "1 s", 60.0: "1 min", 3600.0: "1 h", _DAY: "1 day"}
+_LANDMARKS |= {7 * _DAY: "1 week", _YEAR / 12: "1 month", _YEAR: "1 year", 10 * _YEAR: "10 years"}
+_BETWEEN = {
+    10.0: "10 s",
+    600.0: "10 min",
+    6 * 3600.0: "6 h",
+    3 * _DAY: "3 days",
+    _YEAR / 4: "3 months",
+}
+
+
+def checked(analysis: Analysis) -> Analysis:
+    return instance("analysis", analysis, Analysis, "the result of analyze")
+
+
+def positive(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)
+
+
+def empty(ax: Axes, reason: str) -> Axes:
+    ax.text(0.5, 0.5, reason, ha="center", va="center", transform=ax.transAxes)
+    ax.set(xticks=[], yticks=[])
+    return ax
+
+
+def along_the_log(ax: Axes, analysis: Analysis, seconds: Floats) -> Floats:
+    """Mark the x axis with dates, or time since the log began; give the places of these times."""
+    if analysis._start is not None:
+        start = analysis._start.replace(tzinfo=None)  # the axis shows the log's own clock
+        times = date2num([start + timedelta(seconds=t) for t in seconds])  # type: ignore[no-untyped-call]
+        ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7, tz=UTC))  # type: ignore[no-untyped-call]
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=UTC))  # type: ignore[no-untyped-call]
+    else:
+        units = [("days", _DAY), ("hours", 3600.0), ("seconds", 1.0)]
+        name, unit = next((u for u in units if analysis.duration >= 3 * u[1]), units[-1])
+        name, unit = ("steps", 1.0) if analysis._in_steps else (name, unit)
+        times = seconds / unit
+        ax.set_xlabel(f"{name} since the log began")
+    return np.asarray(times)
+
+
+def over_lengths(ax: Axes, label: str, in_steps: bool) -> Axes:
+    """A logarithmic x axis of lengths of time, and a legend."""
+    ax.set_xscale("log")
+    ax.legend(frameon=False, fontsize="small", loc="lower left")
+    return mark_lengths(ax, label, in_steps)
+
+
+def mark_lengths(ax: Axes, label: str, in_steps: bool) -> Axes:
+    """Mark a logarithmic x axis in everyday units, where it is long enough."""
+    low, high = ax.get_xlim()
+    names = _LANDMARKS | (_BETWEEN if high < 1000 * low else {})
+    ticks: list[float] = []
+    for tick in sorted(names):
+        if low <= tick <= high and (not ticks or tick / ticks[-1] > (high / low) ** (1 / 7)):
+            ticks.append(tick)
+    if in_steps or len(ticks) < 2:
+        ax.set_xlabel(f"{label} ({'steps' if in_steps else 'seconds'})")
+    else:
+        ax.set_xticks(ticks, [names[tick] for tick in ticks])
+        ax.xaxis.set_minor_locator(NullLocator())
+        ax.set_xlabel(label)
+    return ax
