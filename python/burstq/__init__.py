@@ -18,6 +18,7 @@ _NAMES_IN = {
     "comparison": "Comparison compare",
     "logs.analysis": "Analysis analyze",
     "tails": "TailFit fit_tail",
+    "logs.bursts": "BurstStatistics burst_statistics",
     "logs.reading": "Log read_log",
     "logs.replay": "Replay replay",
     "heap": "PriorityQueue",
@@ -63,6 +64,10 @@ if _typing.TYPE_CHECKING:
         Weibull as Weibull,
     )
     from burstq.logs.analysis import Analysis as Analysis, analyze as analyze
+    from burstq.logs.bursts import (
+        BurstStatistics as BurstStatistics,
+        burst_statistics as burst_statistics,
+    )
     from burstq.logs.reading import Log as Log, read_log as read_log
     from burstq.logs.replay import Replay as Replay, replay as replay
     from burstq.models.continuous import (
