@@ -11,7 +11,7 @@ from burstq._base.text import Table
 from burstq.logs.durations import duration
 from burstq.logs.event_times import event_times
 from burstq.logs.log import Log
-from burstq.logs.rhythm import natural_period, without_rhythm
+from burstq.logs.rhythm import without_rhythm
 from burstq.logs.wall_clock import DAY, HOUR, WEEK
 from burstq.logs.wording import spoken
 from burstq.results import Result
@@ -118,8 +118,8 @@ class BurstStatistics(SequenceStatistics):
             else f"The rhythm has a period of {spoken(self.period)}."
         )
         notes = [
-            f"Trains have gaps of at most {spoken(self.window)}. The autocorrelation is at a lag of "
-            f"one mean gap, {spoken(self.mean_gap)}. {rhythm} Seed: {self.seed}."
+            f"Trains have gaps of at most {spoken(self.window)}. The autocorrelation is at a lag "
+            f"of one mean gap, {spoken(self.mean_gap)}. {rhythm} Seed: {self.seed}."
         ]
         return Table(header, rows, f"{self.events:,} events", notes)
 
@@ -147,7 +147,7 @@ def burst_statistics(
         The longest gap within a burst train, such as "10min". By default a quarter of the mean gap.
     period
         Of the rhythm, such as "1d", or None for no rhythm. By default a week, or a day if the
-        events span under two weeks. The rate is taken by the hour, or in 24ths of another period.
+        events span less. The rate is taken by the hour, or in 24ths of another period.
     rng
         A seed or a NumPy generator, for the shuffles and the Poisson events.
 
@@ -202,7 +202,7 @@ def burst_statistics(
 
 def _period(period: object, span: float, in_steps: bool) -> float | None:
     if isinstance(period, str) and period == "auto":
-        return None if in_steps or span > 2**53 else natural_period(span)
+        return None if in_steps or not DAY <= span <= 2**53 else WEEK if span >= WEEK else DAY
     if period is None:
         return None
     length = duration("period", period)

@@ -53,8 +53,8 @@ def mass_closures(log: Log) -> list[MassClosure]:
                 continue
             members = (closed >= first) & (closed <= last)
             tasks = int(members.sum())
-            is_old = np.median(closed[members] - log.arrival[members]) >= _AGE_IN_WINDOWS * window
-            if is_old and tasks >= max(FEW, _TIMES_USUAL * _usual(times, first, last, window)):
+            is_sweep = _is_sweep(log.arrival[members], closed[members], window)
+            if is_sweep and tasks >= max(FEW, _TIMES_USUAL * _usual(times, first, last, window)):
                 found.append(MassClosure(first, last, tasks))
     return sorted(found, key=lambda x: -x.tasks)
 
@@ -91,6 +91,13 @@ def _runs(times: Floats, count: int, window: float) -> list[Floats]:
         return []
     breaks = np.flatnonzero(times[firsts[1:]] - times[firsts[:-1] + count - 1] > window) + 1
     return [times[x[0] : x[-1] + count] for x in np.split(firsts, breaks)]
+
+
+def _is_sweep(arrival: Floats, closed: Floats, window: float) -> bool:
+    """Whether the tasks are old, and leave closer together than they came, or within an hour."""
+    came, went = (np.ptp(np.quantile(times, [0.1, 0.9])) for times in (arrival, closed))
+    is_old = np.median(closed - arrival) >= _AGE_IN_WINDOWS * window
+    return bool(is_old and went <= max(came / _AGE_IN_WINDOWS, HOUR))
 
 
 def _without_stragglers(run: Floats) -> tuple[float, float]:

@@ -17,13 +17,13 @@ _CAPTIONS = {
     "the peaks between samples.",
     plot.group_waits: "Bars are 95% intervals of the median. Orange groups hold more of the long "
     "waits than chance would give them. An arrow marks a median of 0, or one beyond the log.",
-    plot.arrivals_and_closures: "Where closures fall short of arrivals, the backlog grows. The first "
-    "and last periods may be cut short.",
+    plot.arrivals_and_closures: "Where closures fall short of arrivals, the backlog grows. The "
+    "first and last periods may be cut short.",
     plot.weekly_rhythm: "The average week, on the log's own clock. Lines mark midnight.",
     plot.long_waits_by_hour: "When the tasks arrive that wait long. The dashed line is the share "
     "among all tasks; times with under 20 tasks have no bar.",
-    plot.gaps: "Gaps between arrivals. Bursts, and a rhythm too, put the curve below the dashed one "
-    "at short gaps, and above it at long ones.",
+    plot.gaps: "Gaps between arrivals. Bursts, and a rhythm too, put the curve below the dashed "
+    "one at short gaps, and above it at long ones.",
     plot.arrivals_per_bin: "How many tasks arrive together. Both lines are fitted to the solid "
     "circles; a power law is straight on these axes.",
     plot.model_waits: "The model, run for as long as the log. If it is right, the points lie in "

@@ -12,7 +12,7 @@ from burstq.logs.log import Log
 from burstq.logs.replay import replay
 from burstq.logs.rhythm import natural_period, without_rhythm
 from burstq.logs.shares import Mask, share_interval
-from burstq.logs.wall_clock import HOUR, on_wall
+from burstq.logs.wall_clock import HOUR, has_calendar, on_wall
 from burstq.logs.wording import FEW
 from burstq.results import Result
 
@@ -32,14 +32,14 @@ _FAITHFUL = 0.25
 class Bursts(Result):
     """Arrivals with their rhythm taken out, beside the same with the weeks dealt out again.
 
-    Each arrival keeps its time of the week, and each week its number of arrivals, so that chance
+    Each arrival keeps its hour of the week, and each week its number of arrivals, so that chance
     has the log's rhythm and its changes of volume, but few of its bursts.
 
     Attributes
     ----------
     period
         A week, or a day for a log of under two weeks. None for one too short even for that, or in
-        steps: chance is then Poisson arrivals.
+        steps: chance is then Poisson arrivals, at each hour's own rate if the log has dates.
     burstiness, chance_burstiness
         B of the gaps, each cut to at most 6 times their mean.
     share, chance_share
@@ -87,10 +87,18 @@ def bursts_of(log: Log, long: LongWaits | None, tick: float, seed: int) -> Burst
             times if period is None else without_rhythm(times, period, int(period / HOUR))
         )
 
+    # Within one day, the hours' own numbers of arrivals are all that is known of a rhythm.
+    by_hour = period is None and has_calendar(log) and span >= 2 * HOUR > 2 * tick
+
+    def by_chance(times: Floats) -> Floats:
+        if period is not None:
+            return _within_hours(_dealt_out(times, period, rng), tick, rng)
+        return _uniform(times, HOUR if by_hour else np.inf, tick, rng)
+
     burstiness, in_burst = measure(times)
     shuffles = min(max(_SHUFFLED_TASKS // tasks, 1), _MOST_SHUFFLES)
-    by_chance = (measure(_by_chance(times, period, tick, rng)) for _ in range(shuffles))
-    chance = np.array([(b, np.count_nonzero(members)) for b, members in by_chance])
+    shuffled = (measure(by_chance(times)) for _ in range(shuffles))
+    chance = np.array([(b, np.count_nonzero(members)) for b, members in shuffled])
     (chance_b, chance_count), (sd_b, sd_count) = chance.mean(axis=0), chance.std(axis=0)
     # B again, with sd / mean taken relative to its value by chance.
     excess = (burstiness - chance_b) / max(1 - burstiness * chance_b, 1e-12)
@@ -105,14 +113,14 @@ def bursts_of(log: Log, long: LongWaits | None, tick: float, seed: int) -> Burst
         chance_share=float(chance_count / tasks),
         beyond_rhythm=bool(
             excess > max(0.05, 3 * sd_b, 1.5 / math.sqrt(tasks))
-            or count - chance_count > max(0.02 * tasks, 0.25 * chance_count, 4 * sd_count)
+            or count - chance_count > max(0.015 * tasks, 0.25 * chance_count, 3 * sd_count)
         ),
     )
     if not found.beyond_rhythm:
         return found
     if log.service is not None and not log._earlier and not log.abandoned.any():
         first = log._only(slice(_MOST_REPLAYED))
-        orders = (_by_chance(times[: len(first)], period, tick, rng) for _ in range(_REPLAYS))
+        orders = (by_chance(times[: len(first)]) for _ in range(_REPLAYS))
         found = replace(found, share_of_waiting=_waiting_saved(first, orders, seed))
     if long is not None:
         in_burst = in_burst[: len(long.late)]
@@ -142,28 +150,45 @@ def _measure(times: Floats) -> tuple[float, Mask]:
     return (variation - 1) / (variation + 1), in_burst
 
 
-def _by_chance(
-    times: Floats, period: float | None, tick: float, rng: np.random.Generator
-) -> Floats:
-    """As many sorted times, over the same span."""
-    if period is None:
-        drawn = rng.uniform(0, times[-1] + tick, len(times))
-        drawn = np.floor(drawn / tick) * tick if tick else drawn
-    else:
-        drawn = times - times[0]
-        cycle = np.floor(drawn / period)
-        drawn -= cycle * period
-        # The last period is cut short, so only the times of it that the log covers can go there.
-        is_early = drawn <= drawn[-1]
-        for stratum in (is_early, ~is_early):
-            some = cycle[stratum]
-            rng.shuffle(some)
-            cycle[stratum] = some
-        cycle *= period
-        drawn += cycle
-        drawn += times[0]
+def _uniform(times: Floats, stretch: float, tick: float, rng: np.random.Generator) -> Floats:
+    """Each of the times, which start at 0, moved to any tick of its own stretch of time."""
+    span = float(times[-1]) + tick
+    width = span / max(round(span / stretch), 1)
+    drawn = rng.random(len(times))
+    drawn += np.minimum(np.floor(times / width), round(span / width) - 1)
+    drawn *= width
     drawn.sort()
+    return np.floor(drawn / tick) * tick if tick else drawn
+
+
+def _dealt_out(times: Floats, period: float, rng: np.random.Generator) -> Floats:
+    """Each of the sorted times at its own point of the period, but with the periods shuffled."""
+    drawn = times - times[0]
+    cycle = np.floor(drawn / period)
+    drawn -= cycle * period
+    # The last period is cut short, so only the points that the log covers can go there.
+    is_early = drawn <= drawn[-1]
+    for stratum in (is_early, ~is_early):
+        some = cycle[stratum]
+        rng.shuffle(some)
+        cycle[stratum] = some
+    cycle *= period
+    drawn += cycle
+    drawn += times[0]
     return drawn
+
+
+def _within_hours(times: Floats, tick: float, rng: np.random.Generator) -> Floats:
+    """Each time moved to any tick of its hour, unless that lies outside their span; sorted."""
+    if not tick or not HOUR % tick:
+        drawn = rng.random(len(times))
+        if tick:
+            drawn = np.floor(drawn * (HOUR / tick)) * (tick / HOUR)
+        drawn += np.floor(times / HOUR)
+        drawn *= HOUR
+        np.copyto(times, drawn, where=(drawn >= times.min()) & (drawn <= times.max()))
+    times.sort()
+    return times
 
 
 def _waiting_saved(log: Log, arrivals: Iterable[Floats], seed: int) -> float | None:

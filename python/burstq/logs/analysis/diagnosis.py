@@ -98,14 +98,14 @@ def analyze(
     with ProgressBar("Analysing", progress) as bar:
         closures, waited = mass_closures(log), time_waited(log)
         mass_closed = closed_in(log, closures)
-        figures, long = (
-            ({}, []) if waited is None else _waits(log, waited, sla, office, mass_closed)
-        )
+        figures, long = ({}, []) if waited is None else _waits(log, waited, sla, office)
         figures["distortions"] = distortions_of(log, waited, closures, mass_closed, tick)
         del waited
         bar.update(0.2)
         gaps = gaps_of(arrived.arrival)
-        figures |= _timing(log, long, gaps.tick, seed_words(trials.seed, 0)[0])
+        figures |= _timing(log, long, mass_closed, gaps.tick)
+        seed = seed_words(trials.seed, 0)[0]
+        figures["bursts"] = bursts_of(log, long[0] if long else None, gaps.tick, seed)
         del long
         bar.update(0.35)
         figures |= _service(log, mass_closed)
@@ -142,13 +142,13 @@ def _notes(log: Log, gaps: Gaps, tick: float) -> list[str]:
 
 
 def _waits(
-    log: Log, waited: TimeWaited, sla: object, office: WorkingHours | None, mass_closed: Mask
+    log: Log, waited: TimeWaited, sla: object, office: WorkingHours | None
 ) -> tuple[dict[str, Any], list[LongWaits]]:
     working = office and time_waited(log, office.clock(log))
     target = None if sla is None else Target(log, sla, waited, working)
     overall = summarise(waited, target=target)
     long = long_waits(log, waited, overall)
-    breakdown, slow = compare_groups(log, waited, overall, target, long, mass_closed)
+    breakdown, slow = compare_groups(log, waited, overall, target, long)
     figures = {
         "waits": overall,
         "working_waits": working and summarise(working, target=target),
@@ -160,15 +160,17 @@ def _waits(
     return figures, long
 
 
-def _timing(log: Log, long: list[LongWaits], tick: float, seed: int) -> dict[str, Any]:
-    past_p90, past_median = (long[0], long[-1]) if long else (None, None)
+def _timing(log: Log, long: list[LongWaits], mass_closed: Mask, tick: float) -> dict[str, Any]:
+    """Also the slow groups again, if a mass closure would make those slow that it cleared."""
     left = None if log.departure is None else _sorted(log.departure)
-    figures = {
-        "rhythm": rhythm_of(log, left, past_p90, tick),
-        "trend": trend_of(log, left, past_median),
-    }
-    del left
-    return figures | {"bursts": bursts_of(log, past_p90, tick, seed)}
+    figures: dict[str, Any] = {"trend": trend_of(log, left, long[-1] if long else None)}
+    if log.departure is not None and mass_closed.any():
+        left, long = _sorted(log.departure[~mass_closed]), []
+        figures["slow_groups"] = ()
+        if not mass_closed.all() and (waited := time_waited(rest := log._only(~mass_closed))):
+            again, long = _waits(rest, waited, None, None)
+            figures["slow_groups"] = again["slow_groups"]
+    return figures | {"rhythm": rhythm_of(log, left, long[0] if long else None, tick)}
 
 
 def _service(log: Log, mass_closed: Mask) -> dict[str, Any]:

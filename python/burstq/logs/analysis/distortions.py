@@ -146,19 +146,22 @@ def _reopened(log: Log, tasks: Mask) -> Log:
 
 
 def _missing_open_tasks(log: Log, mass_closed: Mask) -> int:
-    """The usual backlog, if none is open and the last task found a far smaller one; else 0.
+    """The usual backlog, if none is open and the log ends unlike any earlier moment; else 0.
 
-    A log that follows its tasks to their end has the usual backlog when the last one arrives. An
-    export of closed tasks has run dry by then.
+    A log that follows its tasks to their end has the usual backlog when the last one arrives, and
+    takes the usual time to clear it. An export of closed tasks has run dry by then.
     """
     assert log.departure is not None
     if len(log) - mass_closed.sum() < 2 * FEW or log.open.any():
         return 0
     arrival, left = log.arrival[~mass_closed], log.departure[~mass_closed]
+    # Early tasks find the backlog still filling up, and late ones find it running dry.
+    tasks = np.append(np.linspace(0.1, 0.8, _SAMPLE) * len(arrival), -1).astype(np.intp)
+    times = arrival[tasks]
+    *clearing, last_clearing = np.maximum.accumulate(left)[tasks] - times
     left.sort()
-    # The first arrivals find the backlog still filling up.
-    times = arrival[np.linspace(len(arrival) // 10, len(arrival) - 1, _SAMPLE).astype(np.intp)]
-    found = np.searchsorted(arrival, times, "right") - np.searchsorted(left, times, "right")
-    usual, last = int(np.median(found)), found[-1]
-    is_rare = np.mean(found[: -_SAMPLE // 20] <= last) < 0.01
-    return usual if usual >= FEW / 2 and last <= usual / 3 and is_rare else 0
+    *found, last = np.searchsorted(arrival, times, "right") - np.searchsorted(left, times, "right")
+    usual = int(np.median(found))
+    is_dry = last <= usual / 3 and last < np.quantile(found, 0.01)
+    is_abrupt = last <= usual / 2 and last_clearing < np.quantile(clearing, 0.01) / 2
+    return usual if usual >= FEW / 4 and (is_abrupt or (is_dry and usual >= FEW)) else 0

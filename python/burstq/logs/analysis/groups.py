@@ -1,6 +1,6 @@
 """The waits of each group, and the groups that hold more of the long ones than chance would."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from burstq.logs.analysis.long_waits import LongWaits
 from burstq.logs.labels import OTHERS
 from burstq.logs.log import Log
-from burstq.logs.shares import Mask, share_interval
+from burstq.logs.shares import share_interval
 from burstq.logs.sla import Target
 from burstq.logs.time_waited import TimeWaited
 from burstq.logs.waits import Breakdown, Waits, groups_of, summarise
@@ -23,6 +23,8 @@ _ODDS_RATIO = 1.5  # in a large log, a difference too small to matter is signifi
 @dataclass(frozen=True, repr=False, kw_only=True)
 class SlowGroup(Result):
     """A group whose tasks are not served within `limit` more often than the others are.
+
+    Tasks of a mass closure are left out of every figure here.
 
     Attributes
     ----------
@@ -50,7 +52,7 @@ class SlowGroup(Result):
     share_of_long_waits: float
     share_of_waiting: float
     p_value: float
-    _mass_closed: float  # the share of its long waits that ended in a mass closure
+    _waits: Waits = field(repr=False)
 
 
 def compare_groups(
@@ -59,7 +61,6 @@ def compare_groups(
     overall: Waits,
     target: Target | None,
     yardsticks: list[LongWaits],
-    mass_closed: Mask,
 ) -> tuple[Breakdown, tuple[SlowGroup, ...]]:
     """The slow groups come in order of the long waits that they hold beyond their fair share."""
     breakdown, total = Breakdown(overall), (overall.mean or 0.0) * overall._tasks
@@ -72,10 +73,11 @@ def compare_groups(
             if label == OTHERS or min(len(places), len(long.late) - len(places)) < FEW:
                 continue
             tests += 1
-            if figures := _figures(long, places, mass_closed):
+            if figures := _figures(long, places):
                 held = (waits.mean or 0.0) * waits._tasks / total if total else 0.0
                 candidates.append(
-                    figures | {"column": column, "label": label, "share_of_waiting": held}
+                    figures
+                    | {"column": column, "label": label, "share_of_waiting": held, "_waits": waits}
                 )
     slow: dict[tuple[str | None, str], SlowGroup] = {}
     for figures in candidates:
@@ -86,7 +88,7 @@ def compare_groups(
     return breakdown, tuple(ranked)
 
 
-def _figures(long: LongWaits, places: NDArray[np.intp], mass_closed: Mask) -> dict[str, Any]:
+def _figures(long: LongWaits, places: NDArray[np.intp]) -> dict[str, Any]:
     """Nothing unless the group's odds of a long wait are notably higher."""
     outcomes = long.late[places]
     tasks, all_tasks = len(places), len(long.late)
@@ -103,7 +105,6 @@ def _figures(long: LongWaits, places: NDArray[np.intp], mass_closed: Mask) -> di
         "share_of_tasks": tasks / all_tasks,
         "share_of_long_waits": late / all_late,
         "p_value": _fisher(late, tasks, all_late, all_tasks),
-        "_mass_closed": float(mass_closed[long.cohort][places][outcomes].mean()),
     }
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from burstq._base.checks import Floats
 from burstq.logs.log import Log
 from burstq.logs.shares import Mask
 from burstq.logs.time_waited import TimeWaited
@@ -22,6 +23,7 @@ class LongWaits:
 
     limit: float
     cohort: slice
+    arrival: Floats
     late: Mask
 
     def among(self, members: NDArray[np.intp]) -> NDArray[np.intp]:
@@ -39,5 +41,5 @@ def long_waits(log: Log, waited: TimeWaited, waits: Waits) -> list[LongWaits]:
         cohort = slice(log._earlier, int(np.searchsorted(log.arrival, log.end - limit)))
         late = ~waited.within(limit)[cohort]
         if len(late) >= FEW and late.any() and not late.all():
-            found.append(LongWaits(limit, cohort, late))
+            found.append(LongWaits(limit, cohort, log.arrival[cohort], late))
     return found

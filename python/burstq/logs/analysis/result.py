@@ -25,8 +25,8 @@ class Analysis(Figures):
     waits, working_waits, hours, sla
         How long tasks wait, by the calendar and in the working `hours`; how many meet the target.
     by_priority, by_group, slow_groups
-        Who waits: `by_group[column][label]` is like `waits`. Of over 1,000 labels in a column, the
-        rarest are pooled as "(others)".
+        Who waits: `by_group[column][label]` is like `waits`. Past a column's 1,000 commonest
+        labels, the rest are pooled as "(others)".
     rhythm, trend, backlog_history
         When: through the week, and over the whole log.
     gaps, bursts, order, starvation

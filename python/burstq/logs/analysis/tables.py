@@ -102,12 +102,13 @@ def _waits(
         [label + " *" * (label in slow and x is not overall), *(cell(x) for cell in shown.values())]
         for label, x in groups
     ]
-    notes = ["* Holds more of the long waits than chance would give it."] * bool(slow)
+    apart = ", mass closures apart" if analysis._distortion("mass_closure") else ""
+    notes = [f"* Holds more of the long waits than chance would give it{apart}."] * bool(slow)
     if column is not None and (hidden := len(analysis.by_group[column]) - len(groups)):
         notes.append(f"Smaller groups, which are in by_group and --json: {hidden:,}.")
     if column is None and (overall.open or overall.abandoned):
         notes.append(
-            "Tasks that were not served count as waiting longer than they were seen to (Kaplan-Meier)."
+            "Unserved tasks count as waiting longer than they were seen to (Kaplan-Meier)."
         )
     return Table([column or ("priority" if groups[1:] else "tasks"), *shown], rows, title, notes)
 

@@ -39,10 +39,13 @@ def closed_at_one_age(
         width, side = np.maximum(relative * ages, tick), np.maximum(_SIDE * ages, 2 * tick)
         tops = ages + width
         inside = between(ages, tops)
-        usual = (
-            (np.maximum(between(ages - side, ages), between(tops, tops + side)) + 1) * width / side
+        usual, near = (
+            (np.maximum(between(ages - x, ages), between(tops, tops + x)) + 1) * width / x
+            for x in (side, 2 * width)
         )
-        excess = np.where((inside >= fewest) & (inside >= _TIMES_DENSER * usual), inside - usual, 0)
+        # Nights gather waits into broad humps around whole days; a timer's peak has steep sides.
+        is_peak = (inside >= fewest) & (inside >= _TIMES_DENSER * usual) & (inside >= 4 * near)
+        excess = np.where(is_peak, inside - usual, 0)
         # The wider window wins only if it holds clearly more.
         if excess[i := int(excess.argmax())] > 1.25 * best[0]:
             best = excess[i], ages[i], tops[i]

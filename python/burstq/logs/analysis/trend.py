@@ -30,7 +30,7 @@ class Trend(Result):
         Periods of `width` seconds, of which the first and last may be cut short, and how many
         tasks arrived and left in each. Abandoned tasks count as leaving. None without departures.
     recent_arrivals, recent_closures
-        The same in the second half of the time from the beginning to the last arrival.
+        The same in the later half of the time up to the last arrival, in whole weeks or days.
     outrun
         Whether those arrivals exceed those closures by 5%, and by more than chance.
     direction
@@ -71,8 +71,8 @@ def trend_of(log: Log, left: Floats | None, long: LongWaits | None) -> Trend | N
     middle = (log._begin + last) / 2
     # Whole weeks begin and end at the same point of the rhythm, so it cannot tip the balance.
     for period in (WEEK, DAY) if has_calendar(log) else ():
-        if last - middle >= period:
-            middle = last - (last - middle) // period * period
+        if last - log._begin >= period:
+            middle = last - max((last - middle) // period, 1) * period
             break
 
     def recent(times: Floats) -> int:
@@ -98,8 +98,7 @@ def _direction(log: Log, long: LongWaits | None) -> dict[str, Any]:
 
     if long is None or len(long.late) < _BATCHES * _SMALLEST_BATCH:
         return {}
-    arrival = log.arrival[long.cohort]
-    if has_calendar(log) and arrival[-1] - arrival[0] < 2 * WEEK:
+    if has_calendar(log) and long.arrival[-1] - long.arrival[0] < 2 * WEEK:
         return {}  # the days of one week differ without any trend
     shares = np.array([x.mean() for x in np.array_split(long.late, _BATCHES)])
     earlier, _, later = shares.reshape(3, -1).mean(axis=1).tolist()

@@ -10,7 +10,7 @@ from burstq.logs.analysis.long_waits import LongWaits
 from burstq.logs.log import Log
 from burstq.logs.rhythm import HOURS, hour_of_week, hourly_counts, natural_period, weekly_rates
 from burstq.logs.shares import share_interval
-from burstq.logs.wall_clock import DAY, HOUR, has_calendar
+from burstq.logs.wall_clock import DAY, HOUR, WEEK, has_calendar
 from burstq.logs.wording import FEW
 from burstq.results import Result
 
@@ -39,6 +39,8 @@ class SlowTime(Result):
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Rhythm(Result):
     """The week on the log's own clock. Each array has 168 entries, from Monday 00:00 to 01:00.
+
+    Tasks of a mass closure count only as arrivals.
 
     Attributes
     ----------
@@ -81,7 +83,7 @@ def rhythm_of(
     daily = np.add.reduceat(counts, midnights)[:-1] if len(midnights) else counts[:0]
     waits = {}
     if long is not None:
-        came = hour_of_week(log, log.arrival[long.cohort])
+        came = hour_of_week(log, long.arrival)
         judged, late = (np.bincount(x, minlength=HOURS) for x in (came, came[long.late]))
         week = np.arange(HOURS)
         waits = {
@@ -89,8 +91,10 @@ def rhythm_of(
             "judged": judged,
             "late": late,
             "slow_hours": _slowest(long, came, week % 24 // BAND * BAND, judged, late),
-            "slow_weekday": _slowest(long, came, week // 24, judged, late),
         }
+        # Within one week, a slow Wednesday is just a slow day.
+        if long.arrival[-1] - long.arrival[0] >= 2 * WEEK:
+            waits["slow_weekday"] = _slowest(long, came, week // 24, judged, late)
     return Rhythm(
         arrivals=weekly_rates(log, arrival, float(arrival[-1])),
         closures=None if closed is None else weekly_rates(log, closed),

@@ -73,35 +73,25 @@ def _verdict(analysis: Figures, burstiness: float, chance: float) -> Answer:
     if excess < clear and not is_clumped:
         return Answer(Rank.ORDINARY, ["Arrivals are no burstier than chance."])
     if bursts is None or bursts.period is None:
-        headline = "Arrivals are uneven, for a few long gaps or a rate that changes."
+        headline = "Arrivals are uneven, because of a few long gaps or a rate that changes."
         return Answer(Rank.ORDINARY, [headline])
-    rhythm, (unit, kind) = analysis.rhythm, _period(bursts)
-    return Answer(
-        Rank.ORDINARY,
-        [
-            f"The {kind} rhythm explains why arrivals are uneven."
-            if rhythm is not None and (rhythm.by_hour or rhythm.by_weekday)
-            else f"Arrivals are uneven, but show no bursts beyond a {kind} rhythm and changes of volume.",
-            f"With that rhythm taken out, burstiness is {_two(bursts.burstiness)}; the same arrivals "
-            f"dealt out to other {unit}s give {_two(bursts.chance_burstiness)}.",
-        ],
-    )
+    rhythm, cause = analysis.rhythm, _rhythm_name(analysis)
+    if rhythm is None or not (rhythm.by_hour or rhythm.by_weekday):
+        headline = f"Arrivals are uneven, but no more than a {cause} or changes of volume would be."
+    elif bursts.chance_burstiness > clear:
+        headline = f"The {cause} and changes of volume explain why arrivals are uneven."
+    else:
+        headline = f"The {cause} explains why arrivals are uneven."
+    return Answer(Rank.ORDINARY, [headline, _without_rhythm(bursts)])
 
 
 def _bursty(analysis: Figures, bursts: Bursts) -> Answer:
-    is_mild = (
-        bursts.burstiness - bursts.chance_burstiness < 0.1
-        and bursts.share - bursts.chance_share < 0.1
-    )
+    excess = max(bursts.burstiness - bursts.chance_burstiness, bursts.share - bursts.chance_share)
+    is_mild = excess < 0.1
     headline = f"Arrivals are {'mildly ' * is_mild}bursty"
     words = [f"{headline}."]
     if bursts.period is not None:
-        unit, kind = _period(bursts)
-        words = [
-            f"{headline}, beyond their {kind} rhythm.",
-            f"With that rhythm taken out, burstiness is {_two(bursts.burstiness)}; the same arrivals "
-            f"dealt out to other {unit}s give {_two(bursts.chance_burstiness)}.",
-        ]
+        words = [f"{headline}, beyond any {_rhythm_name(analysis)}.", _without_rhythm(bursts)]
     if bursts.share > bursts.chance_share:
         words.append(
             f"Bursts of {BURST + 1} or more bring {percent(bursts.share)} of the tasks, against "
@@ -111,22 +101,32 @@ def _bursty(analysis: Figures, bursts: Bursts) -> Answer:
     if bursts.share_of_waiting is not None:
         matters = bursts.share_of_waiting >= 0.1
         words.append(
-            f"They explain {percent(bursts.share_of_waiting)} of the waiting: so much goes when the "
-            "same work is replayed without them."
+            f"Bursts explain {percent(bursts.share_of_waiting)} of the waiting: so much goes when "
+            "the same work is replayed without them."
         )
     elif bursts.late_interval and bursts.limit is not None:
-        others = bursts.others_late_share or 0.0
+        share, others = bursts.late_share or 0.0, bursts.others_late_share or 0.0
         matters = bursts.late_interval[0] > others
         words.append(
-            f"They are {'' if matters else 'not clearly '}associated with long waits: "
-            f"{percent(bursts.late_share or 0)} of their tasks are {not_served(analysis, bursts.limit)}, "
+            f"Bursts are {'' if matters else 'not clearly '}associated with long waits: "
+            f"{percent(share)} of their tasks are {not_served(analysis, bursts.limit)}, "
             f"against {percent(others)} of the others."
         )
     return Answer(Rank.NOTABLE if matters else Rank.ORDINARY, words)
 
 
-def _period(bursts: Bursts) -> tuple[str, str]:
-    return ("week", "weekly") if bursts.period == WEEK else ("day", "daily")
+def _rhythm_name(analysis: Figures) -> str:
+    """Days that are dealt out again keep their volumes, and so the week keeps its weekend."""
+    span = (analysis.gaps.mean or 0) * analysis.gaps.count
+    return "weekly rhythm" if span >= WEEK else "daily rhythm"
+
+
+def _without_rhythm(bursts: Bursts) -> str:
+    return (
+        f"With the rhythm taken out, burstiness is {_two(bursts.burstiness)}; the same arrivals "
+        f"dealt out to other {'weeks' if bursts.period == WEEK else 'days'} give "
+        f"{_two(bursts.chance_burstiness)}."
+    )
 
 
 def _two(value: float) -> str:

@@ -7,7 +7,7 @@ from burstq.logs.mass_closures import MassClosure
 from burstq.logs.wall_clock import DAY
 from burstq.logs.wording import counted, option, percent, shown
 
-_NEGLIGIBLE = 0.1  # of all time waited
+_NEGLIGIBLE = 0.1  # of all time waited, and of all tasks
 
 
 def about(analysis: Figures, found: Distortion) -> Answer:
@@ -15,7 +15,8 @@ def about(analysis: Figures, found: Distortion) -> Answer:
     is_handled = found.kind == "ignored_departure" or (
         found.kind == "timer_lag" and not found.waits
     )
-    if is_handled or (found.share_of_waiting or 1) < _NEGLIGIBLE:
+    size = max(found.share_of_waiting or 1, found.tasks / analysis.tasks)
+    if is_handled or size < _NEGLIGIBLE:
         return Answer(Rank.ORDINARY, words)
     return Answer(Rank.WARNING, words)
 
@@ -33,7 +34,7 @@ def _otherwise(analysis: Figures, found: Distortion, how: str) -> list[str]:
         words += f", and the p90 {say(other.p90)} instead of {say(waits.p90)}"
     held = found.share_of_waiting
     return [
-        *([f"These tasks hold {percent(held)} of all time waited."] if held else []),
+        *([f"Together they hold {percent(held)} of all time waited."] if held else []),
         words + ".",
     ]
 

@@ -17,9 +17,10 @@ def about_starvation(analysis: Figures) -> Answer | None:
         return None
     apart = "" if analysis._distortion("mass_closure") is None else ", mass closures apart"
     words = [
-        f"Some tasks starve: {found.tasks:,} of them hold {percent(found.share_of_waiting)} of all time waited{apart}.",
-        f"Each waited over {analysis._spoken(found.limit)} while at least {OVERTAKEN_BY} later tasks "
-        "were served.",
+        f"Some tasks starve: {found.tasks:,} of them hold {percent(found.share_of_waiting)} of all "
+        f"time waited{apart}.",
+        f"Each waited over {analysis._spoken(found.limit)}, while at least {OVERTAKEN_BY} later "
+        "tasks were served.",
     ]
     if found.open:
         words.append(f"Still open: {found.open:,}.")
@@ -37,11 +38,12 @@ def about_order(analysis: Figures) -> Answer | None:
         return Answer(
             Rank.ORDINARY, [*words, "The order does little to lengthen the longest waits."]
         )
+    median = f", and move the median from {say(found.median)} to {say(found.fifo_median)}"
     words.append(
-        f"The order explains {percent(saved)} of the p99 of time waited so far: taking the oldest "
-        f"task each time would cut it from {say(found.p99)} to {say(found.fifo_p99)}, and move the "
-        f"median from {say(found.median)} to {say(found.fifo_median)}. That assumes that any task "
-        "could have been done instead; the total stays the same."
+        f"The order explains {percent(saved)} of the length of the longest waits: taking the "
+        f"oldest task each time would cut the p99 of time waited from {say(found.p99)} to "
+        f"{say(found.fifo_p99)}{median * (say(found.median) != say(found.fifo_median))}. That "
+        "assumes that any task could have been done instead; the total stays the same."
     )
     return Answer(Rank.NOTABLE if saved >= _MUCH else Rank.ORDINARY, words)
 

@@ -28,14 +28,15 @@ def about_backlog(analysis: Figures) -> Answer | None:
         headline = f"The backlog peaked at {backlog.peak:,} and ended at {backlog.final:,}."
     words = [headline]
     if trend is not None and trend.recent_arrivals >= FEW and has_both:
-        verdict = (
-            "Arrivals outrun closures" if outrun or grows else "Closures keep up with arrivals"
-        )
-        if (outrun or grows) and trend.recent_arrivals <= (trend.recent_closures or 0):
-            verdict = "Lately closures have kept up"
+        came, left = trend.recent_arrivals, trend.recent_closures or 0
+        verdict = "In"
+        if grows and came > left:
+            verdict = "Arrivals outrun closures: in"
+        elif not grows and not outrun and not analysis._distortion("mass_closure"):
+            verdict = "Closures keep up with arrivals: in"
+        span = say(trend._recent).removeprefix("1 ")
         words.append(
-            f"{verdict}: in the {say(trend._recent)} up to the last arrival, "
-            f"{trend.recent_arrivals:,} tasks came and {trend.recent_closures:,} left."
+            f"{verdict} the {span} up to the last arrival, {came:,} tasks came and {left:,} left."
         )
     peak = analysis._moment(backlog.peak_time)
     when = f"after {say(backlog.peak_time)}" if peak is None else f"on {peak.date()}"
@@ -43,7 +44,7 @@ def about_backlog(analysis: Figures) -> Answer | None:
         f"The backlog averaged {rounded(backlog.mean)}, was largest {when}, "
         f"and was empty {percent(backlog.empty_share)} of the time."
     )
-    if (grows or outrun) and has_both and not analysis._earlier and analysis._start is not None:
+    if grows and not analysis._earlier and analysis._start is not None:
         words.append(
             "The log starts with no backlog. If older tasks were left out of it, so were their "
             f"closures: export them too, and pass {option('since')}."
@@ -63,11 +64,12 @@ def about_trend(analysis: Figures) -> Answer | None:
     if trend is None or trend.direction is None or trend.limit is None:
         return None
     words = [
-        "Waits show no steady trend."
+        "Waits show no clear trend."
         if trend.direction == "steady"
         else f"Waits are getting {trend.direction}.",
         f"Of the first third of the tasks, {percent(trend.earlier_share or 0)} were "
-        f"{not_served(analysis, trend.limit)}; of the last third, {percent(trend.later_share or 0)}.",
+        f"{not_served(analysis, trend.limit)}; "
+        f"of the last third, {percent(trend.later_share or 0)}.",
     ]
     if trend.direction == "steady":
         return Answer(Rank.ORDINARY, words)
@@ -96,7 +98,8 @@ def about_rhythm(analysis: Figures) -> Answer | None:
     words = [f"Long waits are most common among tasks that arrive {slow[0][0]}."]
     words += [
         f"Of those that arrive {when}, {percent(x.share)} are {not_served(analysis, rhythm.limit)} "
-        f"(95% interval {percent_range(x.interval)}), against {percent(x.others_share)} of the rest."
+        f"(95% interval {percent_range(x.interval)}), "
+        f"against {percent(x.others_share)} of the rest."
         for when, x in slow
     ]
     return Answer(Rank.NOTABLE, [*words, *pattern, *clock])
@@ -112,8 +115,9 @@ def _pattern(rhythm: Rhythm) -> list[str]:
         length = next(n for n in range(1, 25) if (total[n : n + 24] - total[:24]).max() >= _MOST)
         first = int(np.argmax(shares := total[length : length + 24] - total[:24]))
         words.append(
-            f"Between {first:02}:00 and {(first + length - 1) % 24 + 1:02}:00 come "
-            f"{percent(min(round(shares[first], 9), 1))} of them, and the busiest hour begins at {by_hour.argmax():02}:00."
+            f"{percent(round(shares[first], 9))} of arrivals come between {first:02}:00 and "
+            f"{(first + length - 1) % 24 + 1:02}:00, and the busiest hour begins at "
+            f"{by_hour.argmax():02}:00."
         )
     if rhythm.by_weekday:
         most, least = int(by_day.argmax()), int(by_day.argmin())

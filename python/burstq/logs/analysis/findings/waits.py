@@ -38,13 +38,15 @@ def about_waits(analysis: Figures) -> Answer | None:
         rare = "" if waits.p99 is None else f", and 99 in 100 at most {say(waits.p99)}"
         words.append(f"Nine in ten wait at most {say(waits.p90)}{rare}.")
     if (working := analysis.working_waits) is not None:
-        words.append(
-            f"In working hours the median is {_working(working.median)} and the p90 {_working(working.p90)}."
+        median, p90 = (
+            "unknown" if x is None else in_hours(x) for x in (working.median, working.p90)
         )
+        words.append(f"In working hours the median is {median}, and the p90 {p90}.")
     if waits.abandoned:
         words.append(
             f"{waits.abandoned:,} gave up ({tenths(waits.abandoned / waits._tasks)}), and count as "
-            f"needing longer than they stayed. The mean time that all spent waiting is {say(waits.mean)}."
+            f"needing longer than they stayed. "
+            f"The mean time that all spent waiting is {say(waits.mean)}."
         )
     if waits.open:
         share = percent(waits.open / waits._tasks)
@@ -53,10 +55,10 @@ def about_waits(analysis: Figures) -> Answer | None:
             words.append(f"Without them the median would seem to be {say(waits.executed_median)}.")
     if analysis._earlier:
         words.append(
-            f"Of those that had arrived before observation began ({analysis._earlier:,}), only the "
-            "waiting since then counts."
+            f"Tasks from before observation began ({analysis._earlier:,}) count from the age "
+            "that they had then."
         )
-    return Answer(Rank.WAITS, words)
+    return Answer(Rank.WAITS, [*words, *_by_priority(analysis)])
 
 
 def _median(analysis: Figures, waits: Waits) -> str:
@@ -69,8 +71,19 @@ def _median(analysis: Figures, waits: Waits) -> str:
     return f"Half of the tasks wait {analysis._spoken(waits.median)} or more."
 
 
-def _working(seconds: float | None) -> str:
-    return "not reached" if seconds is None else in_hours(seconds)
+def _by_priority(analysis: Figures) -> list[str]:
+    groups = sorted(
+        (x._times[-1] if x.median is None else x.median, median_text(analysis, x), label)
+        for label, x in analysis.by_priority.items()
+        if x._tasks >= FEW and x.executed
+    )
+    if not groups or groups[0][1] == groups[-1][1]:
+        return []
+    low, high = (
+        f"{median} ({'no priority' if label == NO_LABEL else label})"
+        for _, median, label in (groups[0], groups[-1])
+    )
+    return [f"By priority, the median runs from {low} to {high}."]
 
 
 def about_target(analysis: Figures) -> Answer | None:
@@ -103,8 +116,10 @@ def about_target(analysis: Figures) -> Answer | None:
         if x.sla and x.sla.share is not None and x.sla.met + x.sla.missed >= FEW
     )
     if len(shares) > 1:
-        low, high = (f"{tenths(share)} ({label})" for share, label in (shares[0], shares[-1]))
-        words.append(f"By priority it runs from {low} to {high}.")
+        low, high = (
+            f"{tenths(share)} (priority {label})" for share, label in (shares[0], shares[-1])
+        )
+        words.append(f"It runs from {low} to {high}.")
     return Answer(Rank.WAITS, words)
 
 
@@ -115,35 +130,33 @@ def about_groups(analysis: Figures) -> Answer | None:
     ]
     if not columns or analysis.waits is None or not analysis.waits.executed:
         return None
+    apart = ["Mass closures are left out."] if analysis._distortion("mass_closure") else []
     if not analysis.slow_groups:
+        compared = f"Tasks were compared by {' and '.join(columns)}, allowing for chance."
+        small = f"Groups of under {FEW} tasks were not judged."
         return Answer(
-            Rank.ORDINARY,
-            [
-                "No group stands out for long waits.",
-                f"Tasks were compared by {' and '.join(dict.fromkeys(columns))}, allowing for chance. "
-                f"Groups of under {FEW} tasks were not judged.",
-            ],
+            Rank.ORDINARY, ["No group stands out for long waits.", compared, small, *apart]
         )
     first, *others = analysis.slow_groups
-    by_label = analysis.by_priority if first.column is None else analysis.by_group[first.column]
     words = [
         f"Long waits are concentrated in {_group(first)}: {percent(first.share_of_tasks)} of the "
-        f"tasks, and {percent(first.share_of_long_waits)} of those {not_served(analysis, first.limit)}.",
-        f"Of its tasks, {percent(first.share)} wait that long (95% interval "
+        f"tasks, but {percent(first.share_of_long_waits)} of those "
+        f"{not_served(analysis, first.limit)}.",
+        f"That happens to {percent(first.share)} of its tasks (95% interval "
         f"{percent_range(first.interval)}), against {percent(first.others_share)} of the others.",
-        f"Its median wait is {median_text(analysis, by_label[first.label])}, and it holds "
+        f"Its median wait is {median_text(analysis, first._waits)}, and it holds "
         f"{percent(first.share_of_waiting)} of all time waited.",
+        *apart,
     ]
-    if first._mass_closed > 0.5:
-        words.append(f"A mass closure ended {percent(first._mass_closed)} of its long waits.")
     if others:
         named = "; ".join(
-            f"{_group(x)} ({percent(x.share)} {not_served(analysis, x.limit)}, against {percent(x.others_share)})"
+            f"{_group(x)} ({percent(x.share)} {not_served(analysis, x.limit)}, "
+            f"against {percent(x.others_share)})"
             for x in others[:_NAMED_GROUPS]
         )
         more = f"; and {len(others) - _NAMED_GROUPS} more" * (len(others) > _NAMED_GROUPS)
         words.append(f"Also slow: {named}{more}.")
-    words.append("The group is associated with long waits; its tasks may simply be harder.")
+    words.append("A group is associated with long waits, and need not be their cause.")
     return Answer(Rank.NOTABLE, words)
 
 
