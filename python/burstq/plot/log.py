@@ -14,7 +14,7 @@ from burstq.logs.analysis import Analysis
 from burstq.logs.replay import Replay
 from burstq.logs.waits import Waits
 from burstq.logs.wording import FEW, exactly
-from burstq.plot.log_axes import along_the_log, checked, empty, over_lengths, positive
+from burstq.plot.log_axes import along_the_log, checked, empty, in_percent, over_lengths, positive
 from burstq.plot.style import COLOURS, MARKERS, prepared
 
 _DASHES = ("-", "--", "-.")
@@ -109,6 +109,8 @@ def observed_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
     }
     for i, (label, group) in enumerate(shown.items()):
         curves.append((group, label, COLOURS[i % len(COLOURS)], "-" if i < len(COLOURS) else ":"))
+    if (closure := analysis._distortion("mass_closure")) and closure.waits:
+        curves.append((closure.waits, "without mass closures", "black", "--"))
     _survival(ax, curves, analysis._in_steps)
     limit = analysis.sla and analysis.sla.limit
     if (
@@ -225,4 +227,5 @@ def _survival(ax: Axes, curves: list[tuple[Waits, str, str, str]], in_steps: boo
     else:
         ax.set_ylim(0, 1.03)
     ax.set_ylabel("share of tasks that wait longer")
+    in_percent(ax)
     return over_lengths(ax, "wait", in_steps)

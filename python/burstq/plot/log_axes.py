@@ -5,7 +5,7 @@ from datetime import UTC, timedelta
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import NullFormatter, NullLocator
 
 from burstq._base.checks import Floats, instance
 from burstq.logs.analysis import Analysis
@@ -24,8 +24,17 @@ _BETWEEN = {
 }
 
 
+_FINEST = {float(n): f"{n} s" for n in (2, 5, 30)} | {60.0 * n: f"{n} min" for n in (2, 5, 30)}
+_FINEST |= {3600.0 * n: f"{n} h" for n in (2, 12)} | {_DAY * n: f"{n} days" for n in (2, 14)}
+_FINEST |= {_YEAR / 2: "6 months", 2 * _YEAR: "2 years", 5 * _YEAR: "5 years"}
+
+
 def checked(analysis: Analysis) -> Analysis:
     return instance("analysis", analysis, Analysis, "the result of analyze")
+
+
+def in_percent(ax: Axes) -> None:
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.10g}%")
 
 
 def positive(values: Floats) -> Floats:
@@ -64,13 +73,17 @@ def over_lengths(ax: Axes, label: str, in_steps: bool) -> Axes:
 def mark_lengths(ax: Axes, label: str, in_steps: bool) -> Axes:
     """Mark a logarithmic x axis in everyday units, where it is long enough."""
     low, high = ax.get_xlim()
-    names = _LANDMARKS | (_BETWEEN if high < 1000 * low else {})
+    names = (
+        _LANDMARKS | (_BETWEEN if high < 1e4 * low else {}) | (_FINEST if high < 100 * low else {})
+    )
     ticks: list[float] = []
     for tick in sorted(names):
         if low <= tick <= high and (not ticks or tick / ticks[-1] > (high / low) ** (1 / 7)):
             ticks.append(tick)
     if in_steps or len(ticks) < 2:
         ax.set_xlabel(f"{label} ({'steps' if in_steps else 'seconds'})")
+        if high > 4 * low:  # where Matplotlib's labels of minor ticks would overlap
+            ax.xaxis.set_minor_formatter(NullFormatter())
     else:
         ax.set_xticks(ticks, [names[tick] for tick in ticks])
         ax.xaxis.set_minor_locator(NullLocator())

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from burstq._base.checks import Floats, choice
 from burstq._base.text import plot_text
@@ -12,7 +11,7 @@ from burstq.logs.analysis.tables import shown_groups
 from burstq.logs.analysis.week import Rhythm
 from burstq.logs.wall_clock import WEEKDAYS
 from burstq.logs.wording import FEW, exactly
-from burstq.plot.log_axes import along_the_log, checked, empty, mark_lengths
+from burstq.plot.log_axes import along_the_log, checked, empty, in_percent, mark_lengths
 from burstq.plot.style import COLOURS, prepared
 
 _LONGEST_LABEL = 22
@@ -100,7 +99,7 @@ def long_waits_by_hour(analysis: Analysis, ax: Axes | None = None) -> Axes:
     starts = np.arange(0, 168, hours)[shown]
     ax.bar(starts + hours / 2, late[shown] / judged[shown], 0.85 * hours, color=COLOURS[0])
     ax.axhline(late.sum() / judged.sum(), color=COLOURS[-1], linestyle="--", linewidth=1)
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    in_percent(ax)
     ax.set(xlabel="time of arrival", ylabel=f"share {not_served(analysis, rhythm.limit or 0)}")
     return _over_the_week(ax)
 

@@ -31,6 +31,13 @@ _CAPTIONS = {
 }
 
 
+_WITH_MASS_CLOSURE = {
+    plot.group_waits: " The waits include mass closures; the colours leave them out.",
+    plot.weekly_rhythm: " Mass closures are left out.",
+    plot.long_waits_by_hour: " Mass closures are left out.",
+}
+
+
 def sections_of(analysis: Analysis) -> list[Section]:
     findings = analysis.findings
 
@@ -38,7 +45,12 @@ def sections_of(analysis: Analysis) -> list[Section]:
         return [finding for finding in findings if finding.topic in topics]
 
     def charts(applies: object, *figures: Any, **options: object) -> list[Chart]:
-        return [Chart(partial(x, analysis, **options), _CAPTIONS[x]) for x in figures if applies]
+        captions = dict(_CAPTIONS)
+        for figure, more in (
+            _WITH_MASS_CLOSURE.items() if analysis._distortion("mass_closure") else ()
+        ):
+            captions[figure] += more
+        return [Chart(partial(x, analysis, **options), captions[x]) for x in figures if applies]
 
     waits, check = analysis.waits, analysis.model_check
     by_group = charts(analysis.by_priority, plot.group_waits)

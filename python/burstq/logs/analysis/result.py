@@ -55,7 +55,7 @@ class Analysis(Figures):
 
     @property
     def findings(self) -> list[Finding]:
-        """In plain words, the most important first: each has a `topic`, a `headline` and a `detail`."""
+        """In words, the most important first: each has a `topic`, `headline` and `detail`."""
         return findings_of(self)
 
     def to_dict(self) -> dict[str, Any]:

@@ -80,10 +80,10 @@ def _by_priority(analysis: Figures) -> list[str]:
     if not groups or groups[0][1] == groups[-1][1]:
         return []
     low, high = (
-        f"{median} ({'no priority' if label == NO_LABEL else label})"
+        f"{median} ({'no priority' if label == NO_LABEL else 'priority ' + label})"
         for _, median, label in (groups[0], groups[-1])
     )
-    return [f"By priority, the median runs from {low} to {high}."]
+    return [f"The median runs from {low} to {high}."]
 
 
 def about_target(analysis: Figures) -> Answer | None:
