@@ -2,21 +2,23 @@
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._base.checks import choice, flag, points, real, refusal, whole
-from burstq.laws.counts import CountLaw, as_count_law
-from burstq.laws.frozen import is_frozen
+from burstq._base.checks import points, real, refusal
+from burstq.laws.counts import CountLaw
 from burstq.laws.reals import RealLaw, as_real_law
+from burstq.models.arguments import Arrivals, Priorities, Times, as_arrivals, gap_law, time_law
+from burstq.models.classes import TaskClass
 from burstq.models.model import Model
+from burstq.models.queue_options import QueueOptions
+from burstq.processes import Schedule, Trace
+from burstq.processes.schedule import as_rate
 from burstq.values import Value
-
-DISCIPLINES = ("fifo", "lifo", "random", "priority", "edf", "sjf")
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,8 +48,8 @@ class Power(Value):
 
 
 @dataclass(frozen=True, repr=False)
-class ContinuousQueue(Model):
-    """The G/G/c queue: tasks arrive one by one, wait, and are executed by one of `servers`.
+class ContinuousQueue(QueueOptions):
+    """The G/G/c queue: tasks arrive, wait, and are executed by one of `servers`.
 
     A task's wait lasts until its service first starts. Among equals, the earlier arrival goes
     first. Deadlines follow Blanchard & Hongler, "Human activity modeling and Barabasi's queueing
@@ -55,26 +57,38 @@ class ContinuousQueue(Model):
 
     Parameters
     ----------
-    interarrival, service
-        Real laws of the time between two arrivals, and of the time that a task takes.
+    interarrival
+        The real law of the time between two arrivals, or a `PoissonProcess`, `MMPP` or `Hawkes`.
+        Here and below, a `Trace` can stand in for any law.
+    service
+        The real law of the time that a task takes. Leave it out if every class has its own.
     discipline
-        Who goes first: "fifo", "lifo", "random", "priority" (the highest), "edf" (the earliest
-        deadline) or "sjf" (the shortest service time; with preemption, the shortest remainder).
+        Who goes first: "fifo" (FCFS), "lifo" (LCFS), "random", "priority" (the highest), "edf"
+        (the earliest deadline) or "sjf" (the shortest service time; with preemption the shortest
+        remainder, SRPT). Under "ps", processor sharing, all tasks share the servers equally, and
+        none gets more than one.
     priority
         The law of a task's priority: a real law, or a count law for classes. Under disciplines
         other than "priority" it only labels the results.
     deadline
         The law of the time from a task's arrival until it is due. Late tasks stay.
     patience
-        The law of the longest wait that a task accepts. It abandons the queue if its service has
-        not started by then.
+        The law of the longest wait that a task accepts. It abandons the queue (reneges) if its
+        service has not started by then.
     aging
         Under "priority", a task ranks by priority + aging * (time since its arrival).
     preemptive
         Whether an arrival displaces a task in service that it outranks, if no server is free.
         The displaced task later resumes where it stopped.
     servers
-        How many tasks can be in service at once.
+        A whole number, `math.inf` or a `Schedule`, which may fall to 0. A task starts only while
+        fewer than this many are in service, and a task under way is finished.
+    capacity
+        The most tasks present, those in service included. A task that finds no room is lost.
+    batch
+        The count law of the tasks that each arrival brings. They enter one by one.
+    classes
+        A list of `TaskClass`, for tasks of several kinds.
 
     Examples
     --------
@@ -82,39 +96,23 @@ class ContinuousQueue(Model):
     ContinuousQueue(interarrival=Exponential(rate=0.9), service=Deterministic(value=1.0), servers=2)
     """
 
-    interarrival: RealLaw
-    service: RealLaw
+    interarrival: Arrivals
+    service: Times | None = None
     _: KW_ONLY
     discipline: str = "fifo"
-    priority: RealLaw | CountLaw | None = None
-    deadline: RealLaw | None = None
-    patience: RealLaw | None = None
+    priority: Priorities | None = None
+    deadline: Times | None = None
+    patience: Times | None = None
     aging: float = 0.0
     preemptive: bool = False
-    servers: int = 1
+    servers: float | Schedule = 1
+    capacity: int | None = None
+    batch: CountLaw | Trace | None = None
+    classes: tuple[TaskClass, ...] | None = None
 
     def __post_init__(self) -> None:
-        self._set(
-            interarrival=_interarrival(self.interarrival),
-            service=_times("service", self.service),
-            discipline=choice("discipline", self.discipline, DISCIPLINES),
-            priority=None if self.priority is None else _priority(self.priority),
-            deadline=None if self.deadline is None else _times("deadline", self.deadline),
-            patience=None if self.patience is None else _times("patience", self.patience),
-            aging=real("aging", self.aging, at_least=0),
-            preemptive=flag("preemptive", self.preemptive),
-            servers=whole("servers", self.servers, at_least=1),
-        )
-        under = f"under discipline={self.discipline!r}"
-        if self.discipline == "edf" and self.deadline is None:
-            raise ValueError(refusal("deadline", f"a law {under}", None))
-        if self.discipline == "priority" and self.priority is None:
-            raise ValueError(refusal("priority", f"a law {under}", None))
-        if self.aging and self.discipline != "priority":
-            raise ValueError(refusal("aging", f"0 {under}, which ignores priorities", self.aging))
-        if self.preemptive and self.discipline in ("fifo", "random"):
-            allowed = f"False {under}, where no arrival outranks a task in service"
-            raise ValueError(refusal("preemptive", allowed, True))
+        self._set(interarrival=as_arrivals("interarrival", self.interarrival))
+        self._check_options()
 
 
 @dataclass(frozen=True, repr=False)
@@ -148,8 +146,8 @@ class ControlledQueue(Model):
 
     def __post_init__(self) -> None:
         self._set(
-            interarrival=_interarrival(self.interarrival),
-            service=_times("service", self.service),
+            interarrival=gap_law("interarrival", self.interarrival),
+            service=time_law("service", self.service),
             phi=_rate_function("phi", self.phi, 0.0, "durations"),
         )
         for name in ("interarrival", "service"):
@@ -170,7 +168,7 @@ class AgingPopulation(Model):
     Parameters
     ----------
     inflow_rate
-        The rate of the Poisson stream of new tasks.
+        The rate of the Poisson stream of new tasks: a number or a `Schedule`.
     initial_priority
         The real law of a new task's priority.
     aging, hazard
@@ -182,7 +180,7 @@ class AgingPopulation(Model):
     Power(scale=1.0, exponent=0.0)
     """
 
-    inflow_rate: float
+    inflow_rate: float | Schedule
     initial_priority: RealLaw
     aging: Callable[[Any], Any]
     hazard: Callable[[Any], Any]
@@ -191,31 +189,16 @@ class AgingPopulation(Model):
         law = as_real_law("initial_priority", self.initial_priority)
         lowest = law._support()[0]
         self._set(
-            inflow_rate=real("inflow_rate", self.inflow_rate, above=0),
+            inflow_rate=as_rate("inflow_rate", self.inflow_rate),
             initial_priority=law,
             aging=_rate_function("aging", self.aging, lowest, "initial priorities"),
             hazard=_rate_function("hazard", self.hazard, lowest, "initial priorities"),
         )
 
-
-def _times(name: str, value: object) -> RealLaw:
-    law = as_real_law(name, value)
-    if law._support()[0] < 0:
-        raise ValueError(refusal(name, "a law that never gives a negative time", law))
-    return law
-
-
-def _interarrival(value: object) -> RealLaw:
-    law = _times("interarrival", value)
-    if law._support()[1] == 0:
-        raise ValueError(refusal("interarrival", "a law whose times are not all zero", law))
-    return law
-
-
-def _priority(value: object) -> RealLaw | CountLaw:
-    if isinstance(value, CountLaw) or is_frozen(value, "rv_discrete"):
-        return as_count_law("priority", value)
-    return as_real_law("priority", value)
+    def _features(self) -> Iterator[str]:
+        yield from super()._features()
+        if isinstance(self.inflow_rate, Schedule):
+            yield "Schedule"
 
 
 def _rate_function(name: str, value: object, lowest: float, domain: str) -> Callable[[Any], Any]:
