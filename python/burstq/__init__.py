@@ -24,10 +24,13 @@ _NAMES_IN = {
     "histogram": "LogHistogram",
     "laws.counts": "Batches Bernoulli Counts Poisson Zeta",
     "laws.reals": "Deterministic Empirical Exponential Gamma Lognormal Pareto Uniform Weibull",
+    "models.classes": "TaskClass",
     "models.continuous": "AgingPopulation ContinuousQueue ControlledQueue Power",
     "models.discrete": "BurstyQueue DiscreteQueue",
     "models.fixed": "BakSneppen FixedQueue",
     "models.model": "Model",
+    "models.network": "Network Station",
+    "processes": "MMPP Hawkes PoissonProcess Schedule Trace",
     "report": "write_report",
     "simulation": "Run load simulate",
     "sweeps": "Sweep SweepError sweep",
@@ -65,6 +68,7 @@ if _typing.TYPE_CHECKING:
     from burstq.logs.analysis import Analysis as Analysis, analyze as analyze
     from burstq.logs.reading import Log as Log, read_log as read_log
     from burstq.logs.replay import Replay as Replay, replay as replay
+    from burstq.models.classes import TaskClass as TaskClass
     from burstq.models.continuous import (
         AgingPopulation as AgingPopulation,
         ContinuousQueue as ContinuousQueue,
@@ -74,6 +78,14 @@ if _typing.TYPE_CHECKING:
     from burstq.models.discrete import BurstyQueue as BurstyQueue, DiscreteQueue as DiscreteQueue
     from burstq.models.fixed import BakSneppen as BakSneppen, FixedQueue as FixedQueue
     from burstq.models.model import Model as Model
+    from burstq.models.network import Network as Network, Station as Station
+    from burstq.processes import (
+        MMPP as MMPP,
+        Hawkes as Hawkes,
+        PoissonProcess as PoissonProcess,
+        Schedule as Schedule,
+        Trace as Trace,
+    )
     from burstq.report import write_report as write_report
     from burstq.simulation import Run as Run, load as load, simulate as simulate
     from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, sweep as sweep
