@@ -22,13 +22,19 @@ from burstq.comparison.exact import main_quantity, where_known
 from burstq.histogram import NAMED_QUANTILES
 from burstq.laws.distribution import CountDistribution, Distribution
 from burstq.models.model import Model
+from burstq.models.queue_options import QueueOptions
 from burstq.values import to_data
 
 # Each quantity's arguments, and the flags that give them.
-_ARGUMENTS = {
-    "waiting-time": {"priority": "--at-priority"},
-    "queue-length": {"above": "--above"},
-    "busy-period": {},
+_STATION = {"station": "--station"}
+_PART = {"task_class": "--task-class", **_STATION}
+_ARGUMENTS: dict[str, dict[str, str]] = {
+    "waiting-time": {"priority": "--at-priority", **_PART},
+    "queue-length": {"above": "--above", **_PART},
+    "sojourn-time": {"priority": "--at-priority", **_PART},
+    "number-waiting": _STATION,
+    "busy-period": _STATION,
+    "servers-needed": {"within": "--within", "share": "--share", "task_class": "--task-class"},
     "first-passage": {"start": "--start", "above": "--above"},
     "lead-time": {"queue_length": "--queue-length"},
     "population-density": {"time": "--time"},
@@ -60,13 +66,30 @@ def _theory(
     time: Annotated[
         float | None, typer.Option(metavar="T", help="The population's density then.")
     ] = None,
+    task_class: Annotated[
+        str | None, typer.Option(metavar="NAME", help="This class of tasks only.")
+    ] = None,
+    station: Annotated[
+        str | None, typer.Option(metavar="NAME", help="This station of a network only.")
+    ] = None,
+    within: Annotated[
+        float | None, typer.Option(metavar="T", help="Find the servers that start tasks within T.")
+    ] = None,
+    share: Annotated[
+        float | None, typer.Option(metavar="P", help="The share that must start --within that.")
+    ] = None,
     plot: PlotFile = None,
     json: Json = False,
 ) -> None:
-    given = {"priority": at_priority, "above": above, "start": start}
-    given |= {"queue_length": queue_length, "time": time}
+    given: dict[str, Any] = {"priority": at_priority, "above": above, "start": start}
+    given |= {"queue_length": queue_length, "time": time, "within": within, "share": share}
+    given |= {"task_class": task_class, "station": station}
     arguments = {name: value for name, value in given.items() if value is not None}
     quantity = _checked_quantity(model, quantity, arguments)
+    if quantity == "servers-needed":
+        if at is not None or plot is not None:
+            raise ValueError("--at and --plot do not apply to --quantity servers-needed")
+        return _print_servers(model, arguments, json)
     if plot is not None:
         from burstq.plot.style import check_figure_path
 
@@ -78,13 +101,28 @@ def _theory(
         else points("--at", alternatives("--at", at)).ravel()
     )
     columns = {name: where_known(function, x) for name, function in _functions(result).items()}
-    facts = _facts(model, quantity, result)
+    part = {name: arguments[name] for name in _PART if name in arguments}
+    facts = _facts(model, quantity, result, part)
+    title = f"{model!r}: exact {quantity.replace('-', ' ')}"
+    title += "".join(f", {name.removeprefix('task_')} {x!r}" for name, x in part.items())
     if json:
-        print_json({"model": to_data(model), "quantity": quantity, **facts, "at": x, **columns})
+        print_json(
+            {"model": to_data(model), "quantity": quantity, **part, **facts, "at": x, **columns}
+        )
     else:
-        print(_table(f"{model!r}: exact {quantity.replace('-', ' ')}", x, columns, facts))
+        print(_table(title, x, columns, facts))
     if plot is not None:
         _draw(model, quantity, result, x, plot)
+
+
+def _print_servers(model: Any, arguments: dict[str, Any], json: bool) -> None:
+    servers = burstq.theory.servers_needed(model, **arguments)
+    if json:
+        asked = {"model": to_data(model), "quantity": "servers-needed", **arguments}
+        print_json({**asked, "servers": servers})
+    else:
+        goal = f"{arguments['share'] * 100:.6g}% of the tasks within {arguments['within']:.6g}"
+        print(f"Servers needed to start {goal}: {servers}")
 
 
 def _checked_quantity(model: Model, quantity: str | None, arguments: dict[str, Any]) -> str:
@@ -98,6 +136,8 @@ def _checked_quantity(model: Model, quantity: str | None, arguments: dict[str, A
             raise ValueError(f"{flags[name]} does not apply to --quantity {quantity}")
     if quantity == "lead-time" and not arguments:
         raise ValueError("--quantity lead-time needs --queue-length, and a continuous queue")
+    if quantity == "servers-needed" and not {"within", "share"} <= arguments.keys():
+        raise ValueError("--quantity servers-needed needs both --within and --share")
     return quantity
 
 
@@ -117,13 +157,20 @@ def _default_points(model: Any, result: Any) -> Floats:
     return np.unique([float(f"{x:.2g}") for x in quantiles[np.isfinite(quantiles)]] or [0.0])
 
 
-def _facts(model: Any, quantity: str, result: Any) -> dict[str, Any]:
+def _facts(model: Any, quantity: str, result: Any, part: dict[str, str]) -> dict[str, Any]:
     theory = burstq.theory
     questions: dict[str, Callable[[], Any]] = {"total": lambda: result.total()}
     if isinstance(result, Distribution):
         questions = {"mean": result.mean}
         questions |= {name: partial(result.quantile, q) for name, q in NAMED_QUANTILES.items()}
-    if quantity == main_quantity(model).replace("_", "-"):
+    if "station" in _ARGUMENTS[quantity]:
+        if isinstance(model, QueueOptions) and model.capacity:
+            questions["blocked_share"] = partial(theory.blocked_share, model, **part)
+        if isinstance(model, QueueOptions) and model._has("patience"):
+            questions["abandoned_share"] = partial(theory.abandoned_share, model, **part)
+        if "task_class" not in part:
+            questions["utilization"] = partial(theory.utilization, model, **part)
+    if quantity == main_quantity(model).replace("_", "-") and not part:
         questions["tail"] = lambda: dataclasses.asdict(theory.tail(model))
         questions["threshold"] = lambda: theory.threshold(model)
     if quantity == "lead-time":

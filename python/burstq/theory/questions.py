@@ -3,14 +3,21 @@
 from burstq._base.checks import real, whole
 from burstq.models.model import Model
 from burstq.theory.results import CountResult, Result
-from burstq.theory.solution import Tail, solve
+from burstq.theory.solution import Tail, solve, solve_for
 
 
-def waiting_time(model: Model, *, priority: float | None = None) -> Result:
+def waiting_time(
+    model: Model,
+    *,
+    priority: float | None = None,
+    task_class: str | None = None,
+    station: str | None = None,
+) -> Result:
     """The exact stationary law of the wait, of all executed tasks or of those with one priority.
 
     The result has `pmf` (in steps) or `pdf`, and `cdf`, `sf`, `quantile`, `mean` and `var`. In some
     models only the mean is known. What is unknown or inaccurate raises `NoTheoryError`.
+    `task_class` names one of a queue's `classes`, and `station` one of a network's stations.
 
     - `DiscreteQueue`: at priority x the generating function is A (1 - F) L'(y) / ((1 - s) n L(y)),
       with L that of the arrivals, n their mean, A = mu - n (1 - x), F that of `first_passage` and
@@ -21,6 +28,7 @@ def waiting_time(model: Model, *, priority: float | None = None) -> Result:
     - `ContinuousQueue`: the time until service first starts, with an atom `cdf(0)` that `pdf`
       leaves out. In M/G/1 under "fifo" its transform is Pollaczek and Khinchine's,
       (1 - load) s / (s - lam + lam B(s)), with B that of the service.
+    - `Network`: the mean of a task's waits at all its visits together.
     - `AgingPopulation`: P(wait > t) = exp(-the hazard met by age t); `priority` is the initial one.
 
     Examples
@@ -29,13 +37,17 @@ def waiting_time(model: Model, *, priority: float | None = None) -> Result:
     >>> f"{bq.theory.waiting_time(model).sf(10**9):.4g}"
     '2.961e-05'
     """
-    return solve(model).waiting_time(None if priority is None else real("priority", priority))
+    solution = solve_for(model, task_class, station)
+    return solution.waiting_time(None if priority is None else real("priority", priority))
 
 
-def queue_length(model: Model, *, above: float = 0.0) -> CountResult:
+def queue_length(
+    model: Model, *, above: float = 0.0, task_class: str | None = None, station: str | None = None
+) -> CountResult:
     """The exact stationary law of the number of tasks whose priority exceeds `above`.
 
-    The default counts every task, even those of priority 0 or less.
+    The default counts every task, even those of priority 0 or less. `task_class` and `station` are
+    as in `waiting_time`.
 
     - `DiscreteQueue`: read at the end of a step. In the terms of `waiting_time`, its generating
       function is A (z - 1) / (z - (mu + (1 - mu) z) L(above + (1 - above) z)), eq. 8 of Kim,
@@ -50,10 +62,10 @@ def queue_length(model: Model, *, above: float = 0.0) -> CountResult:
     >>> round(bq.theory.queue_length(model, above=0.75).pmf(0), 6)
     0.996862
     """
-    return solve(model).queue_length(real("above", above))
+    return solve_for(model, task_class, station).queue_length(real("above", above))
 
 
-def busy_period(model: Model) -> Result:
+def busy_period(model: Model, *, station: str | None = None) -> Result:
     """The exact law of the time from one empty queue to the next.
 
     - `DiscreteQueue`: at least 2 steps. Under overload it may be infinite, as in `first_passage`.
@@ -70,7 +82,7 @@ def busy_period(model: Model) -> Result:
     >>> round(bq.theory.busy_period(model).mean(), 6)
     5.0
     """
-    return solve(model).busy_period()
+    return solve_for(model, station=station).busy_period()
 
 
 def first_passage(model: Model, *, start: int = 1, above: float = 0.0) -> CountResult:

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from functools import singledispatch
+from functools import cached_property, singledispatch
 from typing import ClassVar
 
 from burstq._base.checks import refusal
 from burstq._base.errors import NoTheoryError
 from burstq.models.model import Model
 from burstq.theory.results import CountResult, Result
+
+_CONTINUOUS_ONLY = "it is defined for a ContinuousQueue or a Network"
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,37 @@ class Solution:
         if options := model._options_beyond(self.handles):
             raise self.unknown("any result", f"none allows for {' or '.join(options)}")
 
+    @cached_property
+    def subject(self) -> str:
+        """What results and refusals are said to be of."""
+        return repr(self._model)
+
+    def of_class(self, name: str) -> "Solution":
+        raise ValueError(refusal("task_class", "None for a model without classes", name))
+
+    def at_station(self, name: str) -> "Solution":
+        raise ValueError(refusal("station", "None for a model that is no Network", name))
+
     def waiting_time(self, priority: float | None) -> Result:
         raise self.unknown("the waiting time")
 
     def queue_length(self, above: float) -> CountResult:
         raise self.unknown("the queue length")
+
+    def sojourn_time(self, priority: float | None) -> Result:
+        raise self.unknown("the sojourn time", _CONTINUOUS_ONLY)
+
+    def number_waiting(self) -> CountResult:
+        raise self.unknown("the number waiting", _CONTINUOUS_ONLY)
+
+    def blocked_share(self) -> float:
+        raise self.unknown("the blocked share", _CONTINUOUS_ONLY)
+
+    def abandoned_share(self) -> float:
+        raise self.unknown("the abandoned share", _CONTINUOUS_ONLY)
+
+    def utilization(self) -> float:
+        raise self.unknown("the utilization", _CONTINUOUS_ONLY)
 
     def busy_period(self) -> Result:
         raise self.unknown("the busy period")
@@ -61,7 +89,7 @@ class Solution:
     def unknown(self, what: str, why: str = "") -> NoTheoryError:
         reason = f": {why}" if why else ""
         return NoTheoryError(
-            f"no theory gives {what} of {self._model!r}{reason}. Measure it with burstq.simulate."
+            f"no theory gives {what} of {self.subject}{reason}. Measure it with burstq.simulate."
         )
 
 
@@ -71,3 +99,11 @@ def solve(model: object) -> Solution:
     if isinstance(model, Model):
         return Solution(model)
     raise TypeError(refusal("model", "a burstq model, such as BurstyQueue", model))
+
+
+def solve_for(model: object, task_class: str | None = None, station: str | None = None) -> Solution:
+    """The theory of the whole model, or of one station or class in it."""
+    solution = solve(model)
+    if station is not None:
+        solution = solution.at_station(station)
+    return solution if task_class is None else solution.of_class(task_class)

@@ -61,8 +61,8 @@ def test_refusals_give_their_reason(model, reason):
 
 
 def test_a_refusal_names_what_was_asked():
-    with pytest.raises(bq.NoTheoryError, match="mean sojourn time"):
-        theory.mean_sojourn(queue(discipline="sjf", preemptive=True))
+    with pytest.raises(bq.NoTheoryError, match="sojourn time"):
+        theory.mean_sojourn(queue(discipline="sjf", preemptive=True, servers=2))
     with pytest.raises(bq.NoTheoryError, match="give a priority above"):
         theory.waiting_time(queue(2, **GRADED))
     stopping = bq.AgingPopulation(1, bq.Uniform(0, 1), lambda a: 1 - a, 1)

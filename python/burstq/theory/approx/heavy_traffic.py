@@ -31,10 +31,11 @@ def heavy_traffic_busy_period_pdf(model: ContinuousQueue, x: ArrayLike) -> Any:
     what = "the heavy-traffic busy period"
     queue = queue_solution(model, what)
     queue.require_stable(what, critical=True)
-    if model.servers > 1:
+    if queue.servers > 1:
         raise queue.unknown(what, "there are several servers")
     load, unit = queue.load, queue.mean_service
-    ca2, cs2 = (law.var() / law.mean() / law.mean() for law in (model.interarrival, model.service))
+    laws = queue._model.interarrival, queue.service
+    ca2, cs2 = (law.var() / law.mean() / law.mean() for law in laws)
     spread = ca2 + cs2
     if not 0 < spread < math.inf:
         raise queue.unknown(what, "the variances must be finite, and not both 0")

@@ -63,7 +63,7 @@ def heavy_tail_sf(model: ContinuousQueue, x: ArrayLike) -> Any:
     """
     what = "the heavy-tailed asymptote"
     queue = _single_server(model, what)
-    nu = survival(model.service).power
+    nu = survival(queue.service).power
     if math.isinf(nu) or queue.discipline not in ("fifo", "random"):
         raise queue.unknown(what, "it needs power-law service, under 'fifo' or 'random'")
     factor = queue.lam / (1 - queue.load) / (nu - 1)
@@ -72,8 +72,8 @@ def heavy_tail_sf(model: ContinuousQueue, x: ArrayLike) -> Any:
             raise queue.unknown(what, "under 'random' the service's exponent must be at most 3")
         factor *= random_order_factor(queue.load, nu + 1)
     # Far enough out for the power law to be pure, and near enough for any sf to have its digits.
-    far = model.service.quantile(1 - 1e-9)
-    factor *= model.service.sf(far) * far
+    far = queue.service.quantile(1 - 1e-9)
+    factor *= queue.service.sf(far) * far
 
     def asymptote(x: Floats) -> Floats:
         with np.errstate(over="ignore", divide="ignore"):
@@ -111,7 +111,7 @@ def random_order_factor(load: float, alpha: float) -> float:
 def _single_server(model: ContinuousQueue, what: str) -> QueueSolution:
     queue = queue_solution(model, what)
     queue.require_stable(what)
-    if model.servers > 1:
+    if queue.servers > 1:
         raise queue.unknown(what, "there are several servers")
     queue.require_poisson(what)
     return queue

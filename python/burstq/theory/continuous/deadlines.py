@@ -92,9 +92,9 @@ def _with_deadlines(model: ContinuousQueue, what: str) -> tuple[QueueSolution, R
     if model.deadline is None:
         raise queue.unknown(what, "its tasks have no deadline")
     queue.require_stable(what, critical=True)
-    if model.servers > 1:
+    if queue.servers > 1:
         raise queue.unknown(what, "there are several servers")
-    return queue, model.deadline
+    return queue, queue._model.deadline
 
 
 def _span(queue: QueueSolution, length: float) -> float:
@@ -105,5 +105,5 @@ def _span(queue: QueueSolution, length: float) -> float:
 def _require_edf(queue: QueueSolution, model: ContinuousQueue, what: str) -> None:
     if model.discipline != "edf":
         raise queue.unknown(what, f"it is not known under discipline={model.discipline!r}")
-    if model.deadline is not None and math.isinf(model.deadline.mean()):
+    if math.isinf(queue._model.deadline.mean()):
         raise queue.unknown(what, "the mean deadline is infinite")

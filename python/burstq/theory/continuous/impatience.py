@@ -1,6 +1,8 @@
 """The M/M/c queue whose tasks abandon it."""
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -41,7 +43,8 @@ class ImpatientWait(RealResult):
         edges = np.concatenate(
             [[0], mode - reach, [mode], mode + reach[: alive + 1], self._patience.corners]
         )
-        edges = np.unique(np.clip(edges, 0, min(mode + reach[alive], self._patience.end)))
+        self._edges = np.unique(np.clip(edges, 0, mode + reach[alive]))
+        edges = np.unique(np.minimum(self._edges, self._patience.end))
         self._shape = Piecewise.fit(self._unscaled, edges, tolerance=1e-12 * (1 + self._peak / 100))
         self._above = self._shape.above()
         at_once = math.exp(-odds - self._peak - math.log(lam))
@@ -52,6 +55,31 @@ class ImpatientWait(RealResult):
 
     def _unscaled(self, x: Floats) -> Floats:
         return np.exp(self._exponent(x) - self._peak) * self._patience.sf(x)
+
+    def _integral(self, weight: Callable[[Floats], Floats]) -> float:
+        """Of a function of the wait that a task of endless patience would have, unscaled."""
+        fit = Piecewise.fit(
+            lambda x: np.exp(self._exponent(x) - self._peak) * weight(x),
+            self._edges,
+            tolerance=1e-10 * (1 + self._peak / 100),
+            noise=1e-15 * float(weight(self._edges[-1:])[0]) + 1e-300,
+            narrowest=1e-13 / (self._lam + self._capacity),
+        )
+        return max(float(fit.masses().sum()), 0.0)
+
+    @cached_property
+    def _abandoning(self) -> float:
+        return self._integral(self._patience.law.cdf)
+
+    def abandoned_share(self) -> float:
+        return self._abandoning / (self._abandoning + self._norm)
+
+    def served_share(self) -> float:
+        return self._norm / (self._abandoning + self._norm)
+
+    def mean_time_in_queue(self) -> float:
+        """Of all arrivals, whether they are executed or abandon."""
+        return self._integral(self._patience.limited_mean) / (self._abandoning + self._norm)
 
     def mean(self) -> float:
         return float(self._above.masses().sum()) / self._norm

@@ -50,6 +50,9 @@ class Jet:
             rows[k + 1 :] -= rows[k] * other.rows[1 : len(rows) - k]
         return Jet(rows)
 
+    def __rtruediv__(self, other: Any) -> Jet:
+        return (self * 0 + other) / self
+
     __radd__ = __add__
     __rmul__ = __mul__
 

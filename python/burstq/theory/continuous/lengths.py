@@ -94,6 +94,42 @@ class ErlangLength(CountResult):
         return np.asarray(np.minimum(between / self._norm + queued, 1.0))
 
 
+class TabulatedLength(CountResult):
+    """`probabilities` of the values from `first` up. Those of all others underflow."""
+
+    def __init__(
+        self, name: str, first: float, probabilities: Floats, most: float = math.inf
+    ) -> None:
+        self._name, self.probabilities, self.most = name, probabilities, most
+        self.values = first + np.arange(len(probabilities), dtype=np.float64)
+        # Each is summed from its own end, where the small terms are.
+        self._up_to = np.append(0, np.cumsum(probabilities)).clip(max=1)
+        self._from = np.append(np.cumsum(probabilities[::-1])[::-1], 0).clip(max=1)
+
+    def mean(self) -> float:
+        return float(self.values @ self.probabilities)
+
+    def var(self) -> float:
+        return float((self.values - self.mean()) ** 2 @ self.probabilities)
+
+    def limited_mean(self, most: float) -> float:
+        """E[min(N, most)]."""
+        return float(np.minimum(self.values, most) @ self.probabilities)
+
+    def _support(self) -> tuple[float, float]:
+        return 0.0, self.most
+
+    def _pmf(self, k: Floats) -> Floats:
+        index = self.values.searchsorted(k).clip(max=len(self.values) - 1)
+        return np.where(self.values[index] == k, self.probabilities[index], 0.0)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return np.where(x < self.values[-1], self._up_to[self.values.searchsorted(x, "right")], 1.0)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.asarray(self._from[self.values.searchsorted(x, "right")])
+
+
 class PollaczekLength(Estimated, CountResult):
     """M/G/1: E[y^N] = (1 - load) B(s) / (1 - load L[sf](s)), at s = load (1 - y)."""
 
@@ -141,3 +177,41 @@ class PollaczekLength(Estimated, CountResult):
         return self._checked(
             k, *invert(self._pmf_inversion, self._service, k, known, k > 0, None), DENSITY_LIMIT
         )
+
+
+class _BehindOneServer(CountResult):
+    """max(N - 1, 0)."""
+
+    def __init__(self, name: str, length: PollaczekLength) -> None:
+        self._name, self._length, self._load = name, length, length._load
+
+    def mean(self) -> float:
+        return self._load * self._length._fifo.mean_wait(self._length._service)
+
+    def var(self) -> float:
+        # These are the Poisson arrivals during one wait under "fifo".
+        return self.mean() + self._load**2 * self._length._fifo.wait_variance(self._length._service)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.asarray(self._length.sf(x + 1))
+
+    def _pmf(self, k: Floats) -> Floats:
+        return np.asarray(self._length.pmf(k + 1) + (k == 0) * (1 - self._load))
+
+    def _search(self, q: Floats) -> Floats:
+        return np.asarray(np.maximum(self._length.quantile(q) - 1, 0))
+
+
+def waiting_part(name: str, length: CountResult, servers: int) -> CountResult | None:
+    """The law of max(N - servers, 0); None if only the mean of N is known."""
+    if isinstance(length, ErlangLength):
+        return GeometricLength(name, length._all_busy * length._load, length._load)
+    if isinstance(length, GeometricLength):
+        return GeometricLength(name, length._load * length._ratio, length._ratio)
+    if isinstance(length, PollaczekLength):
+        return _BehindOneServer(name, length)
+    if isinstance(length, TabulatedLength):
+        waiting = np.maximum(length.values - servers, 0)
+        shifted = np.bincount((waiting - waiting[0]).astype(np.intp), length.probabilities)
+        return TabulatedLength(name, waiting[0], shifted.astype(np.float64), length.most - servers)
+    return None

@@ -8,9 +8,7 @@ from burstq._base.checks import Floats, refusal
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.numerics.quadrature import gauss
-from burstq.theory.continuous.expectation import breakpoints, expectation
 from burstq.theory.continuous.survival import atoms_of
-from burstq.theory.continuous.transforms import Transforms
 
 _MOST_COUNTS = 2**20
 
@@ -30,8 +28,13 @@ def rank(law: RealLaw | CountLaw, priority: float) -> tuple[float, float]:
     return higher, 1.0 if priority == low else min(higher + share, 1.0)
 
 
-def all_ranks(law: RealLaw | CountLaw, load: float) -> tuple[Floats, Floats, Floats] | None:
-    """Weights, and the two shares of `rank`, that average over every task; None if too many."""
+def all_ranks(
+    law: RealLaw | CountLaw, load: float, share: float = 1.0
+) -> tuple[Floats, Floats, Floats] | None:
+    """Weights, and the two shares of `rank`, that sum over the tasks; None if too many.
+
+    Only the highest `share` of the tasks is covered, which must end where a class does.
+    """
     if isinstance(law, AtomicLaw):
         higher = law.sf(atoms_of(law)[0])
     elif isinstance(law, CountLaw):
@@ -43,24 +46,10 @@ def all_ranks(law: RealLaw | CountLaw, load: float) -> tuple[Floats, Floats, Flo
         higher = np.append(higher[: np.count_nonzero(higher > 1e-6) + 1], 0.0)
     else:
         # The far tail belongs to the very lowest priorities.
-        depth = math.ceil(math.log(300 / (1 - load), 4))
+        depth = math.ceil(math.log(300 / (1 - load * share), 4))
         nodes, weights = gauss(np.append(0, 4.0 ** np.arange(-depth, 1)), 9)
         # A node of no weight marks the end, which sets the rate of decay.
-        return np.append(weights, 0), np.append(1 - nodes, 1), np.append(1 - nodes, 1)
-    bounds = np.unique(np.append(higher, 1.0))
+        above = share * np.append(1 - nodes, 1)
+        return share * np.append(weights, 0), above, above
+    bounds = np.unique(np.append(np.minimum(higher, share), share))
     return np.diff(bounds), bounds[:-1], bounds[1:]
-
-
-def shortest_first_delay(service: Transforms, load: float) -> float:
-    """The mean wait over the mean residual work, under shortest job first without preemption."""
-    shape, law = service.shape, service.shape.law
-    if isinstance(law, AtomicLaw):
-        values, weights = atoms_of(law)
-        spare = 1 - load * np.append(0, np.cumsum(weights * values) / shape.unit)
-        return float((weights / spare[:-1] / spare[1:]).sum())
-
-    def stretch(_: object, size: Floats) -> Floats:
-        x = size / shape.unit
-        return (1 - load + load * (shape.stop_loss(x) + x * shape.sf(x))) ** -2.0
-
-    return float(expectation(law, stretch, np.zeros(1), np.full(1, np.inf), breakpoints(law))[0])

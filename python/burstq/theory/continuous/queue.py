@@ -1,80 +1,70 @@
-"""Which result holds for which ContinuousQueue."""
+"""Which result holds for a queue whose tasks come one by one, are all alike, and all stay."""
 
 import math
 from functools import cached_property, partial
 
 import numpy as np
 
-from burstq._base.checks import refusal
-from burstq._base.errors import NoTheoryError
+from burstq._base.checks import Floats
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw
 from burstq.models.continuous import ContinuousQueue
+from burstq.theory.continuous.base import (
+    BY_LITTLE,
+    LENGTH,
+    ORDERS,
+    SOJOURN,
+    TAIL,
+    WAIT,
+    ContinuousSolution,
+)
 from burstq.theory.continuous.busy import busy_period
-from burstq.theory.continuous.impatience import ImpatientWait, last_server_odds
 from burstq.theory.continuous.lengths import ErlangLength, GeometricLength, PollaczekLength
 from burstq.theory.continuous.markov import idle_on_arrival, random_order_spectrum
-from burstq.theory.continuous.priorities import all_ranks, rank, shortest_first_delay
+from burstq.theory.continuous.priorities import all_ranks
 from burstq.theory.continuous.results import ExponentialMixture
-from burstq.theory.continuous.survival import is_exponential
+from burstq.theory.continuous.shortest_first import (
+    HEAVIEST_TAIL,
+    shortest_first_delay,
+    shortest_remaining,
+)
+from burstq.theory.continuous.sojourns import Sojourn, sojourn_after
 from burstq.theory.continuous.takacs import exponential_tail
 from burstq.theory.continuous.transforms import Transforms, transforms
 from burstq.theory.continuous.waits import Classes, Wait
-from burstq.theory.results import CertainCount, CertainTime, CountResult, RealMeanOnly, RealResult
-from burstq.theory.solution import Solution, Tail, solve
+from burstq.theory.results import (
+    CertainCount,
+    CertainTime,
+    CountMeanOnly,
+    CountResult,
+    RealMeanOnly,
+    RealResult,
+)
+from burstq.theory.solution import Tail, solve
 
 _MOST_CLASSES = 1000
-_WAIT, _TAIL = "the waiting time", "the tail of the waiting time"
 
 
-class QueueSolution(Solution):
-    _model: ContinuousQueue
-    handles = ("discipline", "priority", "deadline", "patience", "aging", "preemptive", "servers")
+class QueueSolution(ContinuousSolution):
+    handles = ORDERS
 
     def __init__(self, model: ContinuousQueue) -> None:
         super().__init__(model)
-        self.mean_service, gap = model.service.mean(), model.interarrival.mean()
-        self.lam = 1 / gap if gap else math.inf
-        load = self.mean_service / gap / model.servers if gap else math.inf
-        self.load = 1.0 if abs(load - 1) < 1e-15 else load
-        self.poisson = is_exponential(model.interarrival)
-        self.memoryless = is_exponential(model.service)
+        self.service = self.services[0]
         # While all are busy, exponential servers are one server that is so many times faster.
-        self._unit = self.mean_service / model.servers
-        ranked_by = {"priority": model.priority, "edf": model.deadline, "sjf": model.service}
-        law = ranked_by.get(model.discipline)
-        all_equal = law is not None and law._support()[0] == law._support()[1]
-        self.discipline = "fifo" if all_equal else model.discipline
-        self.preemptive = model.preemptive and not all_equal
+        self._unit = self.mean_service / self.servers
 
     @cached_property
     def _service(self) -> Transforms:
-        return transforms(self._model.service)
+        return transforms(self.service)
 
-    def require_load(self, what: str) -> None:
-        if self._model.patience is not None:
-            raise self.unknown(what, "tasks abandon the queue")
-        if not self.load > 0:
-            raise self.unknown(what, "the mean service must be above 0, and the mean gap finite")
-        self.require_scale(what, "the mean service", self.mean_service)
+    @property
+    def _is_gm1(self) -> bool:
+        return not self.poisson and self.memoryless and self.servers == 1
 
-    def require_stable(self, what: str, *, critical: bool = False) -> None:
-        """`critical` admits a load of exactly 1."""
-        self.require_load(what)
-        if self.load > 1 or (self.load == 1 and not critical):
-            raise self._unstable(what)
-
-    def _unstable(self, what: str, advice: str = "") -> NoTheoryError:
-        return self.unknown(what, f"the queue is unstable, with a load of {self.load:.6g}{advice}")
-
-    def require_poisson(self, what: str) -> None:
-        """M/G/1 or M/M/c."""
-        if not self.poisson:
-            raise self.unknown(
-                what, "the arrivals are not Poisson (Exponential interarrival times)"
-            )
-        if self._model.servers > 1 and not self.memoryless:
-            raise self.unknown(what, "with several servers the service must be exponential")
+    @property
+    def _is_srpt(self) -> bool:
+        return self.discipline == "sjf" and self.preemptive and self.servers == 1
 
     def all_busy(self) -> float:
         if self._model.servers == 1:
@@ -84,46 +74,24 @@ class QueueSolution(Solution):
     def _erlang(self, name: str, share: float) -> ErlangLength:
         return ErlangLength(name, share * self._offered(), self._model.servers)
 
-    def _offered(self) -> float:
-        if (offered := self.load * self._model.servers) > 1e12:
-            raise self.unknown("the state", "over 1e12 tasks arrive in one mean service")
-        return offered
-
-    def _name(self, what: str) -> str:
-        return f"{what.removeprefix('the ')} of {self._model!r}"
-
-    def ranks(self, priority: float | None) -> tuple[float, float] | None:
-        """The shares of tasks above a priority and from it up; None where it is only a label."""
-        if priority is None:
-            return None
-        if self._model.priority is None:
-            raise ValueError(refusal("priority", "None for a model without priorities", priority))
-        shares = rank(self._model.priority, priority)
-        return shares if self.discipline == "priority" else None
-
     def waiting_time(self, priority: float | None) -> RealResult:
         shares = self.ranks(priority)
-        name = self._name(_WAIT + ("" if priority is None else f" at priority {priority:g}"))
+        name = self._name(WAIT, priority)
         if self.mean_service == 0 or (self.discipline == "lifo" and self.preemptive):
             return CertainTime(name, 0)
-        if self._model.patience is not None:
-            return self._impatient_wait(name)
         if shares is None or self._model.aging:
-            self.require_load(_WAIT)
+            self.require_load(WAIT)
             if self.load >= 1:
                 starves = self.discipline == "priority" and not self._model.aging
                 advice = "; give a priority above burstq.theory.threshold" if starves else ""
-                raise self._unstable(_WAIT, advice)
-        if (
-            not self.poisson
-            and self._model.servers == 1
-            and self.discipline == "fifo"
-            and self.memoryless
-        ):
-            idle = self._idle_on_arrival(_WAIT)
-            return ExponentialMixture(name, np.array([1 - idle]), np.array([idle / self._unit]))
-        self.require_load(_WAIT)
-        classes = self.classes(_WAIT, shares)
+                raise self._unstable(WAIT, advice)
+        if self._is_gm1 and shares is None and self.discipline != "sjf" and not self.preemptive:
+            idle = self._idle_on_arrival(WAIT)
+            fifo = ExponentialMixture(name, np.array([1 - idle]), np.array([idle / self._unit]))
+            why = "the arrivals are not Poisson, and the order is not 'fifo'"
+            return fifo if self.discipline == "fifo" else RealMeanOnly(name, fifo.mean(), why)
+        self.require_load(WAIT)
+        classes = self.classes(WAIT, shares)
         if classes is not None and len(classes.delayed) <= _MOST_CLASSES:
             if self.memoryless and not classes.overtaking.any():
                 return ExponentialMixture(name, classes.delayed, (1 - classes.ahead) / self._unit)
@@ -164,12 +132,14 @@ class QueueSolution(Solution):
             why += " unless the service is exponential; see approx.heavy_tail_sf"
         if classes is not None:
             return RealMeanOnly(name, classes.mean_wait(self._service) * self._unit, why)
+        if self._is_srpt:
+            return RealMeanOnly(name, self._under_srpt(WAIT)[0], why)
         if (
             self.preemptive
             or shares is not None
             or (self.discipline == "sjf" and self._model.servers > 1)
         ):
-            raise self.unknown(_WAIT, why)
+            raise self.unknown(WAIT, why)
         residual = self.all_busy() * self._service.moment(2) / 2 * self._unit
         if self.discipline == "sjf":
             return RealMeanOnly(
@@ -178,52 +148,100 @@ class QueueSolution(Solution):
         # An order that is blind to service times leaves the mean wait as it is.
         return RealMeanOnly(name, residual / (1 - self.load), why)
 
+    def _under_srpt(self, what: str) -> tuple[float, float]:
+        """The mean wait, and the mean time from then on."""
+        self.require_stable(what)
+        self.require_poisson(what)
+        if self._service.shape.power < HEAVIEST_TAIL:
+            raise self.unknown(what, "the service's tail is too heavy to be integrated")
+        wait, stay = shortest_remaining(self._service.shape, self.load)
+        return wait * self._unit, stay * self._unit
+
+    def sojourn_time(self, priority: float | None) -> RealResult:
+        shares, name = self.ranks(priority), self._name(SOJOURN, priority)
+        self.require_load(SOJOURN)
+        if shares is None:
+            self.require_stable(SOJOURN)
+        if not self.preemptive:
+            return super().sojourn_time(priority)
+        if self._is_srpt:
+            return RealMeanOnly(name, sum(self._under_srpt(SOJOURN)), "its law is not known")
+        if self.poisson and self.servers == 1:
+            if self.discipline == "lifo":  # A task stays until all that came after it have left.
+                return busy_period(name, self._service, self._unit, self.load)
+            if (classes := self.classes(SOJOURN, shares)) is not None:
+                weights = classes.delayed / classes.ahead if shares is None else np.ones(1)
+                return self._preempted_sojourn(name, priority, classes, weights)
+        if self.discipline == "sjf" or not self.memoryless:
+            raise self.unknown(SOJOURN, "it is not known for this service under preemption")
+        if shares is None:
+            return RealMeanOnly(name, self.queue_length(0.0).mean() / self.lam, BY_LITTLE)
+        self.require_poisson(SOJOURN)
+        if self._model.aging or shares[0] == shares[1]:
+            raise self.unknown(SOJOURN, "under preemption it needs a class that does not age")
+        if self.load * shares[1] >= 1:
+            raise self._unstable(SOJOURN)
+        higher, at_least = (self._erlang("", x).mean() if x else 0.0 for x in shares)
+        mean = (at_least - higher) / (self.lam * (shares[1] - shares[0]))
+        return RealMeanOnly(name, mean, BY_LITTLE)
+
+    def _preempted_sojourn(
+        self, name: str, priority: float | None, classes: Classes, weights: Floats
+    ) -> RealResult:
+        """`weights` are the classes' shares of the tasks."""
+        if not classes.overtaking.any():
+            return sojourn_after(name, self.waiting_time(priority), self.service)
+        if len(weights) > _MOST_CLASSES or isinstance(self.service, AtomicLaw):
+            why = "the service has atoms, or there are too many classes"
+            return RealMeanOnly(name, self._mean_preempted_sojourn(classes, weights), why)
+        return Sojourn(name, Wait(name, self._service, self._unit, classes), self.service, weights)
+
+    def _mean_preempted_sojourn(self, classes: Classes, weights: Floats) -> float:
+        in_service = float(weights @ (1 / (1 - classes.overtaking)))
+        return (classes.mean_wait(self._service) + in_service) * self._unit
+
     def _idle_on_arrival(self, what: str) -> float:
         if not (idle := idle_on_arrival(self._model.interarrival, self.load)):
             raise self.unknown(what, "an arrival almost never finds the server idle")
         return idle
 
-    def _impatient_wait(self, name: str) -> RealResult:
-        patience, servers = self._model.patience, self._model.servers
-        assert patience is not None
-        if patience._support()[1] == 0:
-            return CertainTime(name, 0)
-        if not (self.poisson and self.memoryless and self.discipline == "fifo"):
-            raise self.unknown(_WAIT, "abandonment is solved only for M/M/c under 'fifo'")
-        odds = last_server_odds(self._offered(), servers)
-        return ImpatientWait(name, self.lam, 1 / self._unit, patience, odds)
-
     def queue_length(self, above: float) -> CountResult:
-        what, model = "the queue length", self._model
-        name = self._name(what + (f" above priority {above:g}" if above else ""))
-        share = 1.0
-        if above:
-            if model.priority is None:
-                raise ValueError(refusal("above", "0 for a model without priorities", above))
-            share = model.priority.sf(above)
+        name, share = self._length_name(above), self._share_above(above)
         if share == 0:
             return CertainCount(name, 0)
-        if share < 1 and not (
-            self.discipline == "priority" and self.preemptive and not model.aging
-        ):
-            raise self.unknown(
-                what, "a part of the queue stands alone only under preemptive priority"
-            )
-        self.require_load(what)
+        self.require_load(LENGTH)
+        by_rank = share < 1 and self.discipline == "priority"
+        if by_rank and self._model.aging:
+            raise self.unknown(LENGTH, "with aging it is known only for all priorities together")
+        if share < 1 and not by_rank:
+            return CountMeanOnly(name, share * self.queue_length(0.0).mean(), BY_LITTLE)
         if (load := self.load * share) >= 1:
-            raise self._unstable(what)
+            raise self._unstable(LENGTH)
         if self.discipline == "sjf":
-            raise self.unknown(what, "the order depends on the service times")
-        if not self.poisson and self.memoryless and model.servers == 1 and share == 1:
-            return GeometricLength(name, load, 1 - self._idle_on_arrival(what))
-        self.require_poisson(what)
+            return CountMeanOnly(name, self.lam * self.sojourn_time(None).mean(), BY_LITTLE)
+        if self._is_gm1 and share == 1:
+            return GeometricLength(name, load, 1 - self._idle_on_arrival(LENGTH))
+        self.require_poisson(LENGTH)
+        if by_rank and not self.preemptive:  # Together these tasks are one class, the highest.
+            top = Classes.single(self.all_busy() if self.load < 1 else 1.0, 0.0, load)
+            sojourn = top.mean_wait(self._service) * self._unit + self.mean_service
+            return CountMeanOnly(name, self.lam * share * sojourn, BY_LITTLE)
         if self.memoryless:
             return self._erlang(name, share)
-        if self.discipline == "lifo" and self.preemptive:
+        if not self.preemptive:
+            return PollaczekLength(name, self._service, load)
+        if self.discipline == "lifo":
             return GeometricLength(name, load, load)
-        if self.preemptive:
-            raise self.unknown(what, "under preemption the service must be exponential")
-        return PollaczekLength(name, self._service, load)
+        ranks = None
+        if self.discipline == "priority" and not self._model.aging:
+            ranks = all_ranks(self._model.priority, self.load, share)
+        if ranks is None:
+            raise self.unknown(LENGTH, "under this preemption the service must be exponential")
+        weights, higher, at_least = ranks
+        classes = Classes(weights * self.load * at_least, self.load * higher, self.load * at_least)
+        return CountMeanOnly(
+            name, self.lam * self._mean_preempted_sojourn(classes, weights), BY_LITTLE
+        )
 
     def busy_period(self) -> RealResult:
         what = "the busy period"
@@ -255,47 +273,46 @@ class QueueSolution(Solution):
 
     def tail(self) -> Tail:
         model = self._model
-        self.require_load(_TAIL)
+        self.require_load(TAIL)
         graded = self.discipline == "priority" and not isinstance(
             model.priority, AtomicLaw | CountLaw
         )
         if self.load >= 1 and graded and not model.aging and self.poisson:
-            self.require_poisson(_TAIL)
-            if math.isinf(model.service._moment(2)):
-                raise self._unstable(_TAIL, ", and the service's variance is infinite")
+            self.require_poisson(TAIL)
+            if math.isinf(self.service._moment(2)):
+                raise self._unstable(TAIL, ", and the service's variance is infinite")
             return Tail(1.5, math.inf, "critical" if self.load == 1 else "overloaded")
-        self.require_stable(_TAIL)
+        self.require_stable(TAIL)
         if self.discipline == "fifo" and self.memoryless and model.servers == 1:
-            return Tail(0.0, self._unit / self._idle_on_arrival(_TAIL), "stable")
+            return Tail(0.0, self._unit / self._idle_on_arrival(TAIL), "stable")
         if self.discipline in ("edf", "sjf") or model.aging:
-            raise self.unknown(_TAIL, "it is not known under 'edf', 'sjf' or aging")
+            raise self.unknown(TAIL, "it is not known under 'edf', 'sjf' or aging")
         if self.discipline == "lifo" and self.preemptive:
-            raise self.unknown(_TAIL, "no task waits")
-        self.require_poisson(_TAIL)
+            raise self.unknown(TAIL, "no task waits")
+        self.require_poisson(TAIL)
         shape = self._service.shape
         if math.isfinite(shape.power):
             return Tail(shape.power, math.inf, "stable")
         if self.discipline == "random":
             if not self.memoryless:
-                raise self.unknown(_TAIL, "random order needs exponential or power-law service")
+                raise self.unknown(TAIL, "random order needs exponential or power-law service")
             return Tail(5 / 6, self._unit * ((1 + self.load**0.5) / (1 - self.load)) ** 2, "stable")
-        if (classes := self.classes(_TAIL, None)) is None:
-            raise self.unknown(_TAIL, "there are too many classes")
+        if (classes := self.classes(TAIL, None)) is None:
+            raise self.unknown(TAIL, "there are too many classes")
         rate, exponent = exponential_tail(
             self._service,
             classes.overtaking.max(),
             classes.ahead.max(),
-            partial(self.unknown, _TAIL),
+            partial(self.unknown, TAIL),
         )
         return Tail(2.5 if graded else exponent, self._unit / rate, "stable")
 
 
-solve.register(ContinuousQueue, QueueSolution)
-
-
 def queue_solution(model: object, what: str) -> QueueSolution:
-    """For the questions that only a ContinuousQueue answers."""
+    """For the questions that only the plain ContinuousQueue answers."""
     solution = solve(model)
-    if not isinstance(solution, QueueSolution):
-        raise solution.unknown(what, "it is defined for a ContinuousQueue")
-    return solution
+    if isinstance(solution, QueueSolution):
+        return solution
+    if isinstance(solution, ContinuousSolution):
+        raise solution.unknown(what, solution.scope)
+    raise solution.unknown(what, "it is defined for a ContinuousQueue")

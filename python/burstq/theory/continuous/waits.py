@@ -86,9 +86,13 @@ class Wait(Stretched, RealResult):
     def _pdf_transform(self, s: Any) -> Any:
         return self._mixed(s, density=True)
 
+    def _table(self) -> Floats:
+        """The arguments of `_terms`, with a column for each class."""
+        return np.array([*self._classes, self._kinks, self._overtaking_rate])
+
     def _mixed(self, s: Any, *, density: bool) -> Any:
         """The sum over the classes."""
-        table = np.array([*self._classes, self._kinks, self._overtaking_rate])
+        table = self._table()
         if isinstance(s, Jet):
             service = self._service_for_all_classes()
             return sum(self._terms(service, s, row, density) for row in table.T)
