@@ -184,7 +184,7 @@ def test_arrivals_alone_cannot_be_replayed():
 
 def test_ctrl_c_stops_a_replay_midway():
     times = np.zeros(3_000_000)
-    engine = core.replay(times, times, times, None, (1, 2, 3, 4))
+    engine = core.replay(times, times, times, (1, 2, 3, 4))
     with pytest.raises(KeyboardInterrupt):
         run_to_end(engine, lambda _: signal.raise_signal(signal.SIGINT))
     assert engine.advance() < 1

@@ -1,6 +1,7 @@
 """Replay, and the measure of overtaking, in plain Python. Times are lists; None means never."""
 
 import heapq
+import math
 
 
 def at_instants(arrival, instants, rank):
@@ -13,14 +14,22 @@ def at_instants(arrival, instants, rank):
 
 
 def at_servers(arrival, service, servers, rank):
-    """When each task's service starts."""
-    started, free, now = [None] * len(arrival), [arrival[0]] * servers, arrival[0]
-    for _ in arrival:
-        pending = [i for i, t in enumerate(started) if t is None]
-        now = max(now, heapq.heappop(free), arrival[pending[0]])
-        task = max((i for i in pending if arrival[i] <= now), key=lambda i: (rank(i, now), -i))
-        started[task] = now
-        heapq.heappush(free, now + service[task])
+    """When each task's service starts. A freed server chooses before that instant's arrivals."""
+    started, waiting, finishes = [None] * len(arrival), [], []
+
+    def start_one(now):
+        if waiting and len(finishes) < servers:
+            task = max(waiting, key=lambda i: (rank(i, now), -i))
+            waiting.remove(task)
+            started[task] = now
+            heapq.heappush(finishes, now + service[task])
+
+    for task, now in enumerate([*arrival, math.inf]):
+        while finishes and finishes[0] <= now:
+            start_one(heapq.heappop(finishes))
+        if now < math.inf:
+            waiting.append(task)
+            start_one(now)
     return started
 
 

@@ -27,7 +27,8 @@ def pool(replicas: Sequence[Run]) -> Run:
 
 
 def _combine(parts: list[Any]) -> Any:
-    if parts[0] is None:
+    # A sweep may pool replicas from an older file, which lack some results, with new ones.
+    if any(part is None for part in parts):
         return None
     if isinstance(parts[0], np.ndarray):
         return np.concatenate(parts)

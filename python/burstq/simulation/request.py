@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from burstq._base.checks import flag, refusal, whole
+from burstq._base.checks import flag, real, refusal, whole
 from burstq._base.memory import check_fits
 from burstq.models.model import Model
 
@@ -63,10 +63,14 @@ def request_of(
     records: object,
     lead_time_at: object,
     busy_records: object,
+    lost_records: object,
+    every: object,
 ) -> Request:
     options = {
         "lead_time_at": lead_time_at,
         "busy_records": flag("busy_records", busy_records) or None,
+        "lost_records": flag("lost_records", lost_records) or None,
+        "every": None if every is None else real("every", every, above=0, at_most=1e250),
     }
     given = {name: value for name, value in options.items() if value is not None}
     return Request(

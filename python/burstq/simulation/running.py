@@ -27,6 +27,8 @@ def simulate(
     progress: bool | None = None,
     lead_time_at: int | Sequence[int] | None = None,
     busy_records: bool = False,
+    lost_records: bool = False,
+    every: float | None = None,
 ) -> Run:
     """Run a model, exactly, and measure its waits, queue lengths and busy periods.
 
@@ -36,9 +38,11 @@ def simulate(
     Parameters
     ----------
     n
-        Steps (discrete time) or arrivals (continuous time) to measure in each replica.
+        Steps (discrete time) or arrivals (continuous time) to measure in each replica. A batch
+        is one arrival.
     until
-        In place of `n`, the time for which to run a model in continuous time.
+        In place of `n`, the time for which to run a model in continuous time. If its
+        arrivals are a `Trace`, `math.inf` runs until they end and the queue has drained.
     rng
         A seed or a NumPy generator; by default a fresh seed. The run keeps it as `seed`.
     replicas
@@ -55,6 +59,11 @@ def simulate(
         For a `ContinuousQueue` with deadlines: the queue lengths at which to measure lead times.
     busy_records
         For a queue in continuous time: also keep a row for every busy period.
+    lost_records
+        For a `ContinuousQueue` or a `Network`: also keep a row for every task that abandoned or
+        was blocked, in `run.lost_records`.
+    every
+        For those two: also give `run.by_period`, the results of each stretch of this length.
 
     Examples
     --------
@@ -62,7 +71,9 @@ def simulate(
     >>> round(run.waiting_time.sf(0), 2)
     0.11
     """
-    request = request_of(n, until, warmup, replicas, records, lead_time_at, busy_records)
+    request = request_of(
+        n, until, warmup, replicas, records, lead_time_at, busy_records, lost_records, every
+    )
     request.check_replicas_fit(models=1)
     plan: Plan = plan_for(model, request)
     threads, bar = checks.threads(threads), ProgressBar("Simulating", progress)

@@ -38,6 +38,8 @@ def sweep(
     progress: bool | None = None,
     lead_time_at: int | Sequence[int] | None = None,
     busy_records: bool = False,
+    lost_records: bool = False,
+    every: float | None = None,
     executor: Executor | None = None,
     store: PathLike | None = None,
 ) -> Sweep:
@@ -63,7 +65,9 @@ def sweep(
     ([3.0, 4.0], True)
     """
     models = _checked_models(models)
-    request = request_of(n, until, warmup, replicas, records, lead_time_at, busy_records)
+    request = request_of(
+        n, until, warmup, replicas, records, lead_time_at, busy_records, lost_records, every
+    )
     request.check_replicas_fit(len(models))
     threads, bar = checks.threads(threads), ProgressBar("Sweeping", progress)
     check_executor(executor)

@@ -1,11 +1,15 @@
-//! Queues in continuous time.
+//! Queues in continuous time. The structs read the classes of the same names in
+//! `burstq.simulation.continuous.setup`, which describes them.
+
+use std::sync::Arc;
 
 use burstq_core::continuous::{
-    self, Control, Discipline, Laws, Length, PriorityLaw, Reports, Rules,
+    self, Class, Control, Length, Model, Process, Reports, Schedule, StationModel, TaskLaws, Ticks,
+    Tuning, Values, discipline,
 };
 use burstq_core::error::Result;
 use burstq_core::random::Seed;
-use numpy::{PyArray1, PyArrayMethods};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -15,31 +19,137 @@ use crate::errors::{from_python, to_python};
 use crate::reals::RealSampler;
 
 #[derive(FromPyObject)]
-enum Priority {
-    Real(Py<RealSampler>),
-    Classes(Py<CountSampler>),
+enum Sampler<'py> {
+    Reals(Py<RealSampler>),
+    Counts(Py<CountSampler>),
+    Trace { values: PyReadonlyArray1<'py, f64>, repeat: bool },
 }
 
-/// The attributes of `burstq.simulation.continuous.plans.Setup`.
+impl From<Sampler<'_>> for Values {
+    fn from(sampler: Sampler<'_>) -> Self {
+        match sampler {
+            Sampler::Reals(sampler) => Self::Reals(sampler.get().0.clone()),
+            Sampler::Counts(sampler) => Self::Counts(sampler.get().0.clone()),
+            Sampler::Trace { values, repeat } => {
+                Self::Trace { values: values.as_array().iter().copied().collect(), repeat }
+            }
+        }
+    }
+}
+
 #[derive(FromPyObject)]
-struct Setup {
-    interarrival: Py<RealSampler>,
-    service: Py<RealSampler>,
-    priority: Option<Priority>,
-    deadline: Option<Py<RealSampler>>,
-    patience: Option<Py<RealSampler>>,
+struct Steps {
+    times: Vec<f64>,
+    values: Vec<f64>,
+    period: Option<f64>,
+}
+
+impl From<Steps> for Schedule {
+    fn from(Steps { times, values, period }: Steps) -> Self {
+        Self { times, values, period }
+    }
+}
+
+#[derive(FromPyObject)]
+enum Source<'py> {
+    Renewal(Sampler<'py>),
+    Poisson(Steps),
+    Hawkes(Steps, f64, Py<RealSampler>),
+    Modulated(Vec<f64>, Vec<Vec<f64>>, Vec<f64>),
+}
+
+impl From<Source<'_>> for Process {
+    fn from(source: Source<'_>) -> Self {
+        match source {
+            Source::Renewal(gaps) => Self::Renewal(gaps.into()),
+            Source::Poisson(rate) => Self::Poisson(rate.into()),
+            Source::Hawkes(rate, branching, delay) => {
+                Self::Hawkes { rate: rate.into(), branching, delay: delay.get().0.clone() }
+            }
+            Source::Modulated(rates, generator, stationary) => {
+                Self::Modulated { rates, generator, stationary }
+            }
+        }
+    }
+}
+
+#[derive(FromPyObject)]
+struct Laws<'py> {
+    service: Option<Sampler<'py>>,
+    priority: Option<Sampler<'py>>,
+    deadline: Option<Sampler<'py>>,
+    patience: Option<Sampler<'py>>,
+}
+
+impl From<Laws<'_>> for TaskLaws {
+    fn from(laws: Laws<'_>) -> Self {
+        let [service, priority, deadline, patience] =
+            [laws.service, laws.priority, laws.deadline, laws.patience].map(|x| x.map(Into::into));
+        Self { service, priority, deadline, patience }
+    }
+}
+
+#[derive(FromPyObject)]
+struct StationSetup<'py> {
+    arrivals: Option<Source<'py>>,
+    batch: Option<Sampler<'py>>,
+    laws: Laws<'py>,
     lifetimes: Option<Py<PyAny>>,
+    classes: Vec<(u32, f64, Laws<'py>)>,
     discipline: String,
-    aging: f64,
+    aging: Vec<f64>,
+    levels: Option<f64>,
     preemptive: bool,
-    servers: u64,
-    control: Option<(f64, f64, Py<PyAny>)>,
-    records: bool,
-    busy_records: bool,
-    survivors: bool,
+    servers: Steps,
+    capacity: Option<u64>,
+    routes: Vec<(usize, f64)>,
+    uniform: Sampler<'py>,
     groups: Vec<f64>,
+}
+
+fn station(setup: StationSetup<'_>) -> PyResult<StationModel> {
+    let discipline = discipline::named(&setup.discipline, &setup.aging, Ticks(setup.levels))
+        .ok_or_else(|| PyValueError::new_err(format!("no discipline {:?}", setup.discipline)))?;
+    let classes = setup.classes.into_iter().map(|(index, cumulative_share, laws)| Class {
+        index,
+        cumulative_share,
+        laws: laws.into(),
+    });
+    Ok(StationModel {
+        arrivals: setup.arrivals.map(Into::into),
+        batch: setup.batch.map(Into::into),
+        laws: setup.laws.into(),
+        lifetimes: setup.lifetimes.map(|function| {
+            Arc::new(move |priorities: &[f64], draws: &mut [f64]| {
+                lifetimes_in_python(&function, priorities, draws)
+            }) as _
+        }),
+        classes: classes.collect(),
+        discipline,
+        preemptive: setup.preemptive,
+        servers: setup.servers.into(),
+        capacity: setup.capacity,
+        routes: setup.routes,
+        uniform: setup.uniform.into(),
+        groups: setup.groups,
+    })
+}
+
+#[derive(FromPyObject)]
+struct Setup<'py> {
+    stations: Vec<StationSetup<'py>>,
+    network: bool,
+    control: Option<(f64, f64, Py<PyAny>)>,
+    ticks: Option<f64>,
+    records: bool,
+    lost_records: bool,
+    busy_records: bool,
+    waits: bool,
+    survivors: bool,
     lead_time_at: Vec<u64>,
     inspection_gap: f64,
+    every: Option<(f64, Option<f64>)>,
+    tuning: Option<[usize; 5]>,
 }
 
 /// The warm-up and the counted part: whole numbers are arrivals, and floats are times.
@@ -50,33 +160,18 @@ enum Span {
 }
 
 #[pyfunction]
-fn engine(setup: Setup, span: Span, seed: Seed) -> PyResult<Engine> {
-    let law = |sampler: Py<RealSampler>| sampler.get().0.clone();
-    let laws = Laws {
-        interarrival: law(setup.interarrival),
-        service: law(setup.service),
-        priority: setup.priority.map(|priority| match priority {
-            Priority::Real(sampler) => PriorityLaw::Real(law(sampler)),
-            Priority::Classes(sampler) => PriorityLaw::Classes(sampler.get().0.clone()),
-        }),
-        deadline: setup.deadline.map(law),
-        patience: setup.patience.map(law),
-        lifetimes: setup.lifetimes.map(|function| {
-            Box::new(move |priorities: &[f64], draws: &mut [f64]| {
-                lifetimes_in_python(&function, priorities, draws)
-            }) as _
-        }),
+fn engine(setup: Setup<'_>, span: Span, seed: Seed) -> PyResult<Engine> {
+    let reports = Reports {
+        records: setup.records,
+        lost_records: setup.lost_records,
+        busy_records: setup.busy_records,
+        classes: setup.stations.iter().any(|station| !station.classes.is_empty()),
+        waits: setup.waits,
+        survivors: setup.survivors,
+        lead_time_at: setup.lead_time_at,
+        inspection_gap: setup.inspection_gap,
+        every: setup.every,
     };
-    let discipline = match setup.discipline.as_str() {
-        "fifo" => Discipline::Fifo,
-        "lifo" => Discipline::Lifo,
-        "random" => Discipline::Random,
-        "priority" => Discipline::Priority { aging: setup.aging },
-        "edf" => Discipline::EarliestDeadline,
-        "sjf" => Discipline::ShortestJob,
-        other => return Err(PyValueError::new_err(format!("unknown discipline {other:?}"))),
-    };
-    let rules = Rules { discipline, preemptive: setup.preemptive, servers: setup.servers };
     let control = setup.control.map(|(arrival_rate, mean_draw, phi)| Control {
         arrival_rate,
         mean_draw,
@@ -84,15 +179,17 @@ fn engine(setup: Setup, span: Span, seed: Seed) -> PyResult<Engine> {
             Python::attach(|py| phi.bind(py).call1((longest,))?.extract()).map_err(from_python)
         }),
     });
+    let stations = setup.stations.into_iter().map(station).collect::<PyResult<_>>()?;
+    let model = Model { stations, network: setup.network, control, ticks: Ticks(setup.ticks) };
     let length = match span {
         Span::Arrivals(warmup, counted) => Length::Arrivals { warmup, counted },
         Span::Time(warmup, counted) => Length::Time { warmup, counted },
     };
-    let Setup { records, busy_records, survivors, groups, lead_time_at, inspection_gap, .. } =
-        setup;
-    let reports =
-        Reports { records, busy_records, survivors, groups, lead_time_at, inspection_gap };
-    continuous::engine(laws, rules, control, length, reports, seed, system_memory())
+    let tuning = setup.tuning.map_or_else(Tuning::default, |sizes| {
+        let [block, short_line, sorted, chunk, listed_lengths] = sizes;
+        Tuning { block, short_line, sorted, chunk, listed_lengths }
+    });
+    continuous::engine(model, length, reports, tuning, seed, system_memory())
         .map(Engine::boxed)
         .map_err(to_python)
 }

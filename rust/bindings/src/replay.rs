@@ -1,7 +1,7 @@
 //! Engines that work through the tasks of a log.
 
 use burstq_core::random::Seed;
-use burstq_core::replay::{Capacity, Choice, Overtaking, Replay};
+use burstq_core::replay::{Choice, Overtaking, Replay};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
@@ -11,23 +11,18 @@ use crate::errors::to_python;
 type Times<'py> = PyReadonlyArray1<'py, f64>;
 type Ranks<'py> = PyReadonlyArray1<'py, u32>;
 
-/// Without `keys` the choice is random. `times` are service times, or without `servers` instants.
+/// Without `keys` the choice is random.
 #[pyfunction]
-#[pyo3(signature = (arrival, keys, times, servers, seed))]
+#[pyo3(signature = (arrival, keys, instants, seed))]
 fn replay(
     arrival: Times<'_>,
     keys: Option<Times<'_>>,
-    times: Times<'_>,
-    servers: Option<usize>,
+    instants: Times<'_>,
     seed: Seed,
 ) -> PyResult<Engine> {
     let choice = keys.map_or(Choice::Random(seed), |x| Choice::Smallest(x.as_array().to_vec()));
-    let times = times.as_array().to_vec();
-    let capacity = match servers {
-        Some(count) => Capacity::Servers { count, service: times },
-        None => Capacity::Instants(times),
-    };
-    Replay::new(arrival.as_array().to_vec(), choice, capacity).map(Engine::new).map_err(to_python)
+    let (arrival, instants) = (arrival.as_array().to_vec(), instants.as_array().to_vec());
+    Replay::new(arrival, choice, instants).map(Engine::new).map_err(to_python)
 }
 
 #[pyfunction]

@@ -1,5 +1,6 @@
 """`replay`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from burstq.logs.replay.disciplines import DISCIPLINES, aging_rate, deadlines_of
 from burstq.logs.replay.result import Replay
 from burstq.logs.waits import waits_of
 from burstq.logs.wording import counted, percent
+from burstq.processes import Schedule
+from burstq.simulation.continuous.replaying import replay_engine, waits_in
 
 _BUSY_ENOUGH = 0.9
 _SAME_INSTANTS = (
@@ -43,6 +46,8 @@ def replay(
     chooses among the tasks that wait; or, if the log has service times, those are kept. Among
     equals the earlier arrival goes first, and tasks that arrived together keep their real order.
     So a log replayed under the discipline that made it, unless that is "random", keeps its waits.
+    With service times, ties go as in `simulate`: a server that comes free chooses before the
+    tasks of that instant arrive, and these then arrive one by one.
 
     Kept instants conserve the total time waited, sum(departures) - sum(arrivals), with open tasks
     counted to the end: a discipline only shares it out.
@@ -85,14 +90,14 @@ def replay(
     else:
         times, assumption = np.sort(log.departure[~log.open]), _SAME_INSTANTS
     keys = keys_of(log, discipline, rate, due, None if servers is None else times)
-    engine = core.replay(log.arrival, keys, times, servers, seed_words(seed))
-    del keys
     with bar:
-        departure = run_to_end(engine, bar.update)["executed"]
-    if servers is None:
-        replayed_log = replace(log, departure=departure)
-    else:
-        replayed_log = _served(log, departure + times, times)
+        if servers is None:
+            engine = core.replay(log.arrival, keys, times, seed_words(seed))
+            del keys
+            replayed_log = replace(log, departure=run_to_end(engine, bar.update)["executed"])
+        else:
+            start = _starts(log, times, keys, servers, seed, bar.update)
+            replayed_log = _served(log, start + times, times)
     observed, observed_by_priority = waits_of(log)
     replayed, replayed_by_priority = waits_of(replayed_log)
     assert replayed is not None
@@ -113,6 +118,25 @@ def replay(
         _is_random=discipline == "random"
         or (log.service is not None and bool(np.isnan(log.service).any())),
     )
+
+
+def _starts(
+    log: Log,
+    service: Floats,
+    keys: Floats | None,
+    servers: int | Schedule,
+    seed: int,
+    report: Callable[[float], None],
+) -> Floats:
+    """When each service starts. A schedule's time 0 is the first arrival."""
+    real_start = log._executed()
+    # Tasks that arrived together enter in the order in which they really started.
+    order = slice(None) if real_start is None else np.lexsort((real_start, log.arrival))
+    keys = None if keys is None else keys[order]
+    engine = replay_engine(log.arrival, service[order], keys, servers, seed_words(seed))
+    start = np.empty(len(log))
+    start[order] = log.arrival + waits_in(run_to_end(engine, report), len(log))
+    return start
 
 
 def _service_times(service: Floats, servers: int, seed: int) -> tuple[Floats, int, str]:

@@ -7,10 +7,28 @@ import numpy as np
 
 from burstq._base.checks import Floats
 from burstq.laws.counts import CountLaw
-from burstq.laws.reals import AtomicLaw, RealLaw
+from burstq.laws.reals import AtomicLaw, Empirical, RealLaw
+from burstq.models.queue_options import QueueOptions
+from burstq.processes import Trace
 
 _MOST_CLASSES = 1024
 _BANDS = 10
+
+
+def edges_of(queue: QueueOptions) -> Floats:
+    """The edges of the groups of all the queue's classes together."""
+    if not queue._has("priority"):
+        return group_edges(None)
+    parts = []
+    for law in queue._of_each_class("priority"):
+        if isinstance(law, RealLaw | CountLaw):
+            parts.append(group_edges(law))
+        else:
+            # A trace is not cached, since it may be large.
+            values = law.values if isinstance(law, Trace) else [law or 0.0]
+            parts.append(group_edges.__wrapped__(Empirical(values)))
+    lows = np.unique(np.concatenate([edges[:-1] for edges in parts]))
+    return np.append(lows, max(edges[-1] for edges in parts))
 
 
 @lru_cache(maxsize=16)

@@ -1,119 +1,155 @@
-"""The plans of `ContinuousQueue` and `ControlledQueue`."""
+"""The plans of `ContinuousQueue` and `Network`."""
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from burstq._base.checks import Floats, real, refusal, whole
-from burstq.models.continuous import ContinuousQueue, ControlledQueue
-from burstq.simulation.backlog import backlog_of
-from burstq.simulation.continuous.groups import group_edges
-from burstq.simulation.continuous.runs import ContinuousRun, ControlledRun
-from burstq.simulation.continuous.timed import Setup, TimedPlan
+from burstq._base.checks import refusal, whole
+from burstq.laws.reals import RealLaw
+from burstq.models.arguments import Arrivals
+from burstq.models.continuous import ContinuousQueue
+from burstq.models.network import Network
+from burstq.models.queue_options import QueueOptions
+from burstq.processes import Hawkes, PoissonProcess, Trace
+from burstq.processes.schedule import mean_of
+from burstq.simulation.continuous.groups import edges_of, group_edges
+from burstq.simulation.continuous.length import mean_rate
+from burstq.simulation.continuous.periods import check_rows_fit, common_period
+from burstq.simulation.continuous.results import offered_time, queue_results
+from burstq.simulation.continuous.runs import ContinuousRun, NetworkRun
+from burstq.simulation.continuous.setup import Setup, station_setup
+from burstq.simulation.continuous.ticks import fixed_values, ticks_per_unit
+from burstq.simulation.continuous.timed import TimedPlan
 from burstq.simulation.plan import plan_for
 from burstq.simulation.request import Request
 
+_TIMES = "service", "deadline", "patience"
+_COLUMNS = 8
 
-class _QueuePlan(TimedPlan):
-    _edges: Floats
 
-    def measurements(self, outcome: dict[str, Any]) -> dict[str, Any]:
-        groups = {group["index"]: self._task_results(group) for group in outcome["groups"]}
-        backlog = [outcome["waiting"]]
-        if self._setup.groups:
-            backlog = [groups.get(i, {}).get("waiting", 0) for i in range(len(self._edges) - 1)]
-        if periods := outcome.get("busy_records"):
-            rows = len(periods["start"])
-            periods["censored"] = np.arange(rows) >= rows - len(outcome["censored"])
-        lead_times = zip(self._setup.lead_time_at, outcome.get("lead_times", []), strict=True)
-        return (
-            self._task_results(outcome)
-            | self._common(outcome)
-            | {
-                "backlog": backlog_of(backlog, self._edges),
-                "busy_records": periods,
-                "_groups": groups,
-                "_lead_times": dict(lead_times),
-            }
+class _StationsPlan(TimedPlan):
+    handles = (
+        *("discipline", "priority", "deadline", "patience", "aging", "preemptive", "servers"),
+        *("capacity", "batch", "classes", "infinite servers", "processor sharing"),
+        *("Schedule", "Trace", "PoissonProcess", "MMPP", "Hawkes"),
+    )
+
+    def _set_up(
+        self, request: Request, queues: Sequence[QueueOptions], sources: Mapping[str, Arrivals]
+    ) -> None:
+        """All of the setup but its stations."""
+        names = dict.fromkeys(x.name for queue in queues for x in queue.classes or ())
+        self._class_index = {name: index for index, name in enumerate(names)}
+        every = None
+        if isinstance(width := request.options.get("every"), float):
+            rates = [x.rate for x in sources.values() if isinstance(x, PoissonProcess | Hawkes)]
+            every = width, common_period([*rates, *(queue.servers for queue in queues)])
+            time = every[1] or self._length.expected_time(sources)
+            check_rows_fit(width, time, len(queues) * request.replicas)
+
+        parts = [*sources.values(), *(x.servers for x in queues if x.servers != math.inf)]
+        parts += [law for x in queues for name in _TIMES for law in x._of_each_class(name)]
+        fixed = [values for values in map(fixed_values, parts) if values.size]
+        stops = map(fixed_values, (self.warmup, self.until, width)) if fixed else ()
+        self._setup = Setup(
+            stations=[],
+            ticks=ticks_per_unit([*fixed, *stops]),
+            records=request.records,
+            lost_records="lost_records" in request.options,
+            busy_records="busy_records" in request.options,
+            every=every,
         )
 
-    def _task_results(self, outcome: dict[str, Any]) -> dict[str, Any]:
-        executed = outcome["sojourn_time"].total
-        names = "waiting_time", "sojourn_time", "abandoned", "waiting"
-        return {name: outcome[name] for name in names} | {
-            "arrived": executed + outcome["abandoned"] + outcome["waiting"],
-            "executed": executed,
-            "lateness": outcome["lateness"] if self._setup.deadline else None,
-        }
 
-
-class ContinuousPlan(_QueuePlan):
+class ContinuousPlan(_StationsPlan):
     run_type = ContinuousRun
-    handles = ("discipline", "priority", "deadline", "patience", "aging", "preemptive", "servers")
 
     def __init__(self, model: ContinuousQueue, request: Request) -> None:
-        request.refuse_options(model, "busy_records", "lead_time_at")
+        request.refuse_options(model, "busy_records", "lost_records", "lead_time_at", "every")
         super().__init__(model)
-        self._edges = group_edges(model.priority)
-        arrivals = self._measure(request, model.interarrival)
-        if request.records and model.patience is None:
-            capacity, work = model.servers * model.interarrival.mean(), model.service.mean()
-            request.check_records_fit(arrivals * (capacity / work if capacity < work else 1), 8)
+        sources = {"interarrival": model.interarrival}
+        arrivals = self._measure(request, sources)
+        for name in ("batch",) if model.batch is not None else (*_TIMES, "priority"):
+            self._length.require_values(name, getattr(model, name), model.interarrival)
+        if request.records:
+            request.check_records_fit(_sure_to_be_executed(model, arrivals), _COLUMNS)
+        self._set_up(request, [model], sources)
+        self._edges = edges_of(model)
         lengths = _lead_time_lengths(model, request.options.get("lead_time_at"))
-        self._setup = Setup(
-            interarrival=model.interarrival._sampler(),
-            service=model.service._sampler(),
-            priority=model.priority._sampler() if model.priority else None,
-            deadline=model.deadline._sampler() if model.deadline else None,
-            patience=model.patience._sampler() if model.patience else None,
-            discipline=model.discipline,
-            aging=model.aging,
-            preemptive=model.preemptive,
-            servers=model.servers,
-            records=request.records,
-            busy_records="busy_records" in request.options,
-            groups=self._edges[:-1].tolist() if model.priority else [],
+        station = station_setup(model, model.interarrival, [], self._class_index, self._setup.ticks)
+        self._setup = replace(
+            self._setup,
+            stations=[station],
             lead_time_at=lengths,
             inspection_gap=_time_scale(model) if lengths else 0.0,
         )
 
+    def measurements(self, outcome: dict[str, Any]) -> dict[str, Any]:
+        fields = queue_results(outcome, self._setup, self._edges, list(self._class_index))
+        return fields | {"_offered_time": offered_time(self.model.servers, outcome)}
 
-class ControlledPlan(_QueuePlan):
-    run_type = ControlledRun
 
-    def __init__(self, model: ControlledQueue, request: Request) -> None:
-        request.refuse_options(model, "busy_records")
+class NetworkPlan(_StationsPlan):
+    run_type = NetworkRun
+
+    def __init__(self, model: Network, request: Request) -> None:
+        request.refuse_options(model, "busy_records", "lost_records", "every")
         super().__init__(model)
-        self._edges = group_edges(None)
-        self._arrival_rate = 1 / model.interarrival.mean()
-        request.check_records_fit(self._measure(request, model.interarrival), 8)
-
-        def spare_rate(longest: float) -> float:
-            rate = model.phi(longest)
-            if isinstance(rate, np.ndarray) and rate.ndim == 0:
-                rate = rate.item()
-            return real(f"phi({longest})", rate, at_least=0)
-
-        self._setup = Setup(
-            interarrival=model.interarrival._sampler(),
-            service=model.service._sampler(),
-            control=(self._arrival_rate, model.service.mean(), spare_rate),
-            records=request.records,
-            busy_records="busy_records" in request.options,
-        )
+        sources = {f"arrivals[{name!r}]": x for name, x in model.arrivals.items()}
+        arrivals = self._measure(request, sources)
+        if not {"patience", "capacity", "batch", "classes"} & set(model._features()):
+            request.check_records_fit(arrivals, _COLUMNS)
+        self._set_up(request, list(model.stations.values()), sources)
+        self._edges = {name: edges_of(station) for name, station in model.stations.items()}
+        index = {name: i for i, name in enumerate(model.stations)}
+        stations = [
+            station_setup(
+                station,
+                model.arrivals.get(name),
+                [(index[to], p) for to, p in model.routing.get(name, {}).items()],
+                self._class_index,
+                self._setup.ticks,
+            )
+            for name, station in model.stations.items()
+        ]
+        self._setup = replace(self._setup, stations=stations, network=True)
 
     def measurements(self, outcome: dict[str, Any]) -> dict[str, Any]:
-        history = outcome["history"]
-        history["load"] = self._arrival_rate / (self._arrival_rate + history["spare_rate"])
-        return super().measurements(outcome) | {"load_history": history}
+        shared = {name: outcome[name] for name in ("start", "duration", "first_stretch")}
+        names, stations, parts = list(self._class_index), {}, outcome["stations"]
+        for (name, station), part in zip(self.model.stations.items(), parts, strict=True):
+            stations[name] = queue_results(part | shared, self._setup, self._edges[name], names)
+            stations[name]["_offered_time"] = offered_time(station.servers, outcome)
+        for name in ("busy_time", "offered_time") if self._setup.every else ():
+            outcome["stretches"][name] = sum(part["stretches"][name] for part in parts)
+        return queue_results(outcome, self._setup, group_edges(None), names) | {
+            "_stations": stations,
+            **{
+                key: sum(x[key] for x in stations.values())
+                for key in ("_busy_time", "_offered_time")
+            },
+        }
+
+
+def _sure_to_be_executed(model: ContinuousQueue, arrivals: float) -> float:
+    """About how many tasks; 0 where losses, classes or batches make that hard to tell."""
+    if model.service is None or {"patience", "capacity", "batch", "classes"} & {*model._features()}:
+        return 0
+    work = mean_rate(model.interarrival) * model.service.mean()
+    servers = mean_of(model.servers)
+    return arrivals * (servers / work if servers < work else 1)
 
 
 def _lead_time_lengths(model: ContinuousQueue, asked: object) -> list[int]:
     if asked is None:
         return []
-    if model.deadline is None:
-        raise ValueError(refusal("lead_time_at", "None for a model without a deadline", asked))
+    deadlines = model._of_each_class("deadline")
+    if None in deadlines or any(math.inf in x.values for x in deadlines if isinstance(x, Trace)):
+        allowed = "None for a model without a deadline for every task"
+        raise ValueError(refusal("lead_time_at", allowed, asked))
     if isinstance(asked, np.ndarray):
         asked = asked.tolist()
     lengths = asked if isinstance(asked, list | tuple | range) else [asked]
@@ -124,10 +160,11 @@ def _lead_time_lengths(model: ContinuousQueue, asked: object) -> list[int]:
 
 def _time_scale(model: ContinuousQueue) -> float:
     """About the time between two events. Inspections that come too often get thinned out."""
-    laws = model.interarrival, model.service
-    typical = [x for law in laws for x in (law.mean(), law.quantile(0.9)) if 0 < x < math.inf]
-    return min(typical, default=1.0)
+    services, rate = model._of_each_class("service"), mean_rate(model.interarrival)
+    typical = [1 / rate if rate else 0, *(law.mean() for law in services)]
+    typical += [x.quantile(0.9) for x in (model.interarrival, *services) if isinstance(x, RealLaw)]
+    return float(min((x for x in typical if 0 < x < math.inf), default=1.0))
 
 
 plan_for.register(ContinuousQueue, ContinuousPlan)
-plan_for.register(ControlledQueue, ControlledPlan)
+plan_for.register(Network, NetworkPlan)

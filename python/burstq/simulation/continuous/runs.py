@@ -1,5 +1,6 @@
 """The results of simulations in continuous time."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,31 +11,47 @@ from burstq._base.checks import refusal, whole
 from burstq.histogram import LogHistogram
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import Empirical
+from burstq.models.network import Network
+from burstq.models.queue_options import QueueOptions
+from burstq.simulation.continuous.periods import Columns, by_period
 from burstq.simulation.run import Run
-
-Columns = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class PriorityGroup:
-    """The results of the tasks with low <= priority < high. The names are those of the run."""
-
-    low: float
-    high: float
+class _Group:
     arrived: int
     executed: int
     abandoned: int
+    blocked: int
     waiting: int
     waiting_time: LogHistogram
     sojourn_time: LogHistogram
     lateness: LogHistogram | None
 
-    def __repr__(self) -> str:
+    def _brief(self) -> str:
         wait = f", mean wait {self.waiting_time.mean():.6g}" if self.executed else ""
-        return (
-            f"<PriorityGroup [{self.low:.6g}, {self.high:.6g}): "
-            f"{self.executed:,} of {self.arrived:,} executed{wait}>"
-        )
+        return f"{self.executed:,} of {self.arrived:,} executed{wait}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriorityGroup(_Group):
+    """The results of the tasks with low <= priority < high. The names are those of the run."""
+
+    low: float
+    high: float
+
+    def __repr__(self) -> str:
+        return f"<PriorityGroup [{self.low:.6g}, {self.high:.6g}): {self._brief()}>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassGroup(_Group):
+    """The results of the tasks of one class. The names are those of the run."""
+
+    name: str
+
+    def __repr__(self) -> str:
+        return f"<ClassGroup {self.name!r}: {self._brief()}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,8 +69,14 @@ class ContinuousRun(Run):
     lateness
         By how much each executed task missed its deadline: `zeros` are those on time.
         None without deadlines.
-    abandoned
-        Tasks whose patience ran out; arrived = executed + abandoned + waiting.
+    abandoned, blocked
+        Tasks whose patience ran out, and tasks that found no room.
+        arrived = executed + abandoned + blocked + waiting.
+    number_waiting
+        As `queue_length`, without the tasks in service. None in a file of format version 1.
+    lost_records
+        With `lost_records=True`, columns with a row for each task that abandoned or was blocked.
+        They are those of `records` without `start`, and `blocked` tells the two kinds apart.
     busy_records
         With `busy_records=True`, columns with a row for each busy period: `start`, `duration`,
         `censored` and `replica`.
@@ -70,9 +93,60 @@ class ContinuousRun(Run):
     sojourn_time: LogHistogram
     lateness: LogHistogram | None
     abandoned: int
+    blocked: int
+    number_waiting: LogHistogram | None
     busy_records: Columns | None
+    lost_records: Columns | None
+    _busy_time: float | None
+    _offered_time: float | None
     _groups: dict[int, dict[str, Any]]
+    _classes: dict[str, dict[str, Any]]
+    _periods: Columns | None
     _lead_times: dict[int, NDArray[np.float64]]
+
+    @property
+    def utilization(self) -> float | None:
+        """The servers' busy time over their time on duty.
+
+        Work that is finished after a shift's end counts as busy only, so this can exceed 1. It is
+        0 for infinite servers, NaN if none was on duty, and None in a file of format version 1.
+        """
+        if self._busy_time is None or self._offered_time is None:
+            return None
+        return self._busy_time / self._offered_time if self._offered_time else math.nan
+
+    @property
+    def by_class(self) -> dict[str, ClassGroup]:
+        """Results for each class, by name. The `class` column of the records counts along these.
+
+        Examples
+        --------
+        >>> kinds = [bq.TaskClass("quick", 0.8), bq.TaskClass("slow", 0.2, service=bq.Gamma(4, 1))]
+        >>> model = bq.ContinuousQueue(bq.Exponential(0.5), bq.Exponential(2), classes=kinds)
+        >>> run = bq.simulate(model, 10**5, rng=1)
+        >>> round(run.by_class["slow"].arrived / run.arrived, 2)
+        0.2
+        """
+        return {name: ClassGroup(name=name, **fields) for name, fields in self._classes.items()}
+
+    @property
+    def by_period(self) -> Columns | None:
+        """With `simulate(..., every=w)`, columns with a row for each stretch of time of length w.
+
+        If the model has a periodic schedule, the stretches are folded over its period. The columns
+        are `start`, on the schedule's clock; the `duration` measured; `arrived`, `executed`,
+        `abandoned`, `blocked`, `waiting` and `mean_wait` of the tasks that arrived in the stretch;
+        and the time averages `mean_queue_length`, `mean_number_waiting` and `utilization`.
+
+        Examples
+        --------
+        >>> rush = bq.PoissonProcess(bq.Schedule([0, 6], [1, 3], period=8))
+        >>> model = bq.ContinuousQueue(rush, bq.Exponential(2))
+        >>> periods = bq.simulate(model, until=80_000, every=2, rng=1).by_period
+        >>> periods["start"], (periods["arrived"] / periods["duration"]).round(1)
+        (array([0., 2., 4., 6.]), array([1., 1., 1., 3.]))
+        """
+        return None if self._periods is None else by_period(self._periods)
 
     @property
     def by_priority(self) -> dict[float, PriorityGroup]:
@@ -124,8 +198,35 @@ class ContinuousRun(Run):
         return Empirical(self._lead_times[length])
 
     def _task_counts(self) -> dict[str, int]:
-        impatient = getattr(self.model, "patience", None) is not None
-        return super()._task_counts() | ({"abandoned": self.abandoned} if impatient else {})
+        counts = super()._task_counts()
+        if isinstance(self.model, QueueOptions | Network) and self.model._has("patience"):
+            counts["abandoned"] = self.abandoned
+        if "capacity" in self.model._features():
+            counts["blocked"] = self.blocked
+        return counts
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class NetworkRun(ContinuousRun):
+    """The `Run` of a `Network`, which follows each task from its entry to its exit.
+
+    A task's wait and service are sums over its visits, and its class is the last that it had, or
+    -1 in the records if it had none. `queue_length`, `number_waiting` and `utilization` are of
+    all stations together. Priorities and deadlines belong to visits, and so are in `by_station`.
+    """
+
+    _stations: dict[str, dict[str, Any]]
+
+    @property
+    def by_station(self) -> dict[str, ContinuousRun]:
+        """Each station's own run, which counts visits where the network's counts tasks."""
+        return {name: self._of_station(name) for name in self._stations}
+
+    def _of_station(self, name: str) -> ContinuousRun:
+        settings = {key: getattr(self, key) for key in ("seed", "n", "until", "warmup")}
+        replicas = tuple(x._of_station(name) for x in self._replicas)
+        model = self.model.stations[name]
+        return ContinuousRun(model=model, **settings, **self._stations[name], _replicas=replicas)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

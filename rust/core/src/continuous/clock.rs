@@ -1,13 +1,16 @@
 //! Moments in time, held in two floats so that short delays keep their digits late in a run.
 
-/// The unevaluated sum `high + low`.
-#[derive(Clone, Copy, Debug, Default)]
+/// The unevaluated sum `high + low`. Only normalised instants compare in order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Instant {
     pub high: f64,
     pub low: f64,
 }
 
 impl Instant {
+    pub const ZERO: Self = Self { high: 0.0, low: 0.0 };
+    pub const NEVER: Self = Self { high: f64::INFINITY, low: 0.0 };
+
     #[inline(always)]
     pub fn at(time: f64) -> Self {
         Self { high: time, low: 0.0 }
@@ -39,6 +42,47 @@ impl Instant {
     pub fn normalised(self) -> Self {
         let high = self.high + self.low;
         Self { high, low: self.low - (high - self.high) }
+    }
+
+    /// `plus`, normalised.
+    #[inline(always)]
+    pub fn after(self, delay: f64) -> Self {
+        self.plus(delay).normalised()
+    }
+
+    /// The normalised sum, which is never if either is.
+    #[inline(always)]
+    pub fn later_by(self, delay: Self) -> Self {
+        let Self { high, low } = self.plus(delay.high);
+        if high.is_finite() { Self::at(high).plus(low + delay.low) } else { Self::NEVER }
+    }
+
+    #[inline(always)]
+    pub fn minus(self, earlier: Self) -> Self {
+        self.later_by(Self { high: -earlier.high, low: -earlier.low })
+    }
+
+    /// Dekker's product, which splits each factor into halves whose products are exact.
+    #[inline(always)]
+    pub fn times(self, factor: f64) -> Self {
+        let halves = |x: f64| {
+            let spread = x * f64::from((1 << 27) + 1);
+            let upper = spread - (spread - x);
+            (upper, x - upper)
+        };
+        let (high, (a, b), (c, d)) = (self.high * factor, halves(self.high), halves(factor));
+        let lost = ((a * c - high) + a * d + b * c) + b * d;
+        Self { high, low: lost + self.low * factor }.normalised()
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        if other < self { other } else { self }
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        if other > self { other } else { self }
     }
 
     #[inline(always)]

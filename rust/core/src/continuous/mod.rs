@@ -1,101 +1,81 @@
 //! Queues in continuous time.
 //!
-//! `feed` hands blocks of `tasks` to a queue until the run's end. The queue is `lindley` for
-//! one first-come, first-served server, and `events` for everything else, with `short_queue` as its
-//! short cut for one server. All count into `tally`.
+//! `source` makes blocks of arrivals, and `feed` hands them to a queue until the run's end. The
+//! queue is the `calendar`, which runs any model on its `station`s, or a fast path in `recursion`.
+//! All count into `statistics`.
 //!
-//! At one instant, departures come first, then abandonments, then the arrivals, one by one.
+//! Events at one instant take place in this order: changes of shift, departures, abandonments,
+//! moves between stations, and then arrivals from outside, one by one.
 
+mod calendar;
 mod clock;
-mod control;
-mod events;
+mod draws;
 mod feed;
-mod lindley;
-mod line;
-mod occupancy;
-mod profile;
-mod ranking;
-mod records;
-mod servers;
-mod short_queue;
-mod tally;
+mod model;
+mod recursion;
+mod source;
+mod station;
+mod statistics;
 mod tasks;
+mod ticks;
 
 use crate::engine::Engine;
 use crate::error::{Result, require};
 use crate::memory::Memory;
-use crate::random::{Seed, stream};
-pub use control::Control;
-use events::Events;
+use crate::random::Seed;
+use calendar::Calendar;
+pub use draws::Values;
 use feed::Feed;
 pub use feed::Length;
-use lindley::Lindley;
-use servers::{Contested, Pool, Single};
-use tally::Tally;
-use tasks::{CHOICE_STREAM, Source};
-pub use tasks::{Laws, PriorityLaw};
+pub use model::{Class, Model, Process, Reports, Schedule, StationModel, TaskLaws, Tuning};
+pub use recursion::Control;
+use recursion::{FastPath, KieferWolfowitz, Lindley};
+use source::Sources;
+pub use station::discipline;
+use statistics::Tally;
+use tasks::TaskSource;
+pub use ticks::Ticks;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Discipline {
-    Fifo,
-    Lifo,
-    Random,
-    Priority { aging: f64 },
-    EarliestDeadline,
-    ShortestJob,
+/// What all parts of one replica are built from.
+struct Context {
+    reports: Reports,
+    ticks: Ticks,
+    tuning: Tuning,
+    seed: Seed,
+    memory: Memory,
 }
 
-#[derive(Clone, Copy)]
-pub struct Rules {
-    pub discipline: Discipline,
-    pub preemptive: bool,
-    pub servers: u64,
-}
-
-/// What a run reports beyond its histograms.
-#[derive(Default)]
-pub struct Reports {
-    pub records: bool,
-    pub busy_records: bool,
-    /// The age and priority of each task that is present at the end.
-    pub survivors: bool,
-    /// The lowest priority of each group that is counted apart, ascending.
-    pub groups: Vec<f64>,
-    /// The queue lengths at which lead times are collected.
-    pub lead_time_at: Vec<u64>,
-    /// The mean time between two inspections of the lead times.
-    pub inspection_gap: f64,
-}
-
-/// One replica. `control` needs one first-come, first-served server and plain tasks.
+/// One replica.
 pub fn engine(
-    laws: Laws,
-    rules: Rules,
-    control: Option<Control>,
+    mut model: Model,
     length: Length,
     reports: Reports,
+    tuning: Tuning,
     seed: Seed,
     memory: Memory,
 ) -> Result<Box<dyn Engine>> {
-    require(rules.servers > 0, "servers", "at least 1", rules.servers)?;
-    let ranked = !matches!(rules.discipline, Discipline::Fifo | Discipline::Random);
-    require(ranked || !rules.preemptive, "preemptive", "false without a ranking", true)?;
-    let plain = laws.priority.is_none() && laws.deadline.is_none() && laws.patience.is_none();
-    let in_order = rules.discipline == Discipline::Fifo && rules.servers == 1;
-    let recursive = plain && in_order && reports.lead_time_at.is_empty() && !reports.survivors;
-    require(recursive || control.is_none(), "phi", "used on a plain queue", "another")?;
+    require(!model.stations.is_empty(), "stations", "at least one", 0)?;
+    let (path, control) = (FastPath::of(&model, &reports, length), model.control.take());
+    require(path == Some(FastPath::Lindley) || control.is_none(), "phi", "left out", "one")?;
 
-    let tally = Tally::new(&laws, &reports, memory.clone());
-    let impatient = laws.patience.is_some();
-    let source = Source::new(laws, seed);
-    if recursive {
-        return Feed::boxed(source, Lindley::new(tally, control, memory)?, length);
-    }
-    let choices = stream(seed, CHOICE_STREAM);
-    let setup = events::Setup { rules, impatient, reports, tally, choices, memory };
-    match (rules.servers, rules.preemptive) {
-        (1, _) => Feed::boxed(source, Events::<Single>::new(setup)?, length),
-        (_, false) => Feed::boxed(source, Events::<Pool>::new(setup)?, length),
-        (_, true) => Feed::boxed(source, Events::<Contested>::new(setup)?, length),
+    let context = Context { reports, ticks: model.ticks, tuning, seed, memory };
+    let sources = Sources::new(&model, &context)?;
+    let first = &model.stations[0];
+    let parts = || (TaskSource::new(first, 0, &context), Tally::of_station(first, &context));
+    match path {
+        Some(FastPath::Lindley) => {
+            let (tasks, tally) = parts();
+            let queue = Lindley::new(tasks, tally, control, context.memory.clone())?;
+            Feed::boxed(sources, queue, length, model.ticks)
+        }
+        Some(FastPath::KieferWolfowitz { servers }) => {
+            let (tasks, tally) = parts();
+            let queue = KieferWolfowitz::new(servers, tasks, tally, &context);
+            Feed::boxed(sources, queue, length, model.ticks)
+        }
+        Some(FastPath::ShortQueue) | None => {
+            let queue = Calendar::new(&model, path.is_some(), &context)?;
+            Feed::boxed(sources, queue, length, model.ticks)
+        }
     }
 }

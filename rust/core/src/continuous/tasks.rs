@@ -1,129 +1,205 @@
-//! The stream of tasks. Each property has its own generator, so that one seed gives the same
-//! tasks under every discipline.
+//! The properties of the tasks that arrive at one station, in order of arrival.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use crate::counts::{CountDraws, CountLaw};
-use crate::error::{Error, Result};
-use crate::random::{Seed, stream};
-use crate::reals::{RealDraws, RealLaw};
+use super::Context;
+use super::draws::{BlockSize, Buffered, Draws, Purpose, Values, check_times};
+use super::model::{StationModel, TaskLaws};
+use crate::error::Result;
 
-/// No sum of shorter times can overflow.
-const LONGEST: f64 = 1e250;
-
-const FIRST_BLOCK: usize = 256;
-/// Stays in cache, and outlasts most busy periods.
-const BLOCK: usize = 4096;
-/// Amortises a call to the caller's code.
-const EXTERNAL_BLOCK: usize = 16384;
-
-/// The stream from which the random discipline chooses; the tasks use those before it.
-pub const CHOICE_STREAM: u64 = 5;
-
-/// Given a block of priorities, turns the draws of `Laws::service` into service times.
+/// Given a block of priorities, turns the draws of the service law into service times.
 pub type Lifetimes = dyn Fn(&[f64], &mut [f64]) -> Result<()> + Send + Sync;
 
-pub enum PriorityLaw {
-    Real(RealLaw),
-    Classes(Arc<CountLaw>),
+pub const NO_CLASS: u32 = u32::MAX;
+
+const PURPOSES: [Purpose; 4] =
+    [Purpose::Service, Purpose::Priority, Purpose::Deadline, Purpose::Patience];
+/// What a property is if it has no law.
+const DEFAULTS: [f64; 4] = [0.0, 0.0, f64::INFINITY, f64::INFINITY];
+
+/// A task's visit to a station.
+#[derive(Clone, Copy, Default)]
+pub struct Task {
+    /// Its place in the order of arrival from outside, from 0.
+    pub id: u64,
+    /// Its place in the order of arrival at this station.
+    pub order: u64,
+    /// Infinite until service starts.
+    pub wait: f64,
+    /// While it is in service, this assumes no more interruptions.
+    pub sojourn: f64,
+    pub service: f64,
+    pub priority: f64,
+    /// From its arrival.
+    pub deadline: f64,
+    pub class: u32,
+    /// The stretch of time in which it arrived, for `Reports::every`.
+    pub stretch: u32,
 }
 
-pub struct Laws {
-    pub interarrival: RealLaw,
-    pub service: RealLaw,
-    pub priority: Option<PriorityLaw>,
-    pub deadline: Option<RealLaw>,
-    pub patience: Option<RealLaw>,
-    pub lifetimes: Option<Box<Lifetimes>>,
-}
-
-/// A block of tasks. Properties that have no law are zero.
+/// A block of tasks, before classes replace any property.
 #[derive(Default)]
 pub struct Tasks {
-    /// The time since the previous arrival.
-    pub gap: Vec<f64>,
     pub service: Vec<f64>,
     pub priority: Vec<f64>,
     pub deadline: Vec<f64>,
     pub patience: Vec<f64>,
 }
 
-pub struct Source {
-    gap: RealDraws,
-    service: RealDraws,
-    priority: Option<RealDraws>,
-    classes: Option<(CountDraws, Vec<u64>)>,
-    deadline: Option<RealDraws>,
-    patience: Option<RealDraws>,
-    lifetimes: Option<Box<Lifetimes>>,
-    largest_block: usize,
+impl Tasks {
+    #[inline(always)]
+    pub fn get(&self, index: usize, order: u64) -> Task {
+        Task {
+            id: order,
+            order,
+            wait: f64::INFINITY,
+            sojourn: 0.0,
+            service: self.service[index],
+            priority: self.priority[index],
+            deadline: self.deadline[index],
+            class: NO_CLASS,
+            stretch: 0,
+        }
+    }
 }
 
-impl Source {
-    pub fn new(laws: Laws, seed: Seed) -> Self {
-        let Laws { interarrival, service, priority, deadline, patience, lifetimes } = laws;
-        let (priority, classes) = match priority {
-            Some(PriorityLaw::Real(law)) => (Some(law), None),
-            Some(PriorityLaw::Classes(law)) => (None, Some(law)),
-            None => (None, None),
+struct ClassDraws {
+    index: u32,
+    cumulative_share: f64,
+    own: [Option<Buffered>; 4],
+}
+
+pub struct TaskSource {
+    pub block: Tasks,
+    /// The block's first task that has not arrived, and the end of those that it holds.
+    next: usize,
+    end: usize,
+    /// How many tasks have arrived.
+    pub taken: u64,
+    pub has_trace: bool,
+    size: BlockSize,
+    draws: [Option<Draws>; 4],
+    /// The property whose trace ends with this block.
+    exhausted: Option<Purpose>,
+    lifetimes: Option<Arc<Lifetimes>>,
+    classes: Vec<ClassDraws>,
+    class_choices: Option<Buffered>,
+}
+
+impl TaskSource {
+    pub fn new(model: &StationModel, station: usize, context: &Context) -> Self {
+        let &Context { seed, ticks, tuning, .. } = context;
+        let own = laws_of(&model.laws);
+        let external = model.lifetimes.is_some() || own.iter().flatten().any(|x| x.is_external());
+        let draws = std::array::from_fn(|i| {
+            let rng = PURPOSES[i].generator(seed, station, 0);
+            own[i].map(|values| Draws::new(values, PURPOSES[i], rng, ticks))
+        });
+        let buffered = |values: &Values, purpose: Purpose, class| {
+            Buffered::new(values, purpose, purpose.generator(seed, station, class), ticks)
         };
-        let external = lifetimes.is_some()
-            || [&interarrival, &service].into_iter().any(RealLaw::is_external)
-            || [&priority, &deadline, &patience].into_iter().flatten().any(RealLaw::is_external);
-        let draws = |index| move |law| RealDraws::new(law, stream(seed, index));
+        let classes = (1..).zip(&model.classes).map(|(number, class)| ClassDraws {
+            index: class.index,
+            cumulative_share: class.cumulative_share,
+            own: std::array::from_fn(|i| {
+                laws_of(&class.laws)[i].map(|values| buffered(values, PURPOSES[i], number))
+            }),
+        });
         Self {
-            gap: draws(0)(interarrival),
-            service: draws(1)(service),
-            priority: priority.map(draws(2)),
-            classes: classes.map(|law| (CountDraws::new(law, stream(seed, 2)), Vec::new())),
-            deadline: deadline.map(draws(3)),
-            patience: patience.map(draws(4)),
-            lifetimes,
-            largest_block: if external { EXTERNAL_BLOCK } else { BLOCK },
+            block: Tasks::default(),
+            next: 0,
+            end: 0,
+            taken: 0,
+            has_trace: own.iter().flatten().any(|values| matches!(values, Values::Trace { .. })),
+            size: BlockSize::new(tuning.block, external),
+            draws,
+            exhausted: None,
+            lifetimes: model.lifetimes.clone(),
+            classes: classes.collect(),
+            class_choices: (!model.classes.is_empty())
+                .then(|| buffered(&model.uniform, Purpose::Class, 0)),
         }
     }
 
-    /// Replaces `tasks` by the next block. Blocks grow, so that a short run draws little.
-    pub fn refill(&mut self, tasks: &mut Tasks) -> Result<()> {
-        let size = (2 * tasks.gap.len()).clamp(FIRST_BLOCK, self.largest_block);
-        let Tasks { gap, service, priority, deadline, patience } = tasks;
-        for column in [&mut *gap, service, priority, deadline, patience] {
-            column.resize(size, 0.0);
+    /// Where in `block` the next tasks are: at least one, and at most `most`.
+    #[inline(always)]
+    pub fn upcoming(&mut self, most: usize) -> Result<Range<usize>> {
+        if self.next == self.end {
+            self.refill()?;
         }
-        self.gap.fill_unbounded(gap)?;
-        self.service.fill_unbounded(service)?;
-        for (draws, column) in [
-            (&mut self.priority, &mut *priority),
-            (&mut self.deadline, deadline),
-            (&mut self.patience, patience),
-        ] {
-            draws.iter_mut().try_for_each(|draws| draws.fill(column))?;
+        Ok(self.next..self.end.min(self.next + most))
+    }
+
+    /// Notes that `count` of the upcoming tasks have arrived.
+    #[inline(always)]
+    pub fn advance(&mut self, count: usize) {
+        self.next += count;
+        self.taken += count as u64;
+    }
+
+    /// The next task and its patience. It keeps `class`, unless the station has only others.
+    #[inline(always)]
+    pub fn take(&mut self, class: u32) -> Result<(Task, f64)> {
+        let index = self.upcoming(1)?.start;
+        let mut task = Task { class, ..self.block.get(index, self.taken) };
+        let mut patience = self.block.patience[index];
+        self.advance(1);
+        if let Some(choices) = &mut self.class_choices {
+            let kept =
+                (class != NO_CLASS).then(|| self.classes.iter().position(|x| x.index == class));
+            let place = match kept.flatten() {
+                Some(place) => place,
+                None => {
+                    let choice = choices.draw()?;
+                    self.classes.partition_point(|class| class.cumulative_share <= choice)
+                }
+            };
+            let class = &mut self.classes[place];
+            task.class = class.index;
+            let values = [&mut task.service, &mut task.priority, &mut task.deadline, &mut patience];
+            for (value, own) in values.into_iter().zip(&mut class.own) {
+                if let Some(own) = own {
+                    *value = own.draw()?;
+                }
+            }
         }
-        if let Some((draws, classes)) = &mut self.classes {
-            classes.resize(size, 0);
-            draws.fill(classes)?;
-            priority.iter_mut().zip(classes).for_each(|(p, class)| *p = *class as f64);
+        Ok((task, patience))
+    }
+
+    #[cold]
+    fn refill(&mut self) -> Result<()> {
+        let size = self.size.grow();
+        (self.next, self.end) = (0, if self.exhausted.is_some() { 0 } else { size });
+        let Tasks { service, priority, deadline, patience } = &mut self.block;
+        let columns = [&mut *service, priority, deadline, patience];
+        for ((column, default), draws) in columns.into_iter().zip(DEFAULTS).zip(&mut self.draws) {
+            column.resize(size, default);
+            if let Some(draws) = draws
+                && let count = draws.fill(column)?
+                && count < self.end
+            {
+                (self.end, self.exhausted) = (count, Some(draws.purpose));
+            }
         }
         if let Some(lifetimes) = &self.lifetimes {
             lifetimes(priority, service)?;
+            check_times(Purpose::Service, service)?;
         }
-        check_times("interarrival", gap)?;
-        check_times("service", service)
+        match self.exhausted {
+            Some(purpose) if self.end == 0 => Err(purpose.outlasted()),
+            _ => Ok(()),
+        }
     }
 
-    /// How many priorities and deadlines were too large to hold, and so tie with each other.
     pub fn saturated(&self) -> u64 {
-        let reals = self.priority.iter().chain(&self.deadline).map(RealDraws::saturated);
-        reals.chain(self.classes.iter().map(|classes| classes.0.saturated())).sum()
+        let of_classes = self.classes.iter().flat_map(|class| class.own.iter().flatten());
+        self.draws.iter().flatten().chain(of_classes.map(|x| &x.draws)).map(Draws::saturated).sum()
     }
 }
 
-fn check_times(name: &'static str, times: &[f64]) -> Result<()> {
-    let valid = |time: f64| (0.0..=LONGEST).contains(&time);
-    if times.iter().fold(true, |all, &time| all & valid(time)) {
-        return Ok(());
-    }
-    let bad = times.iter().find(|&&time| !valid(time)).unwrap_or(&f64::NAN);
-    let allowed = "a law whose times lie between 0 and 1e250";
-    Err(Error::Argument { name, allowed, value: format!("a draw of {bad:e}") })
+/// In the order of `PURPOSES`.
+fn laws_of(laws: &TaskLaws) -> [Option<&Values>; 4] {
+    let TaskLaws { service, priority, deadline, patience } = laws;
+    [service, priority, deadline, patience].map(Option::as_ref)
 }

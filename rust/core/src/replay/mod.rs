@@ -4,7 +4,7 @@ mod overtaking;
 mod reorder;
 
 pub use overtaking::Overtaking;
-pub use reorder::{Capacity, Choice, Replay};
+pub use reorder::{Choice, Replay};
 
 use crate::error::{Result, require};
 

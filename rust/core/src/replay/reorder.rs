@@ -1,11 +1,13 @@
-//! Executing the tasks of a log again, in another order.
+//! Executing the tasks of a log again, at the same instants but in another order.
+//!
+//! A log with service times is replayed by `continuous` instead.
 
 use rand::RngExt as _;
 
 use super::{EVENTS_PER_SLICE, require_sorted};
 use crate::engine::{Engine, Outcome, Output, Status};
 use crate::error::{Result, require};
-use crate::heap::{Heap, Ranked, from_ordered_bits, ordered_bits};
+use crate::heap::{Heap, Ranked, ordered_bits};
 use crate::random::{Generator, Seed, stream};
 
 /// Who is executed next.
@@ -13,14 +15,6 @@ pub enum Choice {
     /// The task with the smallest key; among equals, the one that comes first in the log.
     Smallest(Vec<f64>),
     Random(Seed),
-}
-
-/// When tasks can be executed.
-pub enum Capacity {
-    /// One task at each of these sorted instants, among those that have arrived by then.
-    Instants(Vec<f64>),
-    /// Each task holds a server for its own service time, without preemption.
-    Servers { count: usize, service: Vec<f64> },
 }
 
 #[derive(Clone, Copy)]
@@ -59,21 +53,21 @@ impl Waiting {
     }
 }
 
+/// Executes one task at each of the sorted `instants`, among those that have arrived by then.
 /// Gives `executed`: when each task's wait ends, or NaN if it never does.
 pub struct Replay {
     arrival: Vec<f64>,
-    capacity: Capacity,
+    instants: Vec<f64>,
     waiting: Waiting,
-    free_servers: Heap<Entry>,
     executed: Vec<f64>,
     arrived: usize,
     turns_taken: usize,
-    clock: f64,
 }
 
 impl Replay {
-    pub fn new(arrival: Vec<f64>, choice: Choice, capacity: Capacity) -> Result<Self> {
+    pub fn new(arrival: Vec<f64>, choice: Choice, instants: Vec<f64>) -> Result<Self> {
         require_sorted("arrival", &arrival)?;
+        require_sorted("instants", &instants)?;
         let tasks = arrival.len();
         let waiting = match choice {
             Choice::Smallest(keys) => {
@@ -83,74 +77,26 @@ impl Replay {
             }
             Choice::Random(seed) => Waiting::Random(Vec::new(), stream(seed, 0)),
         };
-        let mut free_servers = Heap::default();
-        match &capacity {
-            Capacity::Instants(instants) => require_sorted("instants", instants)?,
-            Capacity::Servers { count, service } => {
-                require(*count > 0, "servers", "at least 1", count)?;
-                let holds = service.len() == tasks && service.iter().all(|&time| time >= 0.0);
-                require(holds, "service", "one length of time for each task", "other times")?;
-                let key = ordered_bits(f64::NEG_INFINITY);
-                free_servers.push_many((0..tasks.min(*count)).map(|index| Entry { key, index }));
-            }
-        }
-        Ok(Self {
-            arrival,
-            capacity,
-            waiting,
-            free_servers,
-            executed: vec![f64::NAN; tasks],
-            arrived: 0,
-            turns_taken: 0,
-            clock: f64::NEG_INFINITY,
-        })
-    }
-
-    fn turns(&self) -> usize {
-        match &self.capacity {
-            Capacity::Instants(instants) => instants.len(),
-            Capacity::Servers { .. } => self.arrival.len(),
-        }
-    }
-
-    fn next_turn(&self) -> f64 {
-        match &self.capacity {
-            Capacity::Instants(instants) => instants[self.turns_taken],
-            Capacity::Servers { .. } => {
-                let free =
-                    self.free_servers.peek().map_or(self.clock, |x| from_ordered_bits(x.key));
-                let nobody_waits = self.arrived == self.turns_taken;
-                free.max(if nobody_waits { self.arrival[self.arrived] } else { self.clock })
-            }
-        }
-    }
-
-    fn take_turn(&mut self) {
-        self.turns_taken += 1;
-        let Some(task) = self.waiting.pop() else { return };
-        self.executed[task] = self.clock;
-        if let Capacity::Servers { service, .. } = &self.capacity {
-            let key = ordered_bits(self.clock + service[task]);
-            self.free_servers.replace_first(Entry { key, index: task });
-        }
+        let executed = vec![f64::NAN; tasks];
+        Ok(Self { arrival, instants, waiting, executed, arrived: 0, turns_taken: 0 })
     }
 }
 
 impl Engine for Replay {
     fn advance(&mut self) -> Result<Status> {
         for _ in 0..EVENTS_PER_SLICE {
-            if self.turns_taken == self.turns() {
-                return Ok(Status::Done);
-            }
-            self.clock = self.next_turn();
-            if self.arrival.get(self.arrived).is_some_and(|&time| time <= self.clock) {
+            let Some(&now) = self.instants.get(self.turns_taken) else { return Ok(Status::Done) };
+            if self.arrival.get(self.arrived).is_some_and(|&time| time <= now) {
                 self.waiting.push(self.arrived);
                 self.arrived += 1;
             } else {
-                self.take_turn();
+                self.turns_taken += 1;
+                if let Some(task) = self.waiting.pop() {
+                    self.executed[task] = now;
+                }
             }
         }
-        Ok(Status::Running(self.turns_taken as f64 / self.turns() as f64))
+        Ok(Status::Running(self.turns_taken as f64 / self.instants.len() as f64))
     }
 
     fn finish(self: Box<Self>) -> Result<Outcome> {

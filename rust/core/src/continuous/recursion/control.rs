@@ -1,6 +1,6 @@
 //! The rule of the self-organised queue: service rate = arrival rate + phi(longest busy period).
 
-use super::records::Table;
+use crate::continuous::statistics::Table;
 use crate::engine::Outcome;
 use crate::error::{Result, require};
 use crate::memory::{Memory, QUEUE_ADVICE};

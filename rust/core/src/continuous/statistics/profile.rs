@@ -3,7 +3,10 @@
 use rand::RngExt as _;
 use rand_distr::Exp1;
 
-use crate::error::Result;
+use crate::continuous::Context;
+use crate::continuous::draws::Purpose;
+use crate::continuous::ticks::Ticks;
+use crate::error::{Result, require};
 use crate::memory::Memory;
 use crate::random::Generator;
 
@@ -16,17 +19,31 @@ const ADVICE: &str = "the lead times have outgrown memory. Lower lead_time_at";
 pub struct Profile {
     pub queue_length: u64,
     /// One inspection after the other.
-    pub lead_times: Vec<f64>,
+    lead_times: Vec<f64>,
     mean_gap: f64,
     /// Until the next inspection, counting only time at this queue length.
     countdown: f64,
     rng: Generator,
+    ticks: Ticks,
 }
 
 impl Profile {
-    pub fn new(queue_length: u64, mean_gap: f64, mut rng: Generator) -> Self {
-        let countdown = mean_gap * rng.sample::<f64, _>(Exp1);
-        Self { queue_length, lead_times: Vec::new(), mean_gap, countdown, rng }
+    /// One for each of `Reports::lead_time_at`.
+    pub fn for_each_length(context: &Context) -> Result<Vec<Self>> {
+        let (ticks, gap) = (context.ticks, context.reports.inspection_gap);
+        let profiles = context.reports.lead_time_at.iter().map(|&queue_length| {
+            require(queue_length > 0, "lead_time_at", "at least 1", queue_length)?;
+            require(gap > 0.0, "the time between inspections", "above 0", gap)?;
+            let mut rng = Purpose::Inspection.generator(context.seed, 0, 0);
+            let mean_gap = ticks.count(gap);
+            let countdown = mean_gap * rng.sample::<f64, _>(Exp1);
+            Ok(Self { queue_length, lead_times: Vec::new(), mean_gap, countdown, rng, ticks })
+        });
+        profiles.collect()
+    }
+
+    pub fn lead_times(self) -> Vec<f64> {
+        self.lead_times.into_iter().map(|lead| self.ticks.time(lead).min(f64::MAX)).collect()
     }
 
     /// The queue has this length for `duration`. `leads` gives the lead times at the start of it.

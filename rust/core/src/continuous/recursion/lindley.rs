@@ -7,18 +7,19 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::clock::{Instant, total};
 use super::control::{Control, Controller};
-use super::feed::Queue;
-use super::occupancy;
-use super::records::Executed;
-use super::tally::Tally;
-use super::tasks::Tasks;
+use super::lengths;
+use crate::continuous::clock::{Instant, total};
+use crate::continuous::feed::Queue;
+use crate::continuous::source::Arrivals;
+use crate::continuous::statistics::Tally;
+use crate::continuous::tasks::{Task, TaskSource};
 use crate::engine::{Outcome, Output};
 use crate::error::Result;
 use crate::memory::{Memory, QUEUE_ADVICE, RECORDS_ADVICE};
 
-/// Above every time, and its square lifts every positive float above 1.
+/// For choosing by arithmetic, without a branch. Added to a time, it exceeds every other time;
+/// and any wait above 0, multiplied by it twice, exceeds 1.
 const HUGE: f64 = 1e300;
 
 /// The recursion's state: the latest task, with its wait measured from the present.
@@ -43,6 +44,7 @@ struct Scheduled {
 }
 
 pub struct Lindley {
+    tasks: TaskSource,
     latest: Latest,
     scheduled: Scheduled,
     busy: bool,
@@ -66,13 +68,19 @@ pub struct Lindley {
 }
 
 impl Lindley {
-    pub fn new(tally: Tally, control: Option<Control>, memory: Memory) -> Result<Self> {
+    pub fn new(
+        tasks: TaskSource,
+        tally: Tally,
+        control: Option<Control>,
+        memory: Memory,
+    ) -> Result<Self> {
         let mut controller = control.map(|control| Controller::new(control, memory.clone()));
         let (factor, longest) = match &mut controller {
             Some(controller) => (controller.adapt(0.0, 0.0)?, 0.0),
             None => (1.0, f64::INFINITY),
         };
         Ok(Self {
+            tasks,
             latest: Latest::default(),
             scheduled: Scheduled::default(),
             busy: false,
@@ -141,7 +149,7 @@ impl Lindley {
             }
             if wait == 0.0 {
                 if let (Some(&period), true) = (periods.next(), busy) {
-                    self.tally.record_period(self.period_start, period)?;
+                    self.tally.record_period(|| self.period_start, period)?;
                 }
                 (self.period_start, busy) = (arrival, true);
             }
@@ -158,22 +166,22 @@ impl Lindley {
             .partition_point(|&time| time <= self.latest.now)
             .min(present - usize::from(self.busy));
         if self.tally.counting {
-            let lengths = &mut self.tally.queue_length;
-            lengths.add_weighted(0, idle);
+            let occupancy = &mut self.tally.occupancy;
+            occupancy.add_length(0, idle);
             departure.push(0.0);
             let left = &mut departure[*gone..=*gone + leaving];
             let covered = std::mem::replace(&mut left[leaving], f64::INFINITY);
             self.arrivals[taken] = f64::INFINITY;
-            occupancy::count(
+            lengths::count(
                 &self.arrivals[..=taken],
                 left,
                 start,
                 (present - taken) as u64,
-                lengths,
+                occupancy,
             );
             if taken == 0 {
                 let last = left[..leaving].last().unwrap_or(&start);
-                lengths.add_weighted((present - leaving) as u64, self.latest.now - last);
+                occupancy.add_length((present - leaving) as u64, self.latest.now - last);
             }
             left[leaving] = covered;
             departure.pop();
@@ -183,14 +191,13 @@ impl Lindley {
 
     fn release(&mut self, leaving: usize) -> Result<()> {
         let Scheduled { wait, sojourn, departure, gone } = &mut self.scheduled;
-        self.tally.all.wait.add_many(&wait[*gone..][..leaving]);
-        self.tally.all.sojourn.add_many(&sojourn[*gone..][..leaving]);
+        self.tally.all.add_many(&wait[*gone..][..leaving], &sojourn[*gone..][..leaving], &[]);
         if let Some(records) = &mut self.tally.records {
             for (k, (arrival, service)) in self.details.drain(..leaving).enumerate() {
                 let (id, place) = (self.next_to_leave + k as u64, *gone + k);
                 if self.tally.counting {
                     let (wait, sojourn) = (wait[place], sojourn[place]);
-                    let task = Executed { id, wait, sojourn, service, ..Executed::default() };
+                    let task = Task { id, wait, sojourn, service, ..Task::default() };
                     records.push(&task, arrival)?;
                 }
             }
@@ -211,7 +218,7 @@ impl Lindley {
     }
 
     fn end_period(&mut self, period: f64, idle: f64) -> Result<()> {
-        self.tally.period_ended(self.period_start, period)?;
+        self.tally.period_ended(|| self.period_start, period)?;
         if let (Some(controller), true) = (&mut self.controller, period > self.longest) {
             self.longest = period;
             self.factor = controller.adapt(self.clock.plus(-idle).value(), period)?;
@@ -221,20 +228,28 @@ impl Lindley {
 }
 
 impl Queue for Lindley {
-    fn admit(&mut self, tasks: &Tasks, range: Range<usize>) -> Result<()> {
-        let Range { start: mut next, end } = range;
-        while next < end {
-            next += self.schedule(&tasks.gap[next..end], &tasks.service[next..end])?;
-            if next < end {
+    fn admit(&mut self, arrivals: &Arrivals, range: Range<usize>) -> Result<usize> {
+        let mut next = range.start;
+        while next < range.end {
+            let upcoming = self.tasks.upcoming(range.end - next)?;
+            // Lent out while the recursion runs.
+            let services = std::mem::take(&mut self.tasks.block.service);
+            let (gaps, draws) = (&arrivals.gap[next..][..upcoming.len()], &services[upcoming]);
+            let mut taken = self.schedule(gaps, draws)?;
+            if taken < gaps.len() {
                 // The service rate changes before this task arrives.
-                self.elapse(tasks.gap[next])?;
-                next += self.schedule(&[0.0], &tasks.service[next..=next])?;
+                self.elapse(Instant::at(gaps[taken]))?;
+                taken += self.schedule(&[0.0], &draws[taken..=taken])?;
             }
+            self.tasks.block.service = services;
+            self.tasks.advance(taken);
+            next += taken;
         }
-        Ok(())
+        Ok(range.len())
     }
 
-    fn elapse(&mut self, time: f64) -> Result<()> {
+    fn elapse(&mut self, span: Instant) -> Result<Option<Instant>> {
+        let time = span.value();
         (self.clock, self.detail_clock) = (self.clock.plus(time), self.detail_clock.plus(time));
         let Latest { wait, service, period, now: start, departure } = self.latest;
         let left = wait + (service - time);
@@ -248,12 +263,12 @@ impl Queue for Lindley {
                 self.end_period(period, -left)?;
             }
         }
-        self.settle(0, start, (-left).max(0.0))
+        self.settle(0, start, (-left).max(0.0)).map(|()| Some(span))
     }
 
-    fn begin_counting(&mut self) -> u64 {
+    fn begin_counting(&mut self) -> Result<()> {
         self.tally.begin_counting();
-        self.present()
+        Ok(())
     }
 
     fn finish(mut self) -> Result<Outcome> {

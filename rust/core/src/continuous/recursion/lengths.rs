@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::histogram::IntegerCounter;
+use crate::continuous::statistics::Occupancy;
 
 /// Each step of a merge waits for the last, so this many stretches of it advance side by side.
 const STRETCHES: usize = 2;
@@ -16,7 +16,7 @@ pub fn count(
     departures: &[f64],
     start: f64,
     present: u64,
-    lengths: &mut IntegerCounter<f64>,
+    lengths: &mut Occupancy,
 ) {
     let events = arrivals.len() + departures.len() - 2;
     let stride = events / STRETCHES;
@@ -65,14 +65,14 @@ impl Merge<'_> {
     }
 
     #[inline(always)]
-    fn advance(&self, cursor: &mut Cursor, passed: usize, lengths: &mut IntegerCounter<f64>) {
+    fn advance(&self, cursor: &mut Cursor, passed: usize, lengths: &mut Occupancy) {
         let departed = passed - cursor.arrived;
         // Non-negative floats compare as their bits do, and sooner.
         let arrival = self.arrivals[cursor.arrived].to_bits();
         let departure = self.departures[departed].to_bits();
         let time = f64::from_bits(select_unpredictable(arrival <= departure, arrival, departure));
         let length = self.present + cursor.arrived as u64 - departed as u64;
-        lengths.add_weighted(length, time - cursor.time);
+        lengths.add_length(length, time - cursor.time);
         *cursor = Cursor { arrived: cursor.arrived + usize::from(arrival <= departure), time };
     }
 }
