@@ -12,7 +12,7 @@ from hypothesis import given, settings, strategies as st
 
 import burstq as bq
 from twin.continuous import Task, controller, run_queue
-from twin.scripted import Script, by_task, scripted_queue
+from twin.scripted import TUNINGS, Script, by_task, scripted_queue, tuned
 
 RANKED = ["lifo", "priority", "edf", "sjf"]
 RULES = [("fifo", False), *((name, preemptive) for name in RANKED for preemptive in (False, True))]
@@ -74,14 +74,21 @@ def assert_matches(run, history, warmup=-1):
     edges = run.queue_length.edges
     for low, high, time in zip(edges, edges[1:], run.queue_length.counts, strict=False):
         assert time == sum(t for length, t in times.items() if low <= length < high)
+    busy = sum(min(length, getattr(run.model, "servers", 1)) * t for length, t in times.items())
     if run.duration:
+        assert run.utilization == busy / (getattr(run.model, "servers", 1) * run.duration)
+        assert (
+            run.number_waiting.mean()
+            == (sum(k * t for k, t in times.items()) - busy) / run.duration
+        )
         assert run.queue_length.mean() == sum(k * t for k, t in times.items()) / run.duration
 
 
-def check(workload, until, warmup=0.0, **rules):
+def check(workload, until, warmup=0.0, tuning=None, **rules):
     gaps, services, columns = workload
     model = scripted_queue(gaps, services, **columns, **rules)
-    run = bq.simulate(model, until=until, warmup=warmup, records=True, busy_records=True)
+    with tuned(tuning):
+        run = bq.simulate(model, until=until, warmup=warmup, records=True, busy_records=True)
     history = run_queue(tasks_of(*workload), warmup + until, **rules)
     assert_matches(run, history, warmup or -1)
     return run
@@ -93,15 +100,23 @@ WARMUP = st.just(0.0) | quarters(10)
 
 @pytest.mark.parametrize(("discipline", "preemptive"), RULES)
 @settings(max_examples=settings().max_examples // 3)
-@given(workloads(), UNTIL, WARMUP, st.integers(1, 3), st.sampled_from([0, 0.5, 3]))
-def test_event_engine(discipline, preemptive, workload, until, warmup, servers, aging):
+@given(workloads(), UNTIL, WARMUP, TUNINGS, st.integers(1, 3), st.sampled_from([0, 0.5, 3]))
+def test_disciplines(discipline, preemptive, workload, until, warmup, tuning, servers, aging):
     rules = {"discipline": discipline, "preemptive": preemptive, "servers": servers}
-    check(workload, until, warmup, aging=aging * (discipline == "priority"), **rules)
+    check(workload, until, warmup, tuning, aging=aging * (discipline == "priority"), **rules)
 
 
-@given(workloads(plain=True), UNTIL, WARMUP)
-def test_lindley_engine(workload, until, warmup):
-    check(workload, until, warmup)
+@given(workloads(plain=True), UNTIL, WARMUP, TUNINGS)
+def test_lindley_engine(workload, until, warmup, tuning):
+    check(workload, until, warmup, tuning)
+
+
+@given(workloads(), UNTIL, WARMUP, TUNINGS, st.integers(1, 9))
+def test_kiefer_wolfowitz_engine(workload, until, warmup, tuning, servers):
+    gaps, services, columns = workload
+    services = [service * (1 + servers // 2) for service in services]
+    patience = {name: x for name, x in columns.items() if name == "patience"}
+    check((gaps, services, patience), until, warmup, tuning, servers=servers)
 
 
 @given(workloads(plain=True) | workloads(), st.data())
@@ -139,8 +154,7 @@ def test_long_queues(discipline, preemptive, servers, patience):
 @pytest.mark.parametrize(("discipline", "preemptive"), RULES[1:])
 def test_the_fast_path_across_windows_and_up_to_a_full_line(discipline, preemptive):
     """No service time is zero here, since one ends the fast path. The burst overfills its line."""
-    # Only a block of more than 4096 tasks has two windows, and the first begins at task 7936.
-    rng, size = np.random.default_rng(4), 12_500 if discipline == "edf" else 3000
+    rng, size = np.random.default_rng(4), 1500
     gaps, services = np.ceil(rng.exponential([[16], [12]], (2, size))) / 16
     gaps[1000:1150] = 0
     columns = {"priority": rng.integers(0, 9, size), "deadline": rng.integers(0, 30, size)}
@@ -154,12 +168,20 @@ def test_long_queue_in_the_lindley_engine():
         assert check((gaps, services, {}), until, 300.25).queue_length.quantile(1) > 500
 
 
-@given(workloads(), st.integers(1, 3))
-def test_random_order_makes_a_schedule_that_some_priorities_would(workload, servers):
+@pytest.mark.parametrize(("servers", "patience"), [(1, 400), (5, None), (70, 40)])
+def test_long_queue_in_the_kiefer_wolfowitz_engine(servers, patience):
+    gaps, services, columns = long_workload(1600, servers, 2, patience=patience)
+    workload = gaps, services, {"patience": columns["patience"]} if patience else {}
+    assert check(workload, gaps.sum(), 100.25, servers=servers).queue_length.quantile(1) > 70
+
+
+@given(workloads(), st.integers(1, 3), TUNINGS)
+def test_random_order_makes_a_schedule_that_some_priorities_would(workload, servers, tuning):
     gaps, services, columns = workload
     services = [service or 0.25 for service in services]
     model = scripted_queue(gaps, services, discipline="random", servers=servers, **columns)
-    run = bq.simulate(model, until=1000, rng=1, records=True, busy_records=True)
+    with tuned(tuning):
+        run = bq.simulate(model, until=1000, rng=1, records=True, busy_records=True)
     starts = by_task(run, "start")
     columns["priority"] = [-starts.get(i, np.inf) for i in range(len(gaps))]
     tasks = tasks_of(gaps, services, columns)
@@ -167,14 +189,15 @@ def test_random_order_makes_a_schedule_that_some_priorities_would(workload, serv
     assert_matches(run, history)
 
 
-@given(workloads(plain=True), UNTIL, WARMUP)
-def test_controlled_queue(workload, until, warmup):
+@given(workloads(plain=True), UNTIL, WARMUP, TUNINGS)
+def test_controlled_queue(workload, until, warmup, tuning):
     def phi(longest):  # the service rate is 8, 4, 2 or 1, so that times stay exact
         return 2.0 ** max(3 - int(2 * longest), 0) - 1
 
     gaps, services, _ = workload
     model = bq.ControlledQueue(Script(gaps), Script(services), phi)
-    run = bq.simulate(model, until=until, warmup=warmup, records=True, busy_records=True)
+    with tuned(tuning):
+        run = bq.simulate(model, until=until, warmup=warmup, records=True, busy_records=True)
     history = run_queue(tasks_of(*workload), warmup + until, adapt=controller(1, phi))
     assert_matches(run, history, warmup or -1)
 
@@ -241,6 +264,7 @@ def test_ties_go_in_order_of_arrival(workload, discipline, servers):
     ("discipline", "preemptive", "servers", "blocker"),
     [
         ("fifo", False, 1, 0),
+        ("fifo", False, 2, 0),
         ("edf", True, 1, 2e15),
         ("edf", True, 2, 2e15),
         ("edf", False, 3, 2e15),

@@ -1,11 +1,14 @@
 """Feeding chosen tasks to the continuous-time engines, in place of random ones."""
 
 from dataclasses import dataclass
+from unittest import mock
 
 import numpy as np
+from hypothesis import strategies as st
 
 import burstq as bq
 from burstq._core.reals import RealSampler
+from burstq.simulation.continuous import setup
 
 
 @dataclass(frozen=True, repr=False, init=False)
@@ -37,3 +40,12 @@ def scripted_queue(gaps, services, **options):
 
 def by_task(run, column):
     return dict(zip(run.records["task"].tolist(), run.records[column].tolist(), strict=True))
+
+
+# The engines' sizes, in the order of Rust's `Tuning`: as released, or so small that a few tasks
+# cross blocks, fill the short queue's line, spill into heaps and pass the table of lengths.
+TUNINGS = st.none() | st.tuples(*[st.integers(1, 4)] * 5)
+
+
+def tuned(tuning, **others):
+    return mock.patch.multiple(setup, TUNING=tuning, **others)
