@@ -8,9 +8,10 @@ from typing import Self
 import numpy as np
 
 from burstq._base.checks import Floats
+from burstq.numerics.quadrature import graded
+from burstq.numerics.roots import last_where
 from burstq.theory.discrete.complexes import Complexes, log1p
-from burstq.theory.discrete.walk import Walk, last_where
-from burstq.theory.quadrature import graded
+from burstq.theory.discrete.walk import Walk
 
 _COARSE_GRAIN = 16
 
@@ -57,8 +58,8 @@ class Transform(ABC):
         return self.walk.heavy and self.walk.drift > 0
 
     @property
-    def echoes(self) -> tuple[Floats, Floats]:
-        return self.walk.echoes
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
+        return self.walk.secondary_singularities
 
 
 class WaitAtPriority(Transform):
@@ -223,7 +224,7 @@ class QueueLength(Transform):
         return math.log1p(-self.walk.pole / self._counted)
 
     @property
-    def echoes(self) -> tuple[Floats, Floats]:
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
         return np.empty(0), np.empty(0)
 
 
