@@ -4,19 +4,29 @@ The text is parsed, never evaluated.
 """
 
 import ast
+import codecs
 import math
 import re
 from fractions import Fraction
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import burstq
+from burstq._base.checks import shown
+from burstq._base.memory import check_fits
 from burstq.laws.law import Law
+from burstq.models.classes import TaskClass
 from burstq.models.continuous import Power
+from burstq.processes import ArrivalProcess, Schedule, Trace
 from burstq.values import Value
 
 MOST_VALUES = 100_000
 _LONGEST_TEXT = 10_000
+_TYPED_AS_CALLS = Law | Power | ArrivalProcess | Schedule | Trace | TaskClass
+_WORDS = {"nan": math.nan, "inf": math.inf, "true": True, "false": False}
+# What a character of a file may take, once it is in a list of words or in a TOML document.
+_BYTES_PER_CHARACTER = 50
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _RANGE = re.compile(rf"(?<![\w.])({_NUMBER})\s*:\s*({_NUMBER})\s*:\s*({_NUMBER})")
@@ -52,12 +62,37 @@ def combinations(choices: list[list[Any]]) -> list[tuple[Any, ...]]:
     return list(product(*choices))
 
 
+def read_text(path: Path) -> str:
+    """UTF-8, or UTF-16 if the file says so, as those that Windows writes do."""
+    check_fits(_BYTES_PER_CHARACTER * path.stat().st_size, f"reading {path}", "Use a smaller file")
+    if path.is_char_device():
+        raise ValueError(f"{path} must be a file, not a device")
+    data = path.read_bytes()
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise ValueError(f"{path} must be text: save it as UTF-8") from None
+
+
+def _numbers_in(path: Path) -> list[float]:
+    numbers = []
+    for place, line in enumerate(read_text(path).splitlines(), start=1):
+        try:
+            numbers += [float(line)] if line.strip() else []
+        except ValueError:
+            raise ValueError(
+                f"line {place} of {path} must be one number, got {shown(line)}"
+            ) from None
+    return numbers
+
+
 def _values(node: ast.expr) -> list[Any]:
     match node:
-        case ast.Constant(value=int() | float() | None as value):
+        case ast.Constant(value=int() | float() | str() | None as value):
             return [value]
         case ast.Name(id=word):
-            return [float(word) if word.lower() in ("nan", "inf") else word.lower()]
+            return [_WORDS.get(word.lower(), word.lower())]
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             return [-x if isinstance(sign, ast.USub) else +x for x in _values(operand)]
         case ast.BinOp(left=left, op=ast.Div(), right=right):
@@ -70,6 +105,8 @@ def _values(node: ast.expr) -> list[Any]:
             kind, names = _law_named(name), [str(keyword.arg) for keyword in keywords]
             rows = combinations([_values(x) for x in (*arguments, *(k.value for k in keywords))])
             count = len(arguments)
+            if kind is Trace and count:
+                rows = [(_numbers_in(Path(x)) if isinstance(x, str) else x, *r) for x, *r in rows]
             return [
                 kind(*row[:count], **dict(zip(names, row[count:], strict=True))) for row in rows
             ]
@@ -87,7 +124,8 @@ def _range(start: Fraction, stop: Fraction, step: Fraction) -> list[float]:
 
 def _law_named(name: str) -> Any:
     public = {word.lower(): Value._by_name.get(word) for word in dir(burstq)}
-    kinds = {word: x for word, x in public.items() if x and issubclass(x, Law | Power)}
-    if name.lower() not in kinds:
+    kinds = {word: x for word, x in public.items() if x and issubclass(x, _TYPED_AS_CALLS)}
+    word = name.lower().replace("_", "")
+    if word not in kinds:
         raise ValueError(f"{name!r} is not one of the laws {', '.join(sorted(kinds))}")
-    return kinds[name.lower()]
+    return kinds[word]

@@ -7,6 +7,7 @@ from burstq.models.continuous import AgingPopulation, ContinuousQueue, Controlle
 from burstq.models.discrete import BurstyQueue, DiscreteQueue
 from burstq.models.fixed import BakSneppen, FixedQueue
 from burstq.models.model import Model
+from burstq.models.network import Network
 
 
 @dataclass(frozen=True)
@@ -80,17 +81,29 @@ MODELS = [
         "continuous",
         ContinuousQueue,
         "The G/G/c queue in continuous time.",
-        {"tasks", "until", "lead_time_at", "queue_length", "at_priority"},
+        {"tasks", "until", "every", "lost_records", "lead_time_at", "queue_length", "at_priority"},
         {
-            **_TIMES,
-            "discipline": "fifo, lifo, random, priority, edf or sjf.",
+            "interarrival": "LAW of the time between arrivals, or a process: "
+            "'poisson_process(schedule([0, 9], [1, 5], period=24))', mmpp, hawkes or trace.",
+            "service": "LAW of the time that a task takes; needed unless every class has one.",
+            "discipline": "fifo, lifo, random, priority, edf, sjf or ps.",
             "priority": "LAW of priorities; a count law gives classes.",
             "deadline": "LAW of the time until a task is due.",
             "patience": "LAW of the wait after which a task gives up.",
             "aging": "Priority gained per unit of time.",
             "preemptive": "Let arrivals displace tasks in service.",
-            "servers": "Number of servers.",
+            "servers": "Number of servers, inf, or 'schedule([0, 9], [2, 6], period=24)'.",
+            "capacity": "Most tasks present; further arrivals are lost.",
+            "batch": "LAW of the tasks that each arrival brings.",
+            "classes": "As '[task_class(urgent, 0.2, priority=1), task_class(routine, 0.8)]'.",
         },
+    ),
+    ModelFlags(
+        "network",
+        Network,
+        "Queues that send tasks on to each other, from a TOML file.",
+        {"tasks", "until", "every", "lost_records"},
+        {},
     ),
     ModelFlags(
         "controlled",
@@ -105,7 +118,7 @@ MODELS = [
         "Tasks whose priorities grow with age.",
         {"tasks", "until", "time", "at_priority", "above"},
         {
-            "inflow_rate": "Rate of new tasks.",
+            "inflow_rate": "Rate of new tasks: a number or a schedule.",
             "initial_priority": "LAW of a new task's priority.",
             "aging": "Speed at which a priority grows: a number, or as 'power(1, 1)'.",
             "hazard": "Rate of execution at a priority: a number or a power.",

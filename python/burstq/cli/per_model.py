@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,10 +10,19 @@ import typer
 from burstq.cli.app import app, group
 from burstq.cli.expressions import alternatives, combinations, single
 from burstq.cli.models import MODELS, ModelFlags
+from burstq.cli.network_file import networks_in
+from burstq.models.network import Network
 
 _LAWS = (
     "Type a law as in Python, in quotes: 'poisson(0.9)', 'batches(0.3, zeta(2.5))', "
     "'exponential(1/3)', 'pareto(2.5, x_min=2)'."
+)
+_NETWORK_FILE = inspect.Parameter(
+    "file",
+    inspect.Parameter.KEYWORD_ONLY,
+    annotation=Annotated[
+        Path, typer.Argument(metavar="FILE", help="TOML tables: stations, arrivals and routing.")
+    ],
 )
 _OF_SOME_MODELS = {name for flags in MODELS for name in flags.takes}
 
@@ -45,13 +55,18 @@ def _require_model(context: typer.Context) -> None:
 
 def _command(flags: ModelFlags, action: Callable[..., None], ranges: bool) -> Callable[..., None]:
     def command(**given: Any) -> None:
-        typed = {name: x for name in flags.helps if (x := given.pop(name)) is not None}
-        choices = [_choices(name, x, ranges) for name, x in typed.items()]
-        models = [flags.kind(**dict(zip(typed, row, strict=True))) for row in combinations(choices)]
+        models = networks_in(given.pop("file"), ranges=ranges) if from_file else from_flags(given)
         action(models if ranges else models[0], **given)
 
+    def from_flags(given: dict[str, Any]) -> list[Any]:
+        typed = {name: x for name in flags.helps if (x := given.pop(name)) is not None}
+        choices = [_choices(name, x, ranges) for name, x in typed.items()]
+        return [flags.kind(**dict(zip(typed, row, strict=True))) for row in combinations(choices)]
+
+    from_file = flags.kind is Network
     defaults = inspect.signature(flags.kind).parameters
     parameters = [_flag(defaults[name], text) for name, text in flags.helps.items()]
+    parameters += [_NETWORK_FILE] * from_file
     own = list(inspect.signature(action).parameters.values())[1:]
     parameters += [x for x in own if x.name in flags.takes or x.name not in _OF_SOME_MODELS]
     vars(command)["__signature__"] = inspect.Signature(parameters)

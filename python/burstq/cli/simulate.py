@@ -14,13 +14,18 @@ from burstq.cli.per_model import for_every_model
 from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
 from burstq.comparison.comparing import compare_if_possible
 from burstq.comparison.exact import QUANTITIES, main_quantity
-from burstq.models.continuous import AgingPopulation, ControlledQueue
+from burstq.models.continuous import AgingPopulation, ContinuousQueue, ControlledQueue
 from burstq.models.model import Model
+from burstq.models.network import Network
 from burstq.simulation.summary import summary_data, summary_tables
 
-_OWN_PICTURES: dict[type, str] = {
-    ControlledQueue: "load_history",
-    AgingPopulation: "population_density",
+# The pictures that need an option, which also makes them the default.
+_NEEDS = {"lead_time_at": "lead_time", "every": "by_period"}
+_OWN_PICTURES: dict[type, tuple[str, ...]] = {
+    ContinuousQueue: ("number_waiting",),
+    Network: ("number_waiting", "by_station"),
+    ControlledQueue: ("number_waiting", "load_history"),
+    AgingPopulation: ("population_density",),
 }
 
 
@@ -38,12 +43,16 @@ def _simulate(
     lead_time_at: Annotated[
         int | None, typer.Option(metavar="Q", help="Measure lead times at this queue length.")
     ] = None,
+    every: Annotated[
+        float | None, typer.Option(metavar="T", help="Give results for each stretch this long.")
+    ] = None,
     quantity: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
             help="What to compare and draw: waiting-time, queue-length or busy-period. To draw "
-            "only: backlog, lead-time, load-history or population-density.",
+            "only: backlog, number-waiting, by-period, by-class, by-station, lead-time, "
+            "load-history or population-density.",
         ),
     ] = None,
     plot: PlotFile = None,
@@ -53,12 +62,17 @@ def _simulate(
     records: Annotated[
         bool, typer.Option("--records", help="Keep every executed task in the --out file.")
     ] = False,
+    lost_records: Annotated[
+        bool, typer.Option("--lost-records", help="Keep every lost task in the --out file.")
+    ] = False,
     json: Json = False,
 ) -> None:
-    options: dict[str, Any] = {} if lead_time_at is None else {"lead_time_at": lead_time_at}
-    drawn = _drawn_quantity(model, quantity, lead_time_at)
-    if records and out is None:
-        raise ValueError("--records needs --out, the file that is to hold them")
+    asked = {"lead_time_at": lead_time_at, "every": every, "lost_records": lost_records or None}
+    options: dict[str, Any] = {name: x for name, x in asked.items() if x is not None}
+    drawn = _drawn_quantity(model, quantity, options)
+    if (records or lost_records) and out is None:
+        flag = "--records" if records else "--lost-records"
+        raise ValueError(f"{flag} needs --out, the file that is to hold them")
     if out is not None:
         out = check_writable("--out", out)
     if plot is not None:
@@ -92,11 +106,19 @@ def _simulate(
         save_figure(figure, plot)
 
 
-def _drawn_quantity(model: Model, quantity: str | None, lead_time_at: int | None) -> str:
+def _drawn_quantity(model: Model, quantity: str | None, options: dict[str, Any]) -> str:
+    asked_for = [picture for option, picture in _NEEDS.items() if option in options]
     if quantity is None:
-        return main_quantity(model) if lead_time_at is None else "lead_time"
-    own = "lead_time" if lead_time_at is not None else _OWN_PICTURES.get(type(model))
-    allowed = [name.replace("_", "-") for name in (*QUANTITIES, "backlog", own) if name]
-    if quantity == "lead-time" and own != "lead_time":
-        raise ValueError("--quantity lead-time needs --lead-time-at, and a continuous queue")
+        return asked_for[0] if asked_for else main_quantity(model)
+    for option, picture in _NEEDS.items():
+        if quantity == _dashed(picture) and option not in options:
+            needed = f"--{_dashed(option)}, and a continuous queue"
+            raise ValueError(f"--quantity {quantity} needs {needed}")
+    own = [*_OWN_PICTURES.get(type(model), ()), *asked_for]
+    own += ["by_class"] * ("classes" in model._features())
+    allowed = [_dashed(name) for name in (*QUANTITIES, "backlog", *own)]
     return choice("--quantity", quantity, allowed).replace("-", "_")
+
+
+def _dashed(name: str) -> str:
+    return name.replace("_", "-")

@@ -1,6 +1,7 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
-from burstq.plot.distributions import busy_period, queue_length, waiting_time
+from burstq.plot.breakdowns import by_class, by_period, by_station
+from burstq.plot.distributions import busy_period, number_waiting, queue_length, waiting_time
 from burstq.plot.fit import tail_fit
 from burstq.plot.log import (
     arrivals_per_bin,
@@ -17,10 +18,14 @@ __all__ = [
     "backlog",
     "backlog_history",
     "busy_period",
+    "by_class",
+    "by_period",
+    "by_station",
     "gaps",
     "lead_time",
     "load_history",
     "model_waits",
+    "number_waiting",
     "observed_waits",
     "population_density",
     "queue_length",

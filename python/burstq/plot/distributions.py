@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from burstq._base.checks import Floats, choice, flag, instance
+from burstq._base.checks import Floats, choice, flag, instance, refusal
 from burstq._base.errors import NoTheoryError
 from burstq._base.text import plot_text
 from burstq.comparison.exact import LIMITS, exact_law, where_known
@@ -24,6 +24,7 @@ _NEAR_ZERO = 1e-3
 _AXES = {
     "waiting_time": ("Waiting time", "t", "W"),
     "queue_length": ("Queue length", "m", "Q"),
+    "number_waiting": ("Number waiting", "m", "N"),
     "busy_period": ("Busy period", "t", "U"),
 }
 
@@ -74,6 +75,22 @@ def queue_length(
     'log'
     """
     return _draw_run(run, "queue_length", ax, kind, theory, label)
+
+
+def number_waiting(
+    run: Run, ax: Axes | None = None, *, kind: str = "density", label: str | None = None
+) -> Axes:
+    """Draw the queue's lengths without the tasks in service, for a queue in continuous time.
+
+    Examples
+    --------
+    >>> model = bq.ContinuousQueue(bq.Exponential(9), bq.Exponential(1), servers=10)
+    >>> bq.plot.number_waiting(bq.simulate(model, 1e5, rng=1)).get_xlabel()
+    'Number waiting $m$'
+    """
+    if getattr(run, "number_waiting", None) is None:
+        raise TypeError(refusal("run", "a Run that has number_waiting", run))
+    return _draw_run(run, "number_waiting", ax, kind, False, label)
 
 
 def busy_period(

@@ -2,14 +2,15 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from burstq._base.files import PathLike, atomic_write
 from burstq._base.text import Table, spreadsheet_text
-from burstq.histogram import LogHistogram
+from burstq.models.network import Station
 from burstq.simulation import Run
-from burstq.simulation.summary import LEVELS
+from burstq.simulation.continuous.runs import ContinuousRun
+from burstq.simulation.summary import LEVELS, main_figures, mean_of
 
 _SHOWN_ROWS = 50
 
@@ -25,7 +26,8 @@ class Sweep(list[Run]):
         """A row for each run, as a dict of columns ready for a pandas or Polars data frame.
 
         It holds the model's parameters, the settings, the numbers of tasks, and means and
-        quantiles. A value that does not apply is None.
+        quantiles. Those of a class or a station have names such as "by_class.urgent.mean_wait".
+        A value that does not apply is None.
         """
         parts = [(_parameters(run), _settings(run), _results(run)) for run in self]
         return {
@@ -53,7 +55,15 @@ class Sweep(list[Run]):
     def _table(self, most: int | None = None) -> Table:
         """The parameters that vary, and the main results."""
         columns, parameters = self.columns(), {name for run in self for name in _parameters(run)}
-        results = ("executed", "waiting", "mean_wait", "median_wait", "p99_wait")
+        results = (
+            "executed",
+            "abandoned",
+            "blocked",
+            "waiting",
+            "mean_wait",
+            "median_wait",
+            "p99_wait",
+        )
         shown = {
             name: values[:most]
             for name, values in columns.items()
@@ -94,9 +104,17 @@ class SweepError(RuntimeError):
 
 
 def _parameters(run: Run) -> dict[str, Any]:
-    plain = str | int | float | None
+    """A network has a column for each value in it, named as in its TOML file."""
+
+    def flattened(name: str, value: object) -> Iterator[tuple[str, Any]]:
+        if isinstance(value, Station | Mapping):
+            for key, x in (value._arguments() if isinstance(value, Station) else value).items():
+                yield from flattened(f"{name}.{key}", x)
+        else:
+            yield name, value if isinstance(value, str | int | float | None) else repr(value)
+
     arguments = run.model._arguments().items()
-    values = {name: x if isinstance(x, plain) else repr(x) for name, x in arguments}
+    values = dict(column for name, x in arguments for column in flattened(name, x))
     return {"model": type(run.model).__name__, **values}
 
 
@@ -106,14 +124,18 @@ def _settings(run: Run) -> dict[str, Any]:
 
 
 def _results(run: Run) -> dict[str, Any]:
-    def mean(histogram: LogHistogram) -> float | None:
-        return histogram.mean() if histogram.total else None
-
     waits = run.waiting_time
-    return {
+    results = {
         **run._task_counts(),
-        "mean_wait": mean(waits),
+        "mean_wait": mean_of(waits),
         **{f"{k}_wait": waits.quantile(q) if waits.total else None for k, q in LEVELS.items()},
-        "mean_queue_length": mean(run.queue_length),
-        "mean_busy_period": mean(run.busy_period),
+        "mean_queue_length": mean_of(run.queue_length),
+        "mean_busy_period": mean_of(run.busy_period),
     }
+    if isinstance(run, ContinuousRun):
+        figures = main_figures(run)
+        results |= {x: figures[x] for x in ("mean_sojourn", "mean_number_waiting", "utilization")}
+        for kind in ("by_class", "by_station"):
+            for name, part in getattr(run, kind, {}).items():
+                results |= {f"{kind}.{name}.{key}": x for key, x in main_figures(part).items()}
+    return results

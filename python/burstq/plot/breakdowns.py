@@ -1,0 +1,125 @@
+"""A service system's results by period, by class and by station."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from burstq._base.checks import choice, instance, refusal
+from burstq._base.text import plot_text
+from burstq.plot.style import COLOURS, next_series, prepared, show_legend
+from burstq.simulation import Run
+from burstq.simulation.continuous.runs import ContinuousRun, NetworkRun
+from burstq.simulation.summary import main_figures
+
+_OF_TASKS = {
+    "mean_wait": "Mean wait",
+    "arrived": "Tasks that arrived",
+    "abandoned": "Share that abandoned",
+    "blocked": "Share that was blocked",
+}
+_OF_QUEUES = _OF_TASKS | {
+    "mean_queue_length": "Mean number present",
+    "mean_number_waiting": "Mean number waiting",
+    "utilization": "Utilization",
+}
+_LOSSES = "abandoned", "blocked"
+
+
+def by_period(
+    run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait", label: str | None = None
+) -> Axes:
+    """Draw one result over time, from a run of `simulate(..., every=w)`.
+
+    Parameters
+    ----------
+    quantity
+        "mean_wait", "arrived" (per unit of time), the share "abandoned" or "blocked",
+        "mean_queue_length", "mean_number_waiting" or "utilization".
+
+    Examples
+    --------
+    >>> rush = bq.PoissonProcess(bq.Schedule([0, 6], [1, 3], period=8))
+    >>> run = bq.simulate(bq.ContinuousQueue(rush, bq.Exponential(2)), 1e5, every=0.5, rng=1)
+    >>> bq.plot.by_period(run, quantity="utilization").get_ylabel()
+    'Utilization'
+    """
+    timed = instance("run", run, ContinuousRun, "the run of a ContinuousQueue or a Network")
+    quantity, periods = choice("quantity", quantity, _OF_QUEUES), timed.by_period
+    if periods is None:
+        raise ValueError(refusal("run", "from simulate(..., every=w)", run))
+    ax, heights = prepared(ax), periods[quantity].astype(float)
+    if quantity == "arrived" or quantity in _LOSSES:
+        whole = periods["duration" if quantity == "arrived" else "arrived"]
+        heights = np.divide(heights, whole, out=np.full(len(whole), np.nan), where=whole > 0)
+    # Each value is drawn across its stretch; the last is taken to be as long as the one before.
+    starts = periods["start"]
+    widths = np.diff(starts) if len(starts) > 1 else periods["duration"]
+    times, heights = np.append(starts, starts[-1:] + widths[-1:]), np.append(heights, heights[-1:])
+    name = "_unnamed" if label is None else plot_text(str(label))
+    ax.plot(times, heights, drawstyle="steps-post", color=next_series(ax)["color"], label=name)
+    ax.set_xlabel("Time")
+    ax.set_ylabel("Arrivals per unit of time" if quantity == "arrived" else _OF_QUEUES[quantity])
+    ax.update_datalim([(0, 0)], updatex=False)
+    ax.autoscale(axis="y")
+    if label is not None:
+        show_legend(ax)
+    return ax
+
+
+def by_class(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait") -> Axes:
+    """Draw a bar for each class, and a dot for each replica if there are several.
+
+    `quantity` is "mean_wait", "arrived", or the share "abandoned" or "blocked".
+
+    Examples
+    --------
+    >>> kinds = [bq.TaskClass("urgent", 0.2, priority=1), bq.TaskClass("routine", 0.8)]
+    >>> times = bq.Exponential(0.8), bq.Exponential(1)
+    >>> model = bq.ContinuousQueue(*times, discipline="priority", classes=kinds)
+    >>> len(bq.plot.by_class(bq.simulate(model, 1e5, rng=1)).patches)
+    2
+    """
+    if not (isinstance(run, ContinuousRun) and run.by_class):
+        raise TypeError(refusal("run", "the run of a model with classes", run))
+    return _bars(run, lambda part: part.by_class, ax, choice("quantity", quantity, _OF_TASKS))
+
+
+def by_station(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait") -> Axes:
+    """Draw a bar for each station, as `by_class` does. It takes the quantities of `by_period`.
+
+    For one station's distributions, pass `run.by_station[name]` to the other plots.
+
+    Examples
+    --------
+    >>> desks = {"first": bq.Station(bq.Exponential(2)), "second": bq.Station(bq.Exponential(1))}
+    >>> gaps, onwards = {"first": bq.Exponential(1)}, {"first": {"second": 0.8}}
+    >>> run = bq.simulate(bq.Network(desks, arrivals=gaps, routing=onwards), 1e5, rng=1)
+    >>> bq.plot.by_station(run, quantity="utilization").get_xlabel()
+    'Utilization'
+    """
+    instance("run", run, NetworkRun, "the run of a Network")
+    return _bars(run, lambda part: part.by_station, ax, choice("quantity", quantity, _OF_QUEUES))
+
+
+def _bars(
+    run: Run, groups_of: Callable[[Run], Mapping[str, Any]], ax: Axes | None, quantity: str
+) -> Axes:
+    def lengths(part: Run) -> list[float]:
+        figures = [main_figures(group) for group in groups_of(part).values()]
+        if quantity in _LOSSES:
+            return [x[quantity] / x["arrived"] if x["arrived"] else math.nan for x in figures]
+        return [math.nan if x[quantity] is None else float(x[quantity]) for x in figures]
+
+    ax, names = prepared(ax), [plot_text(name) for name in groups_of(run)]
+    places = range(len(names))
+    ax.barh(places, lengths(run), color=COLOURS[0])
+    # Arrivals add up over the replicas, and so one replica's are on another scale.
+    for replica in run.replicas if len(run.replicas) > 1 and quantity != "arrived" else ():
+        ax.plot(lengths(replica), places, "k.", markersize=3)
+    ax.set_yticks(places, names)
+    ax.yaxis.set_inverted(True)
+    ax.set_xlabel(_OF_QUEUES[quantity])
+    return ax
