@@ -1,7 +1,8 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
+from burstq.plot.breakdowns import by_class, by_period, by_station
 from burstq.plot.bursts import autocorrelation, burst_trains
-from burstq.plot.distributions import busy_period, queue_length, waiting_time
+from burstq.plot.distributions import busy_period, number_waiting, queue_length, waiting_time
 from burstq.plot.fit import tail_fit
 from burstq.plot.log import (
     arrivals_per_bin,
@@ -27,12 +28,16 @@ __all__ = [
     "backlog_history",
     "burst_trains",
     "busy_period",
+    "by_class",
+    "by_period",
+    "by_station",
     "gaps",
     "group_waits",
     "lead_time",
     "load_history",
     "long_waits_by_hour",
     "model_waits",
+    "number_waiting",
     "observed_waits",
     "population_density",
     "queue_length",
