@@ -13,6 +13,7 @@ use rand_distr::{Distribution as _, Poisson};
 use crate::bits;
 use crate::error::{Result, require};
 use crate::random::{Generator, Lanes, Seed};
+pub(crate) use alias::Alias;
 pub use power_sum::power_sum;
 use power_sum::term;
 use table::{BATCH, SHARED, Table, widen};
