@@ -13,6 +13,7 @@ mod heap;
 mod histogram;
 mod reals;
 mod replay;
+mod splitting;
 mod tail;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
@@ -31,6 +32,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         ("histogram", histogram::register),
         ("reals", reals::register),
         ("replay", replay::register),
+        ("splitting", splitting::register),
         ("tail", tail::register),
     ];
     let imported = module.py().import("sys")?.getattr("modules")?;
