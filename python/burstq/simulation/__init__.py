@@ -2,8 +2,9 @@
 
 # Importing a family registers its plans.
 from burstq.simulation import continuous as continuous, discrete as discrete, fixed as fixed
+from burstq.simulation.estimation import Estimate, estimate
 from burstq.simulation.loading import load
 from burstq.simulation.run import Run
 from burstq.simulation.running import simulate
 
-__all__ = ["Run", "load", "simulate"]
+__all__ = ["Estimate", "Run", "estimate", "load", "simulate"]

@@ -2,28 +2,38 @@
 
 import threading
 from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
+from typing import Any, Generic, Protocol, TypeVar
 
-from burstq._base.seeds import seed_words
+from burstq._base.seeds import Words, seed_words
 from burstq._core.engine import Engine
-from burstq.simulation.plan import Plan
-from burstq.simulation.run import Run
 
 WATCH_SECONDS = 0.05
 
+_Result = TypeVar("_Result", covariant=True)
+
+
+class Job(Protocol[_Result]):
+    """What the driver needs of a `Plan`, or of one round of an estimate."""
+
+    def start(self, seed: Words) -> Engine: ...
+
+    def collect(self, outcome: dict[str, Any], seed: int, replica: int) -> _Result: ...
+
 
 @dataclass
-class Replica:
+class Replica(Generic[_Result]):
     """One independent run of a plan. Its stream depends on the seed and its index alone."""
 
-    plan: Plan
+    plan: Job[_Result]
     seed: int
     index: int
     fraction: float = 0.0
     _engine: Engine | None = None
 
-    def advance(self) -> Run | None:
+    def advance(self) -> _Result | None:
         """Work for one slice; the result, once there is one."""
         engine = self._engine or self.plan.start(seed_words(self.seed, self.index))
         self._engine = None  # so that a failure frees its memory
@@ -35,8 +45,8 @@ class Replica:
 
 
 def drive(
-    replicas: Sequence[Replica], threads: int, report: Callable[[float], None]
-) -> Generator[tuple[int, Run | BaseException], None, None]:
+    replicas: Sequence[Replica[_Result]], threads: int, report: Callable[[float], None]
+) -> Generator[tuple[int, _Result | BaseException], None, None]:
     """Yield each replica's position and its result or failure, in order of completion.
 
     The calling thread only watches, so that Ctrl-C raises at once. Closing the iterator stops
@@ -47,7 +57,7 @@ def drive(
         return
     waiting = iter(range(len(replicas)))
     running: set[int] = set()
-    finished: SimpleQueue[tuple[int, Run | BaseException]] = SimpleQueue()
+    finished: SimpleQueue[tuple[int, _Result | BaseException]] = SimpleQueue()
     stop, lock = threading.Event(), threading.Lock()
 
     def work() -> None:
@@ -84,9 +94,22 @@ def drive(
         stop.set()
 
 
+def results_of(
+    replicas: Sequence[Replica[_Result]], threads: int, report: Callable[[float], None]
+) -> list[_Result]:
+    """Every replica's result, in their order. The first failure stops the others, and is raised."""
+    found = {}
+    with closing(drive(replicas, threads, report)) as results:
+        for position, result in results:
+            if isinstance(result, BaseException):
+                raise result
+            found[position] = result
+    return [found[position] for position in range(len(replicas))]
+
+
 def _attempt(
-    replica: Replica, caught: type[BaseException] = Exception
-) -> Run | BaseException | None:
+    replica: Replica[_Result], caught: type[BaseException] = Exception
+) -> _Result | BaseException | None:
     try:
         return replica.advance()
     except caught as failure:

@@ -1,4 +1,4 @@
-"""Opening a saved run."""
+"""Opening a saved run or estimate."""
 
 from typing import Any
 
@@ -7,13 +7,14 @@ from burstq._base.files import PathLike, as_path
 from burstq._base.text import terminal_text
 from burstq.histogram import LogHistogram
 from burstq.simulation.backlog import Backlog
+from burstq.simulation.estimation.result import holds_estimate, read_estimate
 from burstq.simulation.pooling import pool
 from burstq.simulation.run import Run
 from burstq.simulation.storage import NewerFormatError, read
 
 
-def load(path: PathLike) -> Run:
-    """Read a run that `Run.save` wrote, with this or any earlier version of burstq.
+def load(path: PathLike) -> Any:
+    """Read the `Run` or `Estimate` that `save` wrote, with this or any earlier version of burstq.
 
     Examples
     --------
@@ -28,6 +29,8 @@ def load(path: PathLike) -> Run:
         raise ValueError(refusal("path", allowed, str(path)))
     with source.open("rb") as file:
         try:
+            if holds_estimate(file):
+                return read_estimate(file)
             return pool(read(file, _storable_classes()))
         except (MemoryError, NewerFormatError):
             raise

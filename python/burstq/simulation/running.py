@@ -1,13 +1,12 @@
 """The one entry to every simulation."""
 
 from collections.abc import Sequence
-from contextlib import closing
 
 from burstq._base import checks
 from burstq._base.progress import ProgressBar
 from burstq._base.seeds import RngLike, resolve_seed
 from burstq.models.model import Model
-from burstq.simulation.driver import Replica, drive
+from burstq.simulation.driver import Replica, results_of
 from burstq.simulation.plan import Plan, plan_for
 from burstq.simulation.pooling import pool
 from burstq.simulation.request import request_of
@@ -67,11 +66,7 @@ def simulate(
     plan: Plan = plan_for(model, request)
     threads, bar = checks.threads(threads), ProgressBar("Simulating", progress)
     seed = resolve_seed(rng)
-    runs = {}
     work = [Replica(plan, seed, index) for index in range(request.replicas)]
-    with bar, closing(drive(work, threads, bar.update)) as results:
-        for index, result in results:
-            if isinstance(result, BaseException):
-                raise result
-            runs[index] = result
-    return pool([runs[index] for index in range(len(work))])
+    with bar:
+        runs = results_of(work, threads, bar.update)
+    return pool(runs)
