@@ -30,6 +30,7 @@ _NAMES_IN = {
     "models.model": "Model",
     "report": "write_report",
     "simulation": "Run load simulate",
+    "simulation.estimation": "Estimate estimate",
     "sweeps": "Sweep SweepError sweep",
 }
 _HOME_OF = {name: home for home, names in _NAMES_IN.items() for name in names.split()}
@@ -76,6 +77,7 @@ if _typing.TYPE_CHECKING:
     from burstq.models.model import Model as Model
     from burstq.report import write_report as write_report
     from burstq.simulation import Run as Run, load as load, simulate as simulate
+    from burstq.simulation.estimation import Estimate as Estimate, estimate as estimate
     from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, sweep as sweep
     from burstq.tails import TailFit as TailFit, fit_tail as fit_tail
 else:
