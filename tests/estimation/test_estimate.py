@@ -45,8 +45,8 @@ def assert_holds(tail, law, rtol):
         (bq.BurstyQueue(0.05, 1, 2.1, discipline="fifo"), 20),
         (bq.BurstyQueue(0.2, 0.6, 3, discipline="lifo", initial_tasks=5), 20),
         (bq.BurstyQueue(1e-9, 1, 4.5), 20),
-        (bq.BurstyQueue(0.3, 1, 2.5, n_max=30), 50),
-        (bq.DiscreteQueue(bq.Poisson(0.6), bq.Bernoulli(0.9)), 20),
+        (bq.BurstyQueue(0.3, 1, 2.5, n_max=30), 25),
+        (bq.DiscreteQueue(bq.Poisson(0.6), bq.Bernoulli(0.9)), 5),
         (MG1, 20),
         (bq.ContinuousQueue(bq.Exponential(2e-4), bq.Pareto(3.5, x_min=1000)), 10),
         (bq.ContinuousQueue(bq.Exponential(0.5), bq.Exponential(1)), 6),
@@ -102,7 +102,7 @@ TIMES = bq.Gamma(2, 0.8), bq.Pareto(4.5)
     ids=repr,
 )
 def test_without_a_theory_it_agrees_with_a_plain_run(model):
-    assert_agrees_with_a_plain_run(model, [0, 1, 10], 2e4, rtol=0.1, length_up_to=10)
+    assert_agrees_with_a_plain_run(model, [0, 1, 10], 8e4, rtol=0.1, length_up_to=10)
 
 
 @pytest.mark.verify

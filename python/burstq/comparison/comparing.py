@@ -1,29 +1,37 @@
 """Setting a run beside the exact theory, row by row."""
 
+import dataclasses
 import math
 import re
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from burstq._base.checks import Floats, choice, instance, points, real, refusal
+from burstq._base.checks import Floats, choice, points, real, refusal
 from burstq._base.errors import NoTheoryError
+from burstq.comparison.estimates import cap_note, check_measured, round_values, tail_of
 from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, main_quantity, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.comparison.reach import Reach, has_wild_work
 from burstq.comparison.table import WORDS, Comparison, Row
 from burstq.histogram import LogHistogram
 from burstq.laws.distribution import Distribution
-from burstq.simulation import Run
+from burstq.models.model import Model
+from burstq.simulation import Estimate, Run
+from burstq.simulation.estimation.problem import problem_of
 
 _ENOUGH_REPLICAS = 10
 _TOO_SHORT, _INTERPOLATED, _DIVERGES = "run too short", "interpolated", "diverges"
 
 
 def compare(
-    run: Run, quantity: str | None = None, *, at: ArrayLike | None = None, confidence: float = 0.95
+    run: Run | Estimate,
+    quantity: str | None = None,
+    *,
+    at: ArrayLike | None = None,
+    confidence: float = 0.95,
 ) -> Comparison:
-    """A run beside the exact theory, with confidence intervals from its independent replicas.
+    """A run or an estimate beside the exact theory, with intervals from its independent replicas.
 
     Waits within one replica are strongly correlated, so only the spread between replicas gives
     honest intervals; ten or more are needed. Rows that the run is too short for are marked.
@@ -35,7 +43,8 @@ def compare(
         "waiting_time", "queue_length" or "busy_period"; by default the first, but the last for a
         `ControlledQueue` or `BakSneppen`.
     at
-        The values x at which to compare P(X > x); by default round ones up to the largest seen.
+        The values x at which to compare P(X > x); by default round ones up to the largest seen,
+        or to an estimate's `up_to`.
 
     Examples
     --------
@@ -44,30 +53,72 @@ def compare(
     >>> round(row.measured, 2), round(row.exact, 4)
     (0.07, 0.0726)
     """
-    instance("run", run, Run, "a Run from simulate")
+    check_measured(run)
     quantity = main_quantity(run.model) if quantity is None else quantity
-    law = exact_law(run.model, choice("quantity", quantity, QUANTITIES))
+    choice("quantity", quantity, QUANTITIES)
+    if isinstance(run, Estimate):
+        tail_of(run, quantity)  # its refusal says more than the theory's
+    law = exact_law(run.model, quantity)
     return _comparison(run, quantity, law, at, real("confidence", confidence, above=0, below=1))
 
 
-def compare_if_possible(run: Run, quantity: str) -> Comparison:
+def compare_if_possible(
+    run: Run | Estimate, quantity: str, at: ArrayLike | None = None, confidence: float = 0.95
+) -> Comparison:
     """As `compare`; without a theory, the measurement alone and the reason."""
     try:
-        return compare(run, quantity)
+        return compare(run, quantity, at=at, confidence=confidence)
     except NoTheoryError as reason:
-        alone = _comparison(run, quantity, None, None, 0.95)
-        return Comparison(quantity, 0.95, alone.rows, (*alone.notes, _as_note(reason)))
+        alone = _comparison(run, quantity, None, at, confidence)
+        return Comparison(quantity, confidence, alone.rows, (*alone.notes, _as_note(reason)))
 
 
 def _comparison(
+    run: Run | Estimate,
+    quantity: str,
+    law: Distribution | None,
+    at: ArrayLike | None,
+    confidence: float,
+) -> Comparison:
+    if isinstance(run, Estimate):
+        return _of_estimate(run, quantity, law, at, confidence)
+    return _of_run(run, quantity, law, at, confidence)
+
+
+def _of_estimate(
+    found: Estimate,
+    quantity: str,
+    law: Distribution | None,
+    at: ArrayLike | None,
+    confidence: float,
+) -> Comparison:
+    tail = tail_of(found, quantity)
+    x = round_values(tail) if at is None else _chosen_values(at)
+    if x.max() > tail.up_to:
+        raise ValueError(refusal("at", f"at most {tail.up_to:.15g}, the estimate's up_to", at))
+    low, high = dataclasses.replace(tail, confidence=confidence).interval(x)
+    exact = np.full(len(x), np.nan) if law is None else where_known(law.sf, x)
+    notes = [] if found.cap is None else [cap_note(found.cap, tail)]
+    if law is not None and np.isnan(exact).any():
+        notes.append(_why_blank(law, x))
+    columns = x.tolist(), tail.sf(x).tolist(), *map(_or_none, (low, high, exact)), [""] * len(x)
+    return Comparison(quantity, confidence, tuple(map(Row, *columns)), tuple(notes))
+
+
+def _chosen_values(at: ArrayLike) -> Floats:
+    x = points("at", at).ravel()
+    if not (x.size and np.isfinite(x).all()):
+        raise ValueError(refusal("at", "one or more finite numbers", at))
+    return x
+
+
+def _of_run(
     run: Run, quantity: str, law: Distribution | None, at: ArrayLike | None, confidence: float
 ) -> Comparison:
     histogram: LogHistogram = getattr(run, quantity)
     if not histogram.total:
         raise ValueError(f"the run measured no {WORDS[quantity]}, so there is nothing to compare")
-    x = _round_values(histogram) if at is None else points("at", at).ravel()
-    if not (x.size and np.isfinite(x).all()):
-        raise ValueError(refusal("at", "one or more finite numbers", at))
+    x = _round_values(histogram) if at is None else _chosen_values(at)
     parts = [getattr(replica, quantity) for replica in run.replicas]
     shares = pooled_interval(parts, lambda part: part.sf(x), confidence)
     means = pooled_interval(parts, lambda part: np.array([part.mean()]), confidence, share=False)
@@ -88,14 +139,13 @@ def _comparison(
                 "intervals' width. A warm-up of a tenth of the run removes most of that."
             )
         if len(parts) > 1 and has_wild_work(run.model):
-            notes.append(
-                "The work that arrives has infinite variance. Most runs miss its rare extremes and "
-                "come out low, so the intervals hold less often than they say."
-            )
+            notes.append(_wild_work_note(run.model))
         if short.any():
             notes.append(_too_short_note(reach, WORDS[quantity]))
         if np.isnan(exact).any():
             notes.append(_why_blank(law, x))
+    elif len(parts) > 1 and has_wild_work(run.model):
+        notes.append(_wild_work_note(run.model))
     between = np.append(~_is_boundary(histogram, x), False)
     if between.any():
         notes.append(f"'{_INTERPOLATED}': this value lies inside one of the histogram's bins.")
@@ -141,6 +191,18 @@ def _replica_notes(replicas: int) -> list[str]:
     if replicas > 1:
         state = f"Too few replicas ({replicas}) for reliable intervals"
     return [f"{state}. Run at least {_ENOUGH_REPLICAS} replicas."]
+
+
+def _wild_work_note(model: Model) -> str:
+    note = (
+        "The work that arrives has infinite variance. Most runs miss its rare extremes and come "
+        "out low, so the intervals hold less often than they say."
+    )
+    try:
+        problem_of(model)
+    except ValueError:
+        return note
+    return f"{note} Those of burstq.estimate, or `burstq estimate`, do hold."
 
 
 def _why_blank(law: Distribution, x: Floats) -> str:

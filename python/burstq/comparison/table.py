@@ -44,8 +44,12 @@ class Comparison:
         return self._table()._repr_html_()
 
     def _table(self) -> Table:
+        shown = {name: x for name, x in self._cells().items() if any(v is not None for v in x)}
+        return Table(list(shown), list(zip(*shown.values(), strict=True)), notes=self.notes)
+
+    def _cells(self) -> dict[str, list[Any]]:
         word = WORDS[self.quantity]
-        columns: dict[str, list[Any]] = {
+        return {
             "": [
                 f"mean {word}" if r.at is None else f"P({word} > {number(r.at)})" for r in self.rows
             ],
@@ -62,5 +66,3 @@ class Comparison:
             ],
             "note": [row.note or None for row in self.rows],
         }
-        shown = {name: x for name, x in columns.items() if any(v is not None for v in x)}
-        return Table(list(shown), list(zip(*shown.values(), strict=True)), notes=self.notes)

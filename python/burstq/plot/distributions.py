@@ -1,20 +1,24 @@
-"""A run's histograms on log-log axes, under the exact curve."""
+"""A run's histograms, or an estimate, on log-log axes, under the exact curve."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from burstq._base.checks import Floats, choice, flag, instance
+from burstq._base.checks import Floats, choice, flag
 from burstq._base.errors import NoTheoryError
 from burstq._base.text import plot_text
+from burstq._core.histogram import bin_edges
+from burstq.comparison.estimates import check_measured, tail_of
 from burstq.comparison.exact import LIMITS, exact_law, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.histogram import LogHistogram
 from burstq.laws.distribution import CountDistribution, Distribution
 from burstq.plot.style import next_series, prepared, show_legend
-from burstq.simulation import Run
+from burstq.simulation import Estimate, Run
+from burstq.simulation.estimation.tail import EstimatedTail
 
 KINDS = ("density", "sf")
 
@@ -29,7 +33,7 @@ _AXES = {
 
 
 def waiting_time(
-    run: Run,
+    run: Run | Estimate,
     ax: Axes | None = None,
     *,
     kind: str = "density",
@@ -38,7 +42,8 @@ def waiting_time(
 ) -> Axes:
     """Draw a run's waits, with 95% intervals if it has replicas, and the exact curve if known.
 
-    In continuous time the axis starts above the shortest thousandth of the positive waits.
+    It takes an `Estimate` in place of a run. In continuous time the axis starts above the
+    shortest thousandth of the positive waits.
 
     Parameters
     ----------
@@ -58,14 +63,14 @@ def waiting_time(
 
 
 def queue_length(
-    run: Run,
+    run: Run | Estimate,
     ax: Axes | None = None,
     *,
     kind: str = "density",
     theory: bool = True,
     label: str | None = None,
 ) -> Axes:
-    """Draw a run's queue lengths, as `waiting_time` draws its waits.
+    """Draw a run's or an estimate's queue lengths, as `waiting_time` draws its waits.
 
     Examples
     --------
@@ -95,22 +100,32 @@ def busy_period(
 
 
 def _draw_run(
-    run: Run, quantity: str, ax: Axes | None, kind: str, theory: bool, label: str | None
+    run: Run | Estimate, quantity: str, ax: Axes | None, kind: str, theory: bool, label: str | None
 ) -> Axes:
-    histogram: LogHistogram = getattr(instance("run", run, Run, "a Run from simulate"), quantity)
+    check_measured(run)
     kind, theory = choice("kind", kind, KINDS), flag("theory", theory)
+    if isinstance(run, Estimate):
+        tail = tail_of(run, quantity)
+        name, discrete, zeros, last = "Estimate", tail.discrete, 1 - tail.sf(0), tail.up_to
+        drawn = _estimated_points(tail, kind) if last and tail.sf(0) else None
+        nothing = "Every value is 0" if last else "Nothing above 0 was estimated"
+    else:
+        histogram: LogHistogram = getattr(run, quantity)
+        name, discrete, last = "Simulation", histogram.discrete, histogram._max
+        zeros = histogram.zeros / histogram.total if histogram.total else 0
+        parts = [getattr(part, quantity) for part in run.replicas]
+        drawn = _points(parts, histogram, kind) if len(histogram.counts) else None
+        nothing = "Every value is 0" if histogram.total else "Nothing was measured"
     ax = prepared(ax)
-    _label_axes(ax, quantity, kind, discrete=histogram.discrete)
+    _label_axes(ax, quantity, kind, discrete=discrete)
     if label is None:
-        share = histogram.zeros / histogram.total if histogram.total else 0
-        label = f"Simulation ({100 * share:.3g}% at 0)" if share else "Simulation"
+        label = f"{name} ({100 * zeros:.3g}% at 0)" if zeros else name
     series = next_series(ax)
-    if not len(histogram.counts):
-        what = "Every value is 0" if histogram.total else "Nothing was measured"
-        ax.text(0.5, 0.5, what, transform=ax.transAxes, ha="center")
+    if drawn is None:
+        ax.text(0.5, 0.5, nothing, transform=ax.transAxes, ha="center")
         return ax
 
-    x, y, low, high = _points([getattr(part, quantity) for part in run.replicas], histogram, kind)
+    x, y, low, high = drawn
     ax.plot(x, y, label=plot_text(str(label)), **series)
     # Intervals of the rarest bins span many decades, and must not set the axes' limits.
     ax.autoscale_view()
@@ -120,7 +135,7 @@ def _draw_run(
         with suppress(NoTheoryError):
             law = exact_law(run.model, quantity)
             name = f"Exact {LIMITS.get(type(run.model), '')}".strip()
-            _draw_exact(ax, law, kind, x[0] if len(x) else 1.0, histogram._max, name)
+            _draw_exact(ax, law, kind, x[0] if len(x) else 1.0, last, name)
     ax.dataLim.set(limits)
     ax.autoscale_view()
     show_legend(ax)
@@ -142,6 +157,22 @@ def _points(parts: list[LogHistogram], pooled: LogHistogram, kind: str) -> list[
     if not pooled.discrete:
         shown &= np.cumsum(pooled.counts) >= _NEAR_ZERO * pooled.counts.sum()
     return [values[shown] for values in (x, y, low / scale, high / scale)]
+
+
+def _estimated_points(tail: EstimatedTail, kind: str) -> list[Floats]:
+    """As `_points`, in a histogram's bins as far as the estimate reaches."""
+    tail = replace(tail, confidence=0.95)
+    positive = tail._points[tail._sf <= (1 - _NEAR_ZERO) * tail._sf[0]]
+    first = 1.0 if tail.discrete else positive.min(initial=tail.up_to / 10)
+    edges = bin_edges(first, max(first, tail.up_to), 10, tail.discrete)
+    if kind == "sf":
+        x = edges[edges <= tail.up_to]
+        return [x, tail.sf(x), *tail.interval(x)]
+    edges = edges[edges - tail.discrete <= tail.up_to]
+    before = edges - tail.discrete
+    shares, low, high = tail._between(before)
+    x, widths = np.sqrt(edges[:-1] * before[1:]), np.diff(edges)
+    return [values[shares > 0] for values in (x, shares / widths, low / widths, high / widths)]
 
 
 def _draw_exact(

@@ -27,7 +27,7 @@ _LOW_CAP, _LEAST_CAP, _HIGHEST_CAP = 2, 8, 1e9
 # The final round aims at this share of rtol, so that it seldom has to be run again.
 _AIM = 0.7
 # A pilot cannot plan a level for more than this many times its own work, unless it was large.
-_FURTHEST_PLAN, _LARGE_PILOT = 64, 3e6
+_FURTHEST_PLAN, _LARGE_PILOT = 64, 3e5
 _PILOT_GROWTH = 16
 _PILOTS_SHARE_OF_BAR = 0.2
 
@@ -84,7 +84,9 @@ class Search:
     ) -> tuple[Floats, bool]:
         """Each level's growth, and whether that makes the final round or only a larger pilot."""
         factors = np.maximum(allocation.factors, 1.5 if failed else 1)
-        unsure = (factors > _FURTHEST_PLAN) & (done.work < _LARGE_PILOT)
+        # A level that stays cheap beside the whole round is not worth another pilot.
+        costly = allocation.work > 2 * done.work.sum()
+        unsure = costly & (factors > _FURTHEST_PLAN) & (done.work < _LARGE_PILOT)
         if factors[~unsure] @ done.work[~unsure] > reach.MOST_WORK:
             raise reach.refused_after_pilot(self._problem, self._limits, self._rtol, allocation)
         if unsure.any():
