@@ -15,6 +15,7 @@ NAMES = (
     "fit",
     "analyze",
     "scaling",
+    "rare_waits",
     "intervals",
     "criterion",
 )

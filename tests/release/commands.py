@@ -38,6 +38,9 @@ for model, given in _MODELS.items():
     COMMANDS[f"theory {model}"] = given + quantity
     for verb in ("simulate", "sweep"):
         COMMANDS[f"{verb} {model}"] = f"{given} {length} 50 --seed 1 --threads 1"
+    COMMANDS[f"estimate {model}"] = f"{given} --up-to 3 --rtol 0.3 --seed 1 --threads 1"
+# These only say why there is no estimate of their model.
+REFUSED = {f"estimate {x}" for x in _MODELS.keys() - {"bursty", "discrete", "continuous"}}
 
 WORDS = ["", " ", "nan", "inf", "-inf", "0", "-1", "0.5", "2", "5e-324", "1e-300", "1e308", "1e999"]
 WORDS += [str(2**63), "9" * 400, "9" * 5000, "True", "None", "x", "1j", "1/0", "9**9**9", "1,", ","]

@@ -30,12 +30,18 @@ TABLE = {"a": ARRIVALS, "d": ARRIVALS + REALS[:60], "p": COUNTS[:60] % 2}
 # Arguments that say how long to work. Large values within their limits are not faults.
 EFFORT = {"n": 1e18, "warmup": 1e250, "until": 1e250, "replicas": 1e7, "resamples": 1e7}
 EFFORT["size"] = 1e12
+EFFORT |= {"up_to": 1e8, "length_up_to": 1e8}
 
 
 @cache
 def run_of(model):
     options = {"lead_time_at": 2} if model is EDF else {}
     return bq.simulate(model, 300, rng=1, replicas=2, threads=1, **options)
+
+
+@cache
+def an_estimate():
+    return bq.estimate(SINGLE, up_to=3, rtol=0.3, rng=1, threads=1)
 
 
 @cache
@@ -211,6 +217,10 @@ QUIET = {"rng": [1], "threads": [1]}
 # An option with no good value is passed only when it is spoiled.
 entry("simulate", model=MODELS, n=[50], **QUIET)
 entry("sweep", models=[[SINGLE, FIXED], [MM1]], n=[50], **QUIET)
+entry("estimate", model=[SINGLE, MM1], up_to=[3], rtol=[0.3], **QUIET)
+entry("Estimate.save", self=[Later(an_estimate)], path=["estimate.bq"])
+for method in ("sf", "interval", "cap_bias"):
+    entry(f"EstimatedTail.{method}", self=[Later(lambda: an_estimate().waiting_time)], t=[1])
 entry("load", path=[Later(a_saved_run)])
 entry("Run.save", self=RUNS[:1], path=["run.bq"])
 entry("ContinuousRun.lead_time", self=[Later(run_of, EDF)], queue_length=[2])

@@ -25,6 +25,7 @@ PINNED = Path(__file__).resolve().with_name("public-interface.txt")
 # Users receive these, and only burstq calls their constructors.
 MADE_BY_BURSTQ = {"Model", "Run", "Sweep", "Comparison", "LogHistogram", "TailFit", "Log"}
 MADE_BY_BURSTQ |= {"Analysis", "Replay", "NoTheoryError", "SweepError"}
+MADE_BY_BURSTQ |= {"Estimate"}
 # The members that are dicts of columns.
 COLUMNS = {"columns", "records", "busy_records", "load_history", "survivors"}
 
@@ -57,6 +58,7 @@ def results():
         "simulate(ContinuousQueue)": bq.simulate(full, **short, busy_records=True),
         "simulate(ControlledQueue)": bq.simulate(entries.CONTROLLED, **short),
         "simulate(AgingPopulation)": bq.simulate(entries.POPULATION, **short),
+        "estimate()": entries.an_estimate(),
         "sweep()": bq.sweep([entries.SINGLE], 300, rng=1),
         "SweepError()": bq.SweepError([None], {0: ValueError()}, 1),
         "compare()": bq.compare(entries.run_of(entries.SINGLE)),
@@ -132,7 +134,7 @@ def json_keys():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         commands.write_files(long_table())
         for command, given in commands.COMMANDS.items():
-            if command != "reproduce":
+            if command != "reproduce" and command not in commands.REFUSED:
                 with contextlib.redirect_stdout(io.StringIO()) as out:
                     assert main(shlex.split(f"{command} {given} --json")) == 0
                 yield from keys(f"burstq {command} --json: $", json.loads(out.getvalue()))

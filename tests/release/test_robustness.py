@@ -64,7 +64,7 @@ def test_the_good_arguments_are_accepted(name):
 
 
 @pytest.mark.verify
-@pytest.mark.parametrize("command", commands.COMMANDS)
+@pytest.mark.parametrize("command", [x for x in commands.COMMANDS if x not in commands.REFUSED])
 def test_the_good_flags_are_accepted(command):
     flag = "--at" if command.startswith("theory") else "--seed"
     assert "error" not in commands.check_command(command, flag, "1")

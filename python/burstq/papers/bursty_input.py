@@ -1,5 +1,7 @@
 """Kim, Masuda & Kahng, "A priority queue model of human dynamics with bursty input tasks"."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from burstq import plot, theory
@@ -8,6 +10,7 @@ from burstq.laws.counts import Zeta
 from burstq.models.discrete import BurstyQueue
 from burstq.papers.common import LOCAL_EXPONENT, Drawing, Effort, local_exponent
 from burstq.plot.style import COLOURS, panels, show_legend
+from burstq.simulation import Estimate, Run, estimate
 
 # lam, mu, and for each gamma the mean arrivals, threshold and exponent that the paper gives.
 _PANELS: list[tuple[float, float, dict[float, tuple[float, float, float]]]] = [
@@ -33,6 +36,7 @@ _PANELS: list[tuple[float, float, dict[float, tuple[float, float, float]]]] = [
         },
     ),
 ]
+_ESTIMATED = "Panels (a) and (b) come from estimate, and panel (c) from plain runs."
 _NEAR_TWO = (
     "At gamma = 2.1 no feasible run meets the batches that make up the mean, so the simulation "
     "depends on the seed, and is near the exact value only by chance."
@@ -74,19 +78,28 @@ def waits(effort: Effort) -> Drawing:
     rows = []
     for letter, ax, (lam, mu, cases) in zip("abc", axes, _PANELS, strict=True):
         models = [BurstyQueue(lam, mu, gamma) for gamma in cases]
-        for model, run in zip(models, effort.run(models, 1e7), strict=True):
+        # With finite variance, overload brings long waits often enough for a plain run.
+        runs: Sequence[Run | Estimate]
+        runs = effort.run(models, 1e7) if letter == "c" else [_estimate(x, effort) for x in models]
+        for model, run in zip(models, runs, strict=True):
             plot.waiting_time(run, ax, label=f"γ = {model.gamma}")
             law, measured = theory.waiting_time(model), run.waiting_time
             exponents = [local_exponent(x.sf, 10) for x in (law, measured)]
             printed = float(cases[model.gamma][2])
             tail = theory.tail(model).exponent
-            rows.append(
-                [lam, mu, model.gamma, printed, tail, *exponents, law.cdf(0), measured.cdf(0)]
-            )
+            at_once = [1 - x.sf(0) for x in (law, measured)]
+            rows.append([lam, mu, model.gamma, printed, tail, *exponents, *at_once])
         ax.set_title(rf"({letter}) $\lambda$ = {lam}, $\mu$ = {mu}")
     header = ["lam", "mu", "gamma", "exponent: paper", "ours", "10 to 1000: exact", "measured"]
     header += ["P(0): exact", "measured"]
-    return figure, Table(header, rows, notes=[LOCAL_EXPONENT, _NEAR_TWO])
+    return figure, Table(header, rows, notes=[LOCAL_EXPONENT, _ESTIMATED])
+
+
+def _estimate(model: BurstyQueue, effort: Effort) -> Estimate:
+    # Under overload the work grows steeply as gamma nears 2.
+    up_to = 1000 if effort.quick or model.gamma < 2.5 else 10_000
+    rtol = 0.3 if effort.quick else 0.1
+    return estimate(model, up_to=up_to, rtol=rtol, rng=effort.seed, threads=effort.threads)
 
 
 def phase_diagram(effort: Effort) -> Drawing:

@@ -13,7 +13,8 @@ from burstq.simulation.run import Run
 from burstq.simulation.storage import NewerFormatError, read
 
 
-def load(path: PathLike) -> Any:
+# Any stands for Estimate, so that programs which load runs need no cast.
+def load(path: PathLike) -> Run | Any:
     """Read the `Run` or `Estimate` that `save` wrote, with this or any earlier version of burstq.
 
     Examples

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -119,7 +120,8 @@ class Search:
             self._report(pilots + (1 - pilots) * fraction if final else pilots * fraction)
 
         first, self._rounds = self._rounds * method.replicas, self._rounds + 1
-        work = [Replica(method, self._seed, first + i) for i in range(method.replicas)]
+        indices = range(first, first + method.replicas)
+        work: list[Replica[Any]] = [Replica(method, self._seed, i) for i in indices]
         return method.pool(results_of(work, self._threads, report))
 
     def _tails(

@@ -46,7 +46,7 @@ class EstimatedTail:
 
     @cached_property
     def _sf(self) -> Floats:
-        return np.minimum(self._totals @ self._shares / self._totals.sum(), 1.0)
+        return np.asarray(np.minimum(self._totals @ self._shares / self._totals.sum(), 1.0))
 
     @cached_property
     def _bounds(self) -> tuple[Floats, Floats]:
