@@ -16,6 +16,7 @@ NAMES = (
     "reading",
     "analyze",
     "scaling",
+    "rare_waits",
     "intervals",
     "criterion",
 )
