@@ -7,9 +7,10 @@ import numpy as np
 from burstq._base.checks import Floats, probability
 from burstq.models.fixed import BakSneppen, FixedQueue
 from burstq.numerics.quadrature import graded
+from burstq.theory.barabasi import LONGEST_LIST, ListWait
 from burstq.theory.discrete.generating import Binomial
 from burstq.theory.discrete.moments import Moments
-from burstq.theory.discrete.results import Solved, passage_time
+from burstq.theory.discrete.results import Inverted, Solved, passage_time
 from burstq.theory.discrete.walk import Walk
 from burstq.theory.results import CertainCount, CountResult
 from burstq.theory.solution import Solution, Tail, solve
@@ -41,7 +42,7 @@ class _TwoTasks(Solved):
     def __init__(self, name: str, p: float) -> None:
         super().__init__(name, Moments(2, 4 / ((1 - p) * (1 + p)) - 2), 1.0)
         # In y = -log x the integral starts at `rate` and is `width` long.
-        self._rate, self._width = _slowest_rate(p), 2 * math.atanh(p)
+        self._rate, self._width = -math.log1p((p - 1) / 2), 2 * math.atanh(p)
         self._weight = (1 - p) * (1 + p) / 4 * (self._width / p)
 
     def _pmf(self, k: Floats) -> Floats:
@@ -61,10 +62,6 @@ class _TwoTasks(Solved):
         return np.where(x < 1, 1.0, self._weight * part * total)
 
 
-def _slowest_rate(p: float) -> float:
-    return -math.log1p((p - 1) / 2)
-
-
 class FixedSolution(Solution):
     _model: FixedQueue
     handles = ("p", "eta")
@@ -80,7 +77,12 @@ class FixedSolution(Solution):
         p = self._solved_p("the waiting time")
         if priority is not None:
             raise self.unknown("the waiting time at one priority")
-        return _TwoTasks(name, p)
+        if model.length == 2:
+            return _TwoTasks(name, p)
+        if model.length > LONGEST_LIST:
+            raise self.unknown("the waiting time", f"the length passes {LONGEST_LIST:,}")
+        series = ListWait(model.length, p)
+        return Inverted(name, series, series.moments(), 1.0)
 
     def queue_length(self, above: float) -> CountResult:
         if probability("above", above):
@@ -96,7 +98,9 @@ class FixedSolution(Solution):
             return Tail(1 + 1 / model.eta, math.inf, regime)
         if not model.p:
             return Tail(0.0, -1 / math.log1p(-1 / model.length), "stable")
-        return Tail(1.0, 1 / _slowest_rate(self._solved_p(what)), "stable")
+        # A task of low priority x reaches the top at a rate that falls as x^(length - 1).
+        chance = (1 - self._solved_p(what)) / model.length
+        return Tail(1 / (model.length - 1), -1 / math.log1p(-chance), "stable")
 
     def _solved_p(self, what: str) -> float:
         model = self._model
@@ -104,8 +108,6 @@ class FixedSolution(Solution):
             raise self.unknown(what, "it has no stationary state")
         if model.p is None:
             raise self.unknown(what, "only its exponent is known; see burstq.theory.tail")
-        if model.length != 2:
-            raise self.unknown(what, "it is known for length 2, and for p=0")
         return model.p
 
 

@@ -1,6 +1,6 @@
 """The questions that any model can be asked."""
 
-from burstq._base.checks import real, whole
+from burstq._base.checks import choice, real, refusal, whole
 from burstq.models.model import Model
 from burstq.theory.results import CountResult, Result
 from burstq.theory.solution import Tail, solve, solve_for
@@ -22,9 +22,11 @@ def waiting_time(
     - `DiscreteQueue`: at priority x the generating function is A (1 - F) L'(y) / ((1 - s) n L(y)),
       with L that of the arrivals, n their mean, A = mu - n (1 - x), F that of `first_passage` and
       y = x + (1 - x) F. It corrects eq. 14 of Kim, Masuda & Kahng, "A priority queue model of
-      human dynamics with bursty input tasks".
-    - `FixedQueue` of length 2: P(t) = (1 - p^2) (((1 + p) / 2)^(t-1) - ((1 - p) / 2)^(t-1))
-      / (4 p (t - 1)) for t > 1. From Vázquez, Phys. Rev. Lett. 95, 248701 (2005).
+      human dynamics with bursty input tasks". Classes, and up to 64 services in a step, are solved
+      by the roots of z^m = s L(y) z^m S(1/z), with S that of the services.
+    - `FixedQueue` with `p`, of any length. At length 2, for t > 1,
+      P(t) = (1 - p^2) (((1 + p) / 2)^(t-1) - ((1 - p) / 2)^(t-1)) / (4 p (t - 1)).
+      From Vázquez, Phys. Rev. Lett. 95, 248701 (2005).
     - `ContinuousQueue`: the time until service first starts, with an atom `cdf(0)` that `pdf`
       leaves out. In M/G/1 under "fifo" its transform is Pollaczek and Khinchine's,
       (1 - load) s / (s - lam + lam B(s)), with B that of the service.
@@ -42,12 +44,20 @@ def waiting_time(
 
 
 def queue_length(
-    model: Model, *, above: float = 0.0, task_class: str | None = None, station: str | None = None
+    model: Model,
+    *,
+    above: float = 0.0,
+    time: float | None = None,
+    start: int | None = None,
+    task_class: str | None = None,
+    station: str | None = None,
 ) -> CountResult:
-    """The exact stationary law of the number of tasks whose priority exceeds `above`.
+    """The exact law of the number of tasks whose priority exceeds `above`.
 
     The default counts every task, even those of priority 0 or less. `task_class` and `station` are
-    as in `waiting_time`.
+    as in `waiting_time`. The law is stationary, unless a `time` is given. In a `DiscreteQueue` that
+    is a number of steps, before which `start` tasks count; by default, the `initial_tasks` that are
+    above the priority. An `AgingPopulation` starts empty.
 
     - `DiscreteQueue`: read at the end of a step. In the terms of `waiting_time`, its generating
       function is A (z - 1) / (z - (mu + (1 - mu) z) L(above + (1 - above) z)), eq. 8 of Kim,
@@ -61,8 +71,16 @@ def queue_length(
     >>> model = bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.0)
     >>> round(bq.theory.queue_length(model, above=0.75).pmf(0), 6)
     0.996862
+    >>> round(bq.theory.queue_length(model, time=10, start=20).mean(), 4)
+    13.3319
     """
-    return solve_for(model, task_class, station).queue_length(real("above", above))
+    solution, above = solve_for(model, task_class, station), real("above", above)
+    if time is not None:
+        start = None if start is None else whole("start", start)
+        return solution.queue_length_at(real("time", time, at_least=0), start, above)
+    if start is not None:
+        raise ValueError(refusal("start", "None unless a time is given", start))
+    return solution.queue_length(above)
 
 
 def busy_period(model: Model, *, station: str | None = None) -> Result:
@@ -102,21 +120,38 @@ def first_passage(model: Model, *, start: int = 1, above: float = 0.0) -> CountR
     return solve(model).first_passage(whole("start", start, at_least=1), real("above", above))
 
 
-def tail(model: Model) -> Tail:
-    """The `exponent`, `cutoff` and `regime` of the waiting time's far tail.
+def tail(
+    model: Model, quantity: str | None = None, *, priority: float | None = None, above: float = 0.0
+) -> Tail:
+    """The `exponent`, `cutoff`, `regime`, `amplitude` and `stretch` of a far tail.
 
-    P(t) ~ t^-exponent * exp(-t / cutoff). For `BakSneppen` and `ControlledQueue` it is the tail of
-    `busy_period`. In `BurstyQueue` the exponent is gamma - 1 below the critical load, and
+    P(t) ~ amplitude * t^-exponent * exp(-(t / cutoff)^stretch). It is the tail of `waiting_time`,
+    but of `busy_period` for `BakSneppen` and `ControlledQueue`. `quantity` may instead be
+    "queue_length" or "population_density"; `priority` and `above` are as in those functions.
+
+    In `BurstyQueue` the wait's exponent is gamma - 1 below the critical load, and
     min((2 gamma - 3) / (gamma - 1), 3/2) from there up; from Kim, Masuda & Kahng, "A priority queue
-    model of human dynamics with bursty input tasks". The asymptote can be far off at any t that a
-    run reaches, so compare runs with the exact law.
+    model of human dynamics with bursty input tasks". The amplitude is known for the power laws of
+    a `DiscreteQueue`. The asymptote can be far off at any t that a run reaches, so compare runs
+    with the exact law.
 
     Examples
     --------
     >>> bq.theory.tail(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=2.5))
-    Tail(exponent=1.5, cutoff=inf, regime='stable')
+    Tail(exponent=1.5, cutoff=inf, regime='stable', amplitude=0.468211)
     """
-    return solve(model).tail()
+    solution, above = solve(model), real("above", above)
+    if quantity is not None:
+        choice("quantity", quantity, ("queue_length", "population_density"))
+    if priority is not None and quantity is not None:
+        raise ValueError(refusal("priority", f"None for the quantity {quantity!r}", priority))
+    if quantity == "queue_length":
+        return solution.length_tail(above)
+    if above:
+        raise ValueError(refusal("above", "0 unless the quantity is 'queue_length'", above))
+    if quantity is not None:
+        return solution.density_tail()
+    return solution.wait_tail(None if priority is None else real("priority", priority))
 
 
 def threshold(model: Model) -> float:

@@ -1,7 +1,7 @@
 """What can be asked of a model's theory, and which theory belongs to which model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, singledispatch
 from typing import ClassVar
 
@@ -15,14 +15,23 @@ _CONTINUOUS_ONLY = "it is defined for a ContinuousQueue or a Network"
 
 @dataclass(frozen=True)
 class Tail:
-    """A far tail: the density or pmf P(t) ~ t^-exponent * exp(-t / cutoff).
+    """A far tail: the density or pmf P(t) ~ amplitude * t^-exponent * exp(-(t / cutoff)^stretch).
 
     `cutoff` is inf for a pure power law. `regime` is "stable", "critical" or "overloaded".
+    `amplitude` is None where it is not known, and `stretch` is 1 but in a stretched exponential.
     """
 
     exponent: float
     cutoff: float
     regime: str
+    amplitude: float | None = field(default=None, compare=False)
+    stretch: float = 1.0
+
+    def __repr__(self) -> str:
+        shown = f"exponent={self.exponent!r}, cutoff={self.cutoff!r}, regime={self.regime!r}"
+        if self.amplitude is not None:
+            shown += f", amplitude={self.amplitude:.6g}"
+        return f"Tail({shown}{'' if self.stretch == 1 else f', stretch={self.stretch!r}'})"
 
 
 class Solution:
@@ -53,6 +62,9 @@ class Solution:
     def queue_length(self, above: float) -> CountResult:
         raise self.unknown("the queue length")
 
+    def queue_length_at(self, time: float, start: int | None, above: float) -> CountResult:
+        raise self.unknown("the queue length at a time")
+
     def sojourn_time(self, priority: float | None) -> Result:
         raise self.unknown("the sojourn time", _CONTINUOUS_ONLY)
 
@@ -76,6 +88,17 @@ class Solution:
 
     def tail(self) -> Tail:
         raise self.unknown("the tail of the waiting time")
+
+    def wait_tail(self, priority: float | None) -> Tail:
+        if priority is not None:
+            raise self.unknown("the tail of the waiting time at one priority")
+        return self.tail()
+
+    def length_tail(self, above: float) -> Tail:
+        raise self.unknown("the tail of the queue length")
+
+    def density_tail(self) -> Tail:
+        raise self.unknown("a population density", "it is defined for an AgingPopulation")
 
     def threshold(self) -> float:
         raise self.unknown("a priority threshold")

@@ -11,20 +11,20 @@ from burstq.theory.continuous.survival import is_exponential
 from burstq.theory.continuous.takacs import exponential_tail
 from burstq.theory.continuous.transforms import transforms
 from burstq.theory.continuous.waits import Classes, Wait
-from burstq.theory.results import CountResult, RealResult
+from burstq.theory.results import CountResult, RealMeanOnly, RealResult
 from burstq.theory.solution import Solution, Tail, solve
 
 
 class ControlledSolution(Solution):
-    """Poisson arrivals make the longest busy period grow for ever, so phi goes to its limit."""
+    """If the longest busy period grows for ever, phi goes to its limit."""
 
     _model: ControlledQueue
 
     def _limit(self, what: str, *, critical: bool = False) -> tuple[str, float, float]:
         """A name for the result, and the final mean service and load."""
         model = self._model
-        if not is_exponential(model.interarrival):
-            raise self.unknown(what, "the arrivals are not Poisson, so the load may stall")
+        if self._stalls():
+            raise self.unknown(what, "no task ever waits, so the load stalls")
         gap = model.interarrival.mean()
         spare = self._final_margin(what, gap)
         self.require_scale(what, "the mean gap between arrivals", gap)
@@ -32,7 +32,19 @@ class ControlledSolution(Solution):
         load = 1 / (1 + spare * gap)
         if load == 1 and not critical:
             raise self.unknown(what, "the load rises to 1, where the queue is unstable")
+        if load < 1 and not is_exponential(model.interarrival):
+            raise self.unknown(what, "the arrivals are not Poisson, and the load stays below 1")
         return f"limiting {what.removeprefix('the ')} of {model!r}", load * gap, load
+
+    def _stalls(self) -> bool:
+        """Once a service can outlast a gap, busy periods have no bound. Until then, follow phi."""
+        model, longest = self._model, 0.0
+        shortest_gap, lam = model.interarrival._support()[0], 1 / model.interarrival.mean()
+        reach = model.service._support()[1] / model.service.mean()
+        for _ in range(1000):
+            if (longest := reach / (lam + float(model.phi(longest)))) > shortest_gap * (1 + 1e-12):
+                return False
+        return bool(shortest_gap)
 
     def _final_margin(self, what: str, gap: float) -> float:
         """phi at infinity."""
@@ -53,6 +65,9 @@ class ControlledSolution(Solution):
 
     def busy_period(self) -> RealResult:
         name, unit, load = self._limit("the busy period", critical=True)
+        if not is_exponential(self._model.interarrival):
+            why = "the arrivals are not Poisson; burstq.theory.tail gives its exponent"
+            return RealMeanOnly(name, math.inf, why)
         return busy_period(name, transforms(self._model.service), unit, load)
 
     def waiting_time(self, priority: float | None) -> RealResult:
@@ -73,11 +88,21 @@ class ControlledSolution(Solution):
         service = transforms(self._model.service)
         power = service.shape.power
         if load == 1:
-            return Tail(1 + 1 / min(power, 2), math.inf, "critical")
+            if math.isinf(self._model.interarrival.var()):
+                raise self.unknown(what, "the gaps between arrivals have infinite variance")
+            return Tail(1 + 1 / min(power, 2), math.inf, "critical", self._amplitude(unit))
         if math.isfinite(power):
             return Tail(power + 1, math.inf, "stable")
         rate, _ = exponential_tail(service, load, 0.0, partial(self.unknown, what))
         return Tail(1.5, unit / rate, "stable")
+
+    def _amplitude(self, unit: float) -> float | None:
+        """Of eq. 9 of Blanchard & Hongler (2004). Its b is exact if either law is exponential."""
+        laws = self._model.interarrival, self._model.service
+        gaps, services = (law.var() / law.mean() / law.mean() for law in laws)
+        if not (any(map(is_exponential, laws)) and math.isfinite(services)):
+            return None
+        return (1 + gaps) / 2 * math.sqrt(unit / (2 * math.pi * (gaps + services)))
 
 
 solve.register(ControlledQueue, ControlledSolution)

@@ -21,6 +21,7 @@ from burstq.theory.continuous.base import (
 from burstq.theory.continuous.busy import busy_period
 from burstq.theory.continuous.lengths import ErlangLength, GeometricLength, PollaczekLength
 from burstq.theory.continuous.markov import idle_on_arrival, random_order_spectrum
+from burstq.theory.continuous.overload import OverloadedWait, overloaded_tail
 from burstq.theory.continuous.priorities import all_ranks
 from burstq.theory.continuous.results import ExponentialMixture
 from burstq.theory.continuous.shortest_first import (
@@ -81,6 +82,8 @@ class QueueSolution(ContinuousSolution):
             return CertainTime(name, 0)
         if shares is None or self._model.aging:
             self.require_load(WAIT)
+            if self._has_threshold(WAIT) and not (self.preemptive and self.servers > 1):
+                return OverloadedWait(name, self._service, self._unit, preemptive=self.preemptive)
             if self.load >= 1:
                 starves = self.discipline == "priority" and not self._model.aging
                 advice = "; give a priority above burstq.theory.threshold" if starves else ""
@@ -100,6 +103,19 @@ class QueueSolution(ContinuousSolution):
             weights, rates = random_order_spectrum(self.load)
             return ExponentialMixture(name, weights * self.all_busy(), rates / self._unit)
         return self._mean_wait(name, classes, shares)
+
+    @property
+    def _is_graded(self) -> bool:
+        """Whether tasks go by a priority that no two of them share."""
+        classes = isinstance(self._model.priority, AtomicLaw | CountLaw)
+        return self.discipline == "priority" and not classes
+
+    def _has_threshold(self, what: str) -> bool:
+        """Whether the tasks that are executed have a wait's law, though the queue is unstable."""
+        if not (1 <= self.load < math.inf and self._is_graded and self.poisson):
+            return False
+        self.require_poisson(what)
+        return not self._model.aging
 
     def classes(self, what: str, shares: tuple[float, float] | None) -> Classes | None:
         """The wait as work that is stretched by overtaking; None if it is not of that kind."""
@@ -274,14 +290,9 @@ class QueueSolution(ContinuousSolution):
     def tail(self) -> Tail:
         model = self._model
         self.require_load(TAIL)
-        graded = self.discipline == "priority" and not isinstance(
-            model.priority, AtomicLaw | CountLaw
-        )
-        if self.load >= 1 and graded and not model.aging and self.poisson:
-            self.require_poisson(TAIL)
-            if math.isinf(self.service._moment(2)):
-                raise self._unstable(TAIL, ", and the service's variance is infinite")
-            return Tail(1.5, math.inf, "critical" if self.load == 1 else "overloaded")
+        if self._has_threshold(TAIL):
+            regime = "critical" if self.load == 1 else "overloaded"
+            return overloaded_tail(self._service, self._unit, regime)
         self.require_stable(TAIL)
         if self.discipline == "fifo" and self.memoryless and model.servers == 1:
             return Tail(0.0, self._unit / self._idle_on_arrival(TAIL), "stable")
@@ -305,7 +316,7 @@ class QueueSolution(ContinuousSolution):
             classes.ahead.max(),
             partial(self.unknown, TAIL),
         )
-        return Tail(2.5 if graded else exponent, self._unit / rate, "stable")
+        return Tail(2.5 if self._is_graded else exponent, self._unit / rate, "stable")
 
 
 def queue_solution(model: object, what: str) -> QueueSolution:

@@ -15,7 +15,7 @@ from burstq.theory.discrete.inversion import (
     period_for,
 )
 from burstq.theory.discrete.rare import separate
-from burstq.theory.discrete.transforms import Transform
+from burstq.theory.discrete.transforms import Series
 
 #: The relative accuracy of every value above UNDERFLOW.
 ACCURACY = 1e-6
@@ -32,7 +32,7 @@ _WHOLE_CIRCLE = 1024.0
 class Coefficients:
     """Called with t, gives P(X > t) if `cumulative`, otherwise P(X = t), and the errors."""
 
-    def __init__(self, transform: Transform, least: float = 0.0) -> None:
+    def __init__(self, transform: Series, least: float = 0.0) -> None:
         self._transform, self._least = transform, least
         self._contours: dict[tuple[float, float, int, int], Contour] = {}
         self._parts: dict[float, tuple[Coefficients, Coefficients, float] | None] = {}

@@ -29,6 +29,8 @@ class GeneratingFunction(ABC):
     grain: float
     #: The exponent of a power-law tail, which cuts the plane along y > 1; otherwise inf.
     gamma = math.inf
+    #: Under a power law, c in P(k) ~ c k^-gamma.
+    amplitude = 0.0
     #: The greatest common divisor of the batch sizes.
     span = 1
 
@@ -40,6 +42,10 @@ class GeneratingFunction(ABC):
     @abstractmethod
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         """1 - L(y) and L'(y), for y = 1 - v in the upper half-plane."""
+
+    def value(self, v: Complexes, gap: Complexes) -> Complexes:
+        """L(y), given 1 - L(y). Laws that can do so keep the digits of a tiny one."""
+        return 1 - gap
 
     def split(self, size: float) -> "Parts | None":
         """The law's batches up to this size and those above it, if it is bounded and has both."""
@@ -57,6 +63,9 @@ class _Poisson(GeneratingFunction):
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         return -np.expm1(-self.mean * v), self.mean * np.exp(-self.mean * v)
 
+    def value(self, v: Complexes, gap: Complexes) -> Complexes:
+        return np.exp(-self.mean * v)
+
 
 class Binomial(GeneratingFunction):
     def __init__(self, trials: int, p: float) -> None:
@@ -69,12 +78,16 @@ class Binomial(GeneratingFunction):
         each = log1p(-self._p * v)
         return -np.expm1(self._trials * each), self.mean * np.exp((self._trials - 1) * each)
 
+    def value(self, v: Complexes, gap: Complexes) -> Complexes:
+        return np.exp(self._trials * log1p(-self._p * v))
+
 
 class _Thinned(GeneratingFunction):
     def __init__(self, p: float, size: GeneratingFunction) -> None:
         self._p, self._size = p, size
         self.mean, self.pairs, self.triples = p * size.mean, p * size.pairs, p * size.triples
         self.grain, self.gamma, self.span = size.grain, size.gamma, size.span
+        self.amplitude = p * size.amplitude
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         gap, slope = self._size(v)
@@ -126,6 +139,13 @@ class Table(_Bounded):
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         return self._polynomials(v) if self.grain <= 32 and not self._first else super().__call__(v)
 
+    def value(self, v: Complexes, gap: Complexes) -> Complexes:
+        values = 1 - gap
+        if (tiny := np.abs(values) < 1e-2).any():
+            y = 1 - v[tiny]
+            values[tiny] = y**self._first * horner(self._pmf, y)
+        return values
+
     def split(self, size: float) -> Parts | None:
         count = max(int(size + 1 - self._first), 0)
         small, large = self._pmf[:count], self._pmf[count:]
@@ -154,6 +174,8 @@ class _Zeta(GeneratingFunction):
         self._sum = PowerTail(law.gamma, law.n_min)
         self._weighted = PowerTail(law.gamma - 1, law.n_min)
         self._total = float(power_sum(law.gamma, law.n_min, np.inf, law.n_min)[0])
+        with np.errstate(over="ignore"):
+            self.amplitude = float(np.float64(law.n_min) ** law.gamma / self._total)
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         w = _log(v)

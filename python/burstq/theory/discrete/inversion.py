@@ -26,7 +26,7 @@ from scipy import fft, special
 from burstq._base.checks import Floats
 from burstq.numerics.quadrature import from_zero, gauss
 from burstq.theory.discrete.complexes import Complexes
-from burstq.theory.discrete.transforms import Transform
+from burstq.theory.discrete.transforms import Series
 
 # The circle keeps this many times 1 / period from a singularity. The first alias then has the
 # weight e^-32 = 1e-14, and rounding is magnified by at most e^(32 / 6) = 207.
@@ -75,10 +75,10 @@ class Contour:
     """
 
     def __init__(
-        self, transform: Transform, period: float, tilt: float, widening: int, refinement: int
+        self, transform: Series, period: float, tilt: float, widening: int, refinement: int
     ) -> None:
         self._period, self._tilt = period, tilt
-        self._onset = transform.walk.arrivals.gamma - 2
+        self._onset = transform.gamma - 2
         self._k, self._windows = np.empty(0), np.empty((2, 0))
         self._cut, self._cut_weights = np.empty(0), np.empty(0)
         if math.isfinite(tilt):
@@ -94,7 +94,7 @@ class Contour:
         return np.concatenate([self._tilt + 2j * np.pi * (k + 0.5) / self._period, self._cut])
 
     def _interpolated(
-        self, transform: Transform, refinement: int
+        self, transform: Series, refinement: int
     ) -> tuple[Complexes, float] | None:
         """The values from a few of them, where a Chebyshev series holds them to rounding."""
         count = len(self._k)
@@ -173,9 +173,9 @@ class Contour:
         return np.asarray(np.exp(-1j * np.pi * np.outer(t / self._period, 2 * self._k + 1)))
 
 
-def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats, Floats]:
+def _along_cut(transform: Series, period: float, tilt: float) -> tuple[Floats, Floats]:
     """Nodes and weights: panels that grow away from 0 and from the circle."""
-    gamma, circle = transform.walk.arrivals.gamma, tilt * period
+    gamma, circle = transform.gamma, tilt * period
     end = circle + MARGIN - 0.5
     if math.isinf(tilt):
         # The smallest t served is period / (6 * 2^CUT_OCTAVES), and e^-800 underflows.
@@ -193,7 +193,7 @@ def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats
 
 
 def _nodes(
-    transform: Transform, period: float, widening: int, refinement: int
+    transform: Series, period: float, widening: int, refinement: int
 ) -> tuple[Floats, Floats]:
     """Indices of the points on the upper half circle, and two windows, the second narrower."""
     width = _WINDOW * 2**widening

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from burstq._base.checks import Floats
 from burstq.laws.counts import CountLaw
 from burstq.numerics.quadrature import graded
 from burstq.theory.discrete.walk import Walk
@@ -74,7 +75,19 @@ def queue_length(walk: Walk, counted: float = 1.0) -> Moments:
         return DIVERGING
     mean = (2 * (1 - walk.mu) * single + pairs) / (2 * walk.drift)
     var = mean * (1 + mean) + (3 * (1 - walk.mu) * pairs + triples) / (3 * walk.drift)
-    return _repeated(Moments(mean, var), _bernoulli(counted))
+    return thinned(Moments(mean, var), counted)
+
+
+def thinned(count: Moments, share: float) -> Moments:
+    """Of a count whose tasks are each kept with the probability `share`."""
+    return _repeated(count, _bernoulli(share))
+
+
+def mixture(weights: Floats, parts: list[Moments]) -> Moments:
+    means, variances = np.array(parts).T
+    if math.isinf(mean := float(weights @ means)):
+        return DIVERGING
+    return Moments(mean, float(weights @ (variances + (means - mean) ** 2)))
 
 
 def passage(walk: Walk, start: int) -> Moments:
@@ -119,11 +132,18 @@ def lifo_wait(walk: Walk) -> Moments:
     return Moments(rise * (served * (1 / drop - slope / gap) + 1 - mu), math.nan)
 
 
-def wait_at_priority(walk: Walk) -> Moments:
-    _, pairs, triples = _arrivals(walk)
-    rate = walk.arrivals.mean * walk.share
-    own_batch = _count(pairs / rate, triples / rate) if rate else Moments(0.0, 0.0)
-    return _repeated(_sum(queue_length(walk), own_batch, _bernoulli(1 - walk.mu)), _fall(walk))
+def ranked_wait(walk: Walk, higher: float) -> Moments:
+    """In the class between the shares `higher` and `walk.share`, which are equal at one priority.
+
+    A task's place in its batch is that of a uniform priority between the two.
+    """
+    law, low, high = walk.arrivals, higher, walk.share
+    own_batch = Moments(0.0, 0.0)
+    if high:
+        mean, square = (low + high) / 2, (low * low + low * high + high * high) / 3
+        own_batch = _count(law.pairs / law.mean * mean, law.triples / law.mean * square)
+    ahead = _sum(queue_length(walk), own_batch, _bernoulli(1 - walk.mu))
+    return _repeated(ahead, _fall(walk.above(higher)))
 
 
 def mean_wait(walk: Walk) -> float:
@@ -136,6 +156,5 @@ def priority_wait(walk: Walk) -> Moments:
     if math.isinf(mean):
         return DIVERGING
     shares, _, (weights, _) = graded(0.3, 2.0, 2 + math.log(walk.mu / walk.drift))
-    waits = (wait_at_priority(Walk(walk.arrivals, walk.mu, u)) for u in shares.tolist())
-    spreads = (wait.var + (wait.mean - mean) * (wait.mean - mean) for wait in waits)
-    return Moments(mean, sum(w * x for w, x in zip(weights.tolist(), spreads, strict=True)))
+    waits = [ranked_wait(walk.above(u), u) for u in shares.tolist()]
+    return Moments(mean, mixture(weights, waits).var)

@@ -10,7 +10,7 @@ import numpy as np
 from burstq._base.checks import Floats
 from burstq.theory.discrete.complexes import Complexes
 from burstq.theory.discrete.generating import GeneratingFunction
-from burstq.theory.discrete.transforms import Transform
+from burstq.theory.discrete.transforms import Series, Transform
 from burstq.theory.discrete.walk import Walk
 
 _FACTORS = np.array([-1, -0.88, -0.65, -0.35, 0.35, 0.65, 0.88, 1])
@@ -70,8 +70,10 @@ def _interpolating(factors: Floats, magnification: float) -> Floats:
     return np.array([np.prod([(at - y) / (x - y) for y in factors if y != x]) / x for x in factors])
 
 
-def separate(transform: Transform, t: float) -> tuple[Transform, Transform, float] | None:
+def separate(transform: Series, t: float) -> tuple[Transform, Transform, float] | None:
     """The law without the batches that matter around t, their effect, and its magnification."""
+    if not isinstance(transform, Transform):
+        return None
     walk = transform.walk
     if walk.drift <= 0 or walk.heavy or not walk.share:
         return None

@@ -11,9 +11,11 @@ from burstq.theory.discrete import moments
 from burstq.theory.discrete.coefficients import ACCURACY, LATEST, UNDERFLOW, Coefficients
 from burstq.theory.discrete.lattice import Sublattice
 from burstq.theory.discrete.moments import DIVERGING, Moments
-from burstq.theory.discrete.transforms import Passage, Transform
+from burstq.theory.discrete.transforms import Passage, Series, Transform
 from burstq.theory.discrete.walk import Walk
 from burstq.theory.results import CertainCount, CountResult
+
+_SUMMED_OCTAVES = 17
 
 
 class Solved(CountResult):
@@ -63,12 +65,14 @@ class Inverted(Solved):
     """The law that has a given generating function."""
 
     def __init__(
-        self, name: str, transform: Transform, moments: Moments, least: float = 0.0
+        self, name: str, transform: Series, moments: Moments, least: float = 0.0
     ) -> None:
         super().__init__(name, moments, least)
         self._span, self._offset = span, offset = transform.lattice
-        strides = transform if span == 1 else Sublattice(transform, span, offset)
-        self._invert = Coefficients(strides, math.ceil((least - offset) / span))
+        if span > 1:
+            assert isinstance(transform, Transform)
+            transform = Sublattice(transform, span, offset)
+        self._invert = Coefficients(transform, math.ceil((least - offset) / span))
 
     def _sf(self, x: Floats) -> Floats:
         value, error = self._invert((x - self._offset) // self._span, cumulative=True)
@@ -110,6 +114,36 @@ class Inverted(Solved):
                 f"{name}({t[i]:.15g}) of the {self._name} cannot be computed to a relative "
                 f"accuracy of {ACCURACY:g}{known}."
             )
+
+
+class Summed(Inverted):
+    """A moment that is not known beforehand is summed from the sf, if that falls fast enough."""
+
+    def __repr__(self) -> str:
+        return f"<{self._name}>" if math.isnan(self._moments.mean) else super().__repr__()
+
+    def mean(self) -> float:
+        return self._sum("mean", 0) if math.isnan(self._moments.mean) else super().mean()
+
+    def var(self) -> float:
+        if not math.isnan(self._moments.var):
+            return super().var()
+        mean = self.mean()
+        return 2 * self._sum("variance", 1) + mean * (1 - mean)
+
+    def _sum(self, what: str, power: int) -> float:
+        """Of t^power P(X > t), by octaves, until one adds nothing."""
+        total, start = 0.0, 0
+        for end in 2 ** np.arange(5, _SUMMED_OCTAVES + 1):
+            t = np.arange(start, end, dtype=float)
+            value, error = self._invert(t, cumulative=True)
+            part, start = float(t**power @ value), end
+            total += part
+            if not t**power @ error <= ACCURACY * total:
+                break
+            if part <= 0.1 * ACCURACY * total:
+                return total
+        raise NoTheoryError(f"the {what} of the {self._name} has too long a tail to be summed.")
 
 
 def passage_time(name: str, walk: Walk, start: int) -> CountResult:

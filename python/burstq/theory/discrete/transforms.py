@@ -16,11 +16,8 @@ from burstq.theory.discrete.walk import Walk
 _COARSE_GRAIN = 16
 
 
-class Transform(ABC):
+class Series(ABC):
     """W(s) of a proper law on 0, 1, 2, ..., for s in the upper half-plane."""
-
-    def __init__(self, walk: Walk) -> None:
-        self.walk = walk
 
     @abstractmethod
     def __call__(self, w: Complexes) -> Complexes: ...
@@ -30,19 +27,9 @@ class Transform(ABC):
         return self(w)[None], 0.0
 
     @property
+    @abstractmethod
     def edge(self) -> float:
         """W is analytic, but for a cut along w > 0, up to this real part of w."""
-        return self.walk.edge
-
-    def on(self, walk: Walk) -> Self:
-        """The same question about another walk."""
-        other = copy.copy(self)
-        other.walk = walk
-        return other
-
-    def batch_behind(self, t: float) -> float:
-        """The size of a batch that alone brings about the value t."""
-        return t * self.walk.drift / self.walk.share
 
     def tilt(self, t: float) -> float:
         """The w, up to `edge`, under which the law is centred nearest to t."""
@@ -55,7 +42,45 @@ class Transform(ABC):
 
     @property
     def has_cut(self) -> bool:
+        return False
+
+    @property
+    def gamma(self) -> float:
+        """The exponent of the batches that cause the cut."""
+        return math.inf
+
+    @property
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
+        return np.empty(0), np.empty(0)
+
+
+class Transform(Series):
+    """A series that comes from a walk."""
+
+    def __init__(self, walk: Walk) -> None:
+        self.walk = walk
+
+    @property
+    def edge(self) -> float:
+        return self.walk.edge
+
+    def on(self, walk: Walk) -> Self:
+        """The same question about another walk."""
+        other = copy.copy(self)
+        other.walk = walk
+        return other
+
+    def batch_behind(self, t: float) -> float:
+        """The size of a batch that alone brings about the value t."""
+        return t * self.walk.drift / self.walk.share
+
+    @property
+    def has_cut(self) -> bool:
         return self.walk.heavy and self.walk.drift > 0
+
+    @property
+    def gamma(self) -> float:
+        return self.walk.arrivals.gamma
 
     @property
     def secondary_singularities(self) -> tuple[Floats, Floats]:

@@ -29,6 +29,11 @@ class Walk:
         #: The walk can return to a height only after a multiple of this many steps.
         self.span = arrivals.span if mu == share == 1 else 1
         self.heavy = bool(np.isfinite(arrivals.gamma) and share)
+        self.service_variance = mu * (1 - mu)
+
+    def above(self, share: float) -> "Walk":
+        """The walk that counts another share of the same arrivals."""
+        return Walk(self.arrivals, self.mu, share)
 
     @property
     def regime(self) -> str:
@@ -142,19 +147,23 @@ class Walk:
 
         Batches of nearly equal sizes make the passage time nearly periodic.
         """
+        w = self.exponent(self.peaks(self.turning_point))[0]
+        return np.abs(np.angle(np.exp(1j * w.imag))), w.real - self.edge
+
+    def peaks(self, drop: float) -> Complexes:
+        """The other drops on the circle through `drop` at which |phi| is largest."""
 
         def on_circle(angles: Floats) -> tuple[Complexes, Complexes]:
-            return self.exponent(self._circle(self.turning_point, angles))
+            return self.exponent(self._circle(drop, angles))
 
         rising = on_circle(self._angles)[1].imag < 0
         rising[-1] = True
         troughs = np.flatnonzero(~rising[:-1] & rising[1:])
         low, high = self._angles[troughs], self._angles[troughs + 1]
-        w = on_circle(high)[0]
         # Only those that outlive the range of complete sums need to be placed exactly.
-        if (w.real - self.edge < 0.6).any():
-            w = on_circle(bisect(lambda x, _: on_circle(x)[1].imag < 0, low, high, steps=40))[0]
-        return np.abs(np.angle(np.exp(1j * w.imag))), w.real - self.edge
+        if (on_circle(high)[0].real - on_circle(np.zeros(1))[0].real < 0.6).any():
+            high = bisect(lambda x, _: on_circle(x)[1].imag < 0, low, high, steps=40)
+        return self._circle(drop, high)
 
     @cached_property
     def _angles(self) -> Floats:

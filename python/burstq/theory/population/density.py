@@ -11,7 +11,8 @@ from burstq._base.errors import NoTheoryError
 from burstq.laws.distribution import vectorised
 from burstq.models.continuous import AgingPopulation
 from burstq.theory.continuous.expectation import breakpoints, expectation
-from burstq.theory.population.flow import Flow
+from burstq.theory.population.flow import Flow, Tables
+from burstq.theory.population.inflow import cohorts
 from burstq.theory.population.wait import PopulationWait
 
 
@@ -22,6 +23,7 @@ class PopulationDensity:
         self._model, self._time = model, time
         self._breakpoints = breakpoints(model.initial_priority)
         self._flow = Flow(model, self._breakpoints)
+        self._cohorts = cohorts(model.inflow_rate, time)
 
     def __repr__(self) -> str:
         when = "stationary density" if math.isinf(self._time) else f"density at time {self._time:g}"
@@ -33,12 +35,16 @@ class PopulationDensity:
     def total(self) -> float:
         """The mean number of waiting tasks; inf if it grows without bound."""
         wait = PopulationWait("", self._model, self._model.initial_priority)
-        return self._model.inflow_rate * wait._mean_up_to(self._time)
+        youngest, oldest, rates = self._cohorts
+        if not youngest.any():
+            return float(rates[0]) * wait._mean_up_to(oldest[0]) if rates.any() else 0.0
+        remaining = wait._mean_from(oldest.max())
+        return float(rates @ np.maximum(remaining(youngest) - remaining(oldest), 0))
 
     def _density(self, a: Floats) -> Floats:
         values, flow = np.zeros(len(a)), self._flow
         inside = np.flatnonzero((a >= flow.start) & np.isfinite(a))
-        if not inside.size or not self._time:
+        if not inside.size or not self._time or not self._cohorts.rates.any():
             return values
         tables = flow.cover(a[inside].max())
         top = -math.inf if tables is None else tables.clock.edges[-1]
@@ -51,30 +57,41 @@ class PopulationDensity:
         if still.size:
             values[still] = self._at_rest(a[still])
         if tables is not None and moving.size:
-            clock, exposure = tables
-            end, met = a[moving], exposure(a[moving])
-            start = np.full(len(end), -np.inf)
-            if math.isfinite(self._time):
-                since = clock(end) - self._time
-                start = np.where(since > clock(clock.edges[:1]), clock.solve(since), start)
+            for part in np.array_split(moving, 1 + moving.size * len(self._cohorts.rates) // 2**17):
+                values[part] = self._flux(tables, a[part]) / flow.aging(a[part])
+        return values
 
-            def surviving(row: Integers, z: Floats) -> Floats:
-                return np.where(flow.stuck(z), 0.0, np.exp(np.minimum(exposure(z) - met[row], 0)))
+    def _flux(self, tables: Tables, a: Floats) -> Floats:
+        """The rate at which tasks pass each priority, summed over the cohorts."""
+        (clock, exposure), (youngest, oldest, rates) = tables, self._cohorts
+        end = a.repeat(len(rates))
+        now, met, first = clock(end), exposure(end), clock(clock.edges[:1])
 
-            flux = expectation(
-                self._model.initial_priority, surviving, start, end, self._breakpoints
-            )
-            values[moving] = flux / flow.aging(end)
-        return values * self._model.inflow_rate
+        def born_at(ages: Floats) -> Floats:
+            """The initial priority that reaches `end` at this age."""
+            since, z = now - np.tile(ages, len(a)), np.full(len(end), -np.inf)
+            z[since > first] = clock.solve(since[since > first])
+            return np.where(since < now, z, end)
+
+        low, high = born_at(oldest), born_at(youngest)
+        rows = np.flatnonzero(np.isfinite(high))
+
+        def surviving(row: Integers, z: Floats) -> Floats:
+            spared = np.exp(np.minimum(exposure(z) - met[rows[row]], 0))
+            return np.where(self._flow.stuck(z), 0.0, spared)
+
+        law, flux = self._model.initial_priority, np.zeros(len(end))
+        if rows.size:
+            flux[rows] = expectation(law, surviving, low[rows], high[rows], self._breakpoints)
+        return np.asarray(flux.reshape(len(a), -1) @ rates)
 
     def _at_rest(self, a: Floats) -> Floats:
-        law = self._model.initial_priority
+        law, (youngest, oldest, rates) = self._model.initial_priority, self._cohorts
         inflow = law.pdf(a)
         born = np.flatnonzero(inflow)
         self._flow.stuck(a[born])
-        hazard = np.maximum(self._flow.hazard(a[born]), 1e-300)
+        hazard, span = np.maximum(self._flow.hazard(a[born]), 1e-300)[:, None], oldest - youngest
         with np.errstate(over="ignore"):
-            inflow[born] *= np.where(
-                hazard > 1e-300, -np.expm1(-hazard * self._time) / hazard, self._time
-            )
+            stay = np.where(hazard > 1e-300, -np.expm1(-hazard * span) / hazard, span)
+            inflow[born] *= (np.exp(-hazard * youngest) * stay) @ rates
         return np.asarray(inflow)

@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from burstq._base.checks import real
+from burstq._base.checks import real, refusal
 from burstq.laws.reals import Deterministic
 from burstq.models.continuous import AgingPopulation, Power
 from burstq.numerics.panels import integral_from
 from burstq.theory.continuous.lengths import PoissonLength
 from burstq.theory.continuous.results import ExponentialMixture
 from burstq.theory.population.density import PopulationDensity
-from burstq.theory.population.tail import population_tail
+from burstq.theory.population.inflow import cohorts
+from burstq.theory.population.tail import density_tail, population_tail
 from burstq.theory.population.wait import PopulationWait
 from burstq.theory.results import CountResult, RealResult
 from burstq.theory.solution import Solution, Tail, solve
@@ -25,8 +26,9 @@ def population_density(model: AgingPopulation, *, time: float | None = None) -> 
 
         M(a) = (1 / aging(a)) * the integral of G(z) exp(-R(z, a)) dz
 
-    over the z that reach a in time. It is not normalised: `total()` is the mean population. From
-    Blanchard & Hongler (2007), section 2, with the flux conserved.
+    over the z that reach a in time. If `inflow_rate` is a `Schedule`, G is taken at the time of
+    birth. The density is not normalised: `total()` is the mean population. From Blanchard &
+    Hongler (2007), section 2, with the flux conserved.
 
     Examples
     --------
@@ -43,6 +45,7 @@ def population_density(model: AgingPopulation, *, time: float | None = None) -> 
 
 class PopulationSolution(Solution):
     _model: AgingPopulation
+    handles = ("Schedule",)
 
     def __init__(self, model: AgingPopulation) -> None:
         super().__init__(model)
@@ -66,19 +69,29 @@ class PopulationSolution(Solution):
         return PopulationWait(name, model, law)
 
     def queue_length(self, above: float) -> CountResult:
+        return self.queue_length_at(math.inf, None, above)
+
+    def queue_length_at(self, time: float, start: int | None, above: float) -> CountResult:
         model, what = self._model, "the population"
-        if not above or above < model.initial_priority._support()[0]:
-            size = model.inflow_rate * self.waiting_time(None).mean()
+        if start:
+            raise ValueError(refusal("start", "0 or None, since a population starts empty", start))
+        rates = cohorts(model.inflow_rate, time).rates
+        if above and above >= model.initial_priority._support()[0]:
+            size = self._size_above(above, time, what)
+        elif math.isinf(time) and rates.any():
+            size = float(rates[0]) * self.waiting_time(None).mean()
         else:
-            size = self._size_above(above, what)
+            size = PopulationDensity(model, time).total()
         if math.isinf(size):
             raise self.unknown(what, "it is unstable, since the mean wait is infinite")
         if size > 1e12:
             raise self.unknown(what, f"it is Poisson, but its mean of {size:.6g} passes 1e12")
-        return PoissonLength(f"population{f' above {above:g}' if above else ''} of {model!r}", size)
+        which = f" above {above:g}" if above else ""
+        when = "" if math.isinf(time) else f" at time {time:g}"
+        return PoissonLength(f"population{which}{when} of {model!r}", size)
 
-    def _size_above(self, priority: float, what: str) -> float:
-        density = PopulationDensity(self._model, math.inf)
+    def _size_above(self, priority: float, time: float, what: str) -> float:
+        density = PopulationDensity(self._model, time)
         try:
             return integral_from(
                 density, priority, abs(priority), at_least_to=density._breakpoints[-1]
@@ -89,6 +102,9 @@ class PopulationSolution(Solution):
 
     def tail(self) -> Tail:
         return population_tail(self._model, self.unknown)
+
+    def density_tail(self) -> Tail:
+        return density_tail(self._model, self.unknown)
 
 
 solve.register(AgingPopulation, PopulationSolution)

@@ -11,7 +11,7 @@ from burstq._base.checks import Floats, Integers
 from burstq._base.errors import NoTheoryError
 from burstq.laws.reals import AtomicLaw, RealLaw
 from burstq.models.continuous import AgingPopulation
-from burstq.numerics.panels import integral_from
+from burstq.numerics.panels import Piecewise, integral_from
 from burstq.theory.continuous.expectation import breakpoints, expectation
 from burstq.theory.continuous.results import Estimated
 from burstq.theory.population.flow import Flow
@@ -47,6 +47,14 @@ class PopulationWait(Estimated, RealResult):
 
     def _mean_up_to(self, time: float) -> float:
         return integral_from(self._sf, 0.0, self._scale(time), time) if time else 0.0
+
+    def _mean_from(self, time: float) -> Piecewise:
+        """The integral of the sf up to `time`, as a function of where it starts."""
+        scale = min(self._scale(time), time)
+        doublings = np.geomspace(scale, time, 2 + int(math.log2(time / scale)))
+        edges = np.unique(np.append(0.0, doublings.clip(scale, time)))
+        fit = Piecewise.fit(self._sf, edges, tolerance=1e-8, noise=1e-100, narrowest=1e-9 * scale)
+        return fit.above()
 
     def _scale(self, time: float) -> float:
         """A typical wait, if that is below `time`."""
