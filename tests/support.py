@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from burstq.simulation.plan import with_histograms
@@ -18,6 +19,12 @@ FALSE_ALARM = 1e-6
 
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def seeds(quick, thorough):
+    """Run a test for the first `quick` seeds by default, and for all under `verify`."""
+    slow = (pytest.param(seed, marks=pytest.mark.verify) for seed in range(quick, thorough))
+    return pytest.mark.parametrize("seed", [*range(quick), *slow])
 
 
 def outcome_of(engine):

@@ -21,6 +21,7 @@ from burstq.cli.per_model import for_every_model
 from burstq.comparison.exact import main_quantity, where_known
 from burstq.histogram import NAMED_QUANTILES
 from burstq.laws.distribution import CountDistribution, Distribution
+from burstq.models.continuous import AgingPopulation
 from burstq.models.model import Model
 from burstq.models.queue_options import QueueOptions
 from burstq.values import to_data
@@ -30,7 +31,7 @@ _STATION = {"station": "--station"}
 _PART = {"task_class": "--task-class", **_STATION}
 _ARGUMENTS: dict[str, dict[str, str]] = {
     "waiting-time": {"priority": "--at-priority", **_PART},
-    "queue-length": {"above": "--above", **_PART},
+    "queue-length": {"above": "--above", "time": "--time", "start": "--start", **_PART},
     "sojourn-time": {"priority": "--at-priority", **_PART},
     "number-waiting": _STATION,
     "busy-period": _STATION,
@@ -58,13 +59,13 @@ def _theory(
         float | None, typer.Option(metavar="X", help="Count tasks above this priority.")
     ] = None,
     start: Annotated[
-        int | None, typer.Option(metavar="N", help="Tasks at first passage's start.")
+        int | None, typer.Option(metavar="N", help="Tasks at first, for a passage or --time.")
     ] = None,
     queue_length: Annotated[
         int | None, typer.Option(metavar="Q", help="Tasks present, for lead times.")
     ] = None,
     time: Annotated[
-        float | None, typer.Option(metavar="T", help="The population's density then.")
+        float | None, typer.Option(metavar="T", help="The queue length or population then.")
     ] = None,
     task_class: Annotated[
         str | None, typer.Option(metavar="NAME", help="This class of tasks only.")
@@ -102,7 +103,8 @@ def _theory(
     )
     columns = {name: where_known(function, x) for name, function in _functions(result).items()}
     part = {name: arguments[name] for name in _PART if name in arguments}
-    facts = _facts(model, quantity, result, part)
+    facts = _facts(model, quantity, result, arguments)
+    part |= {name: arguments[name] for name in ("time", "start") if quantity == "queue-length" and name in arguments}
     title = f"{model!r}: exact {quantity.replace('-', ' ')}"
     title += "".join(f", {name.removeprefix('task_')} {x!r}" for name, x in part.items())
     if json:
@@ -128,6 +130,9 @@ def _print_servers(model: Any, arguments: dict[str, Any], json: bool) -> None:
 def _checked_quantity(model: Model, quantity: str | None, arguments: dict[str, Any]) -> str:
     if quantity is None:
         fitting = [name for name, taken in _ARGUMENTS.items() if arguments.keys() <= taken.keys()]
+        is_density = isinstance(model, AgingPopulation) and arguments.keys() == {"time"}
+        if is_density or ("start" in arguments and "time" not in arguments):
+            fitting = [name for name in fitting if name != "queue-length"]
         quantity = fitting[0] if arguments and fitting else main_quantity(model)
         quantity = quantity.replace("_", "-")
     taken = _ARGUMENTS[choice("--quantity", quantity, _ARGUMENTS)]
@@ -157,8 +162,8 @@ def _default_points(model: Any, result: Any) -> Floats:
     return np.unique([float(f"{x:.2g}") for x in quantiles[np.isfinite(quantiles)]] or [0.0])
 
 
-def _facts(model: Any, quantity: str, result: Any, part: dict[str, str]) -> dict[str, Any]:
-    theory = burstq.theory
+def _facts(model: Any, quantity: str, result: Any, arguments: dict[str, Any]) -> dict[str, Any]:
+    theory, part = burstq.theory, {name: arguments[name] for name in _PART if name in arguments}
     questions: dict[str, Callable[[], Any]] = {"total": lambda: result.total()}
     if isinstance(result, Distribution):
         questions = {"mean": result.mean}
@@ -171,8 +176,11 @@ def _facts(model: Any, quantity: str, result: Any, part: dict[str, str]) -> dict
         if "task_class" not in part:
             questions["utilization"] = partial(theory.utilization, model, **part)
     if quantity == main_quantity(model).replace("_", "-") and not part:
-        questions["tail"] = lambda: dataclasses.asdict(theory.tail(model))
+        questions["tail"] = lambda: _tail(model, arguments.get("priority"))
         questions["threshold"] = lambda: theory.threshold(model)
+    if quantity in ("queue-length", "population-density") and arguments.keys() <= {"above"}:
+        name = quantity.replace("-", "_")
+        questions["tail"] = lambda: dataclasses.asdict(theory.tail(model, name, **arguments))
     if quantity == "lead-time":
         questions["critical_queue_length"] = lambda: theory.critical_queue_length(model)
     facts = {}
@@ -180,6 +188,14 @@ def _facts(model: Any, quantity: str, result: Any, part: dict[str, str]) -> dict
         with suppress(NoTheoryError):
             facts[name] = question()
     return facts
+
+
+def _tail(model: Model, priority: float | None) -> dict[str, Any]:
+    """At the priority where that is known, and otherwise of all tasks."""
+    if priority is not None:
+        with suppress(NoTheoryError):
+            return dataclasses.asdict(burstq.theory.tail(model, priority=priority))
+    return dataclasses.asdict(burstq.theory.tail(model))
 
 
 def _table(title: str, x: Floats, columns: dict[str, Floats], facts: dict[str, Any]) -> Table:
@@ -191,9 +207,10 @@ def _table(title: str, x: Floats, columns: dict[str, Floats], facts: dict[str, A
     tail, words = facts.get("tail"), {k: x for k, x in facts.items() if k != "tail"}
     notes = [", ".join(f"{k.replace('_', ' ')} {x:.6g}" for k, x in words.items())]
     if tail:
-        notes.append(
-            f"Tail: exponent {tail['exponent']:.6g}, cutoff {tail['cutoff']:.6g}, {tail['regime']}"
-        )
+        words = f"exponent {tail['exponent']:.6g}, cutoff {tail['cutoff']:.6g}, {tail['regime']}"
+        words += f", amplitude {tail['amplitude']:.6g}" if tail["amplitude"] else ""
+        words += f", stretch {tail['stretch']:.6g}" if tail["stretch"] != 1 else ""
+        notes.append(f"Tail: {words}")
     if any(None in row for row in rows):
         notes.append("A blank is a value that the theory cannot give accurately.")
     return Table(["x", *(names[name] for name in columns)], rows, title=title, notes=notes)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from burstq._base import checks
 from burstq._base.seeds import resolve_seed
 from burstq._base.text import Table
+from burstq.logs.log import Log
 from burstq.models.model import Model
 from burstq.simulation import Run
 from burstq.sweeps import sweep
@@ -28,6 +29,9 @@ class Effort:
     quick: bool
     seed: int
     threads: int | None
+    #: For the figure that is drawn from data: the log, and the widths of its bins in seconds.
+    log: Log | None = None
+    widths: tuple[float, ...] = (500.0, 800.0, 1000.0)
 
     def __post_init__(self) -> None:
         resolve_seed(self.seed)

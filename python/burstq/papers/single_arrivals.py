@@ -10,7 +10,8 @@ from burstq.laws.counts import Bernoulli
 from burstq.models.discrete import DiscreteQueue
 from burstq.models.fixed import FixedQueue
 from burstq.papers.common import LOCAL_EXPONENT, Drawing, Effort, local_exponent
-from burstq.plot.style import panels, show_legend
+from burstq.papers.drawing import in_colour, slope
+from burstq.plot.style import panels
 
 
 def _queue(lam: float, mu: float, discipline: str = "priority") -> DiscreteQueue:
@@ -32,7 +33,7 @@ def priority_cases(effort: Effort) -> Drawing:
     runs = effort.run([case[2] for case in cases], 1e7)
     for (panel, name, model, exponent, cutoff), run in zip(cases, runs, strict=True):
         label = name.replace("lam", "λ").replace("mu", "μ")
-        plot.waiting_time(run, axes[panel], label=label)
+        in_colour(plot.waiting_time, run, axes[panel], label=label)
         tail = theory.tail(model)
         local = [local_exponent(x.sf, 10) for x in (theory.waiting_time(model), run.waiting_time)]
         rows.append([panel + 1, name, exponent, tail.exponent, cutoff, tail.cutoff, *local])
@@ -55,7 +56,7 @@ def fifo_case(effort: Effort) -> Drawing:
     for lam, run in zip(
         lams, effort.run([_queue(lam, mu, "fifo") for lam in lams], 1e7), strict=True
     ):
-        plot.waiting_time(run, ax, label=f"λ = {lam}")
+        in_colour(plot.waiting_time, run, ax, label=f"λ = {lam}")
         law, measured = theory.waiting_time(run.model), run.waiting_time
         printed = (mu - lam) / (1 - lam)
         rows.append([lam, mu, printed, law.cdf(0), measured.cdf(0), law.mean(), measured.mean()])
@@ -69,7 +70,7 @@ def length_two(effort: Effort) -> Drawing:
     figure, (ax,) = panels()
     rows, ps = [], (0.9, 0.99, 0.999)
     for p, run in zip(ps, effort.run([FixedQueue(2, p=p) for p in ps], 1e7), strict=True):
-        plot.waiting_time(run, ax, label=f"p = {p}")
+        in_colour(plot.waiting_time, run, ax, label=f"p = {p}")
         cutoff, law = 1 / math.log(2 / (1 + p)), theory.waiting_time(run.model)
         t = np.geomspace(2, 6 * cutoff)
         printed = (1 - p**2) / 4 / t * np.exp(-t / cutoff)
@@ -80,6 +81,26 @@ def length_two(effort: Effort) -> Drawing:
             [p, cutoff, theory.tail(run.model).cutoff, at_ten, law.sf(9) - law.sf(10), measured]
         )
     ax.set_title("A list of length 2")
-    show_legend(ax)
     header = ["p", "cutoff: paper", "ours", "P(10): paper", "exact", "measured"]
     return figure, Table(header, rows, notes=["The paper's formula is an asymptote."])
+
+
+def priority_power(effort: Effort) -> Drawing:
+    """Kim, Kahng & Kim, eq. 16: choosing a task by priority^eta gives the exponent 1 + 1/eta."""
+    figure, (ax,) = panels()
+    rows, models = [], [FixedQueue(10, eta=eta) for eta in (0.5, 0.75, 1.0)]
+    for model, run in zip(models, effort.run(models, 1e7), strict=True):
+        assert model.eta is not None
+        points, printed = in_colour(plot.waiting_time, run, ax, label=f"η = {model.eta:g}"), 1 + 1 / model.eta
+        height = float(np.interp(1000, *points.get_data()))
+        slope(ax, (1000, 3 * height), 10 ** (3 + 4.5 / printed), printed, "The paper's slopes")
+        tail, measured = theory.tail(model), local_exponent(run.waiting_time.sf, 100)
+        rows.append([model.eta, printed, tail.exponent, measured, tail.regime])
+    ax.set_title(r"A list of length 10, with the chance of a task $\propto x^\eta$")
+    header = ["eta", "exponent: paper", "ours", "100 to 10,000: measured", "regime"]
+    notes = [
+        LOCAL_EXPONENT,
+        "From eta = 1 up the list has no stationary state: it fills with low priorities, and the "
+        "height of the curve depends on the length of the run.",
+    ]
+    return figure, Table(header, rows, notes=notes)

@@ -64,7 +64,7 @@ def test_a_refusal_names_what_was_asked():
     with pytest.raises(bq.NoTheoryError, match="sojourn time"):
         theory.mean_sojourn(queue(discipline="sjf", preemptive=True, servers=2))
     with pytest.raises(bq.NoTheoryError, match="give a priority above"):
-        theory.waiting_time(queue(2, **GRADED))
+        theory.waiting_time(queue(2, **CLASSES))
     stopping = bq.AgingPopulation(1, bq.Uniform(0, 1), lambda a: 1 - a, 1)
     with pytest.raises(bq.NoTheoryError, match="gather where aging stops"):
         theory.queue_length(stopping, above=0.5)

@@ -35,7 +35,7 @@ def test_the_mean_wait_is_the_length():
 
 
 def test_what_is_unknown():
-    for model in (bq.FixedQueue(2, p=1), bq.FixedQueue(3, p=0.5), bq.FixedQueue(9, eta=0.5)):
+    for model in (bq.FixedQueue(2, p=1), bq.FixedQueue(10**6 + 1, p=0.5), bq.FixedQueue(9, eta=0.5)):
         with pytest.raises(bq.NoTheoryError, match="simulate"):
             bq.theory.waiting_time(model)
     assert bq.theory.tail(bq.FixedQueue(9, eta=0.5)).exponent == 3

@@ -1,20 +1,20 @@
-"""Blanchard & Hongler on deadlines and aging (2007), and on the self-organised queue (2004)."""
+"""Blanchard & Hongler on deadlines and aging (2007)."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.integrate import quad
 
 from burstq import plot, theory
 from burstq._base.text import Table
-from burstq.histogram import LogHistogram
 from burstq.laws.reals import Exponential, Pareto, RealLaw, Uniform
-from burstq.models.continuous import AgingPopulation, ContinuousQueue, ControlledQueue, Power
-from burstq.papers.common import LOCAL_EXPONENT, Drawing, Effort, local_exponent
-from burstq.plot.style import next_series, panels, show_legend
+from burstq.models.continuous import AgingPopulation, ContinuousQueue, Power
+from burstq.papers.common import Drawing, Effort, local_exponent
+from burstq.papers.drawing import in_colour
+from burstq.plot.style import next_series, panels
 from burstq.simulation import simulate
-from burstq.simulation.pooling import pool
+from burstq.tails import fit_tail
 
 _LAM = 0.98
 # An asymptote describes the far tail, so it is drawn only below this probability.
@@ -53,33 +53,46 @@ def lead_times(effort: Effort) -> Drawing:
 def pareto_deadlines(effort: Effort) -> Drawing:
     """Blanchard & Hongler 2007, eqs. 16 and 23: power-law deadlines reach lead times, not waits."""
     figure, (leads, stays) = panels(1, 2)
-    deadline, length, rows = Pareto(4, x_min=20), 60, []
+    deadline, length = Pareto(4, x_min=20), 60
+    rows: list[list[object]] = []
     models = [_with_deadlines(deadline, discipline) for discipline in ("edf", "fifo")]
     x = np.geomspace(10, 2000, 24)
     for model, run in zip(models, effort.run(models, 5e6, lead_time_at=length), strict=True):
         name, law = model.discipline.upper(), theory.lead_time(model, length)
-        measured = run.lead_time(length)
+        measured, series = run.lead_time(length), next_series(leads)
         seen = measured.sf(x) > 0
-        leads.loglog(x[seen], measured.sf(x)[seen], label=name, **next_series(leads))
-        leads.plot(x, law.sf(x), color="black", linewidth=0.9, label="Heavy-traffic limit")
+        leads.loglog(x[seen], measured.sf(x)[seen], label=name, **series)
+        leads.plot(x, law.sf(x), color=series["color"], linewidth=0.9)
         exponent = local_exponent(law.sf, 2000)
         # Eq. 23 gives the sf under EDF the power alpha - 2; eq. 16 is the density under FIFO.
         printed = deadline.alpha - 1 if model.discipline == "edf" else deadline.alpha
-        rows.append([name, printed, exponent, law.sf(200), measured.sf(200)])
-    leads.set(xlabel="Lead time $x$", ylabel="$P(L > x)$", title=f"Lead times at Q = {length}")
-    calmer = [replace(models[0], interarrival=Exponential(load)) for load in (0.8, 0.9)]
-    for load, run in zip((0.8, 0.9), effort.run(calmer, 5e6), strict=True):
-        plot.waiting_time(run, stays, kind="sf", label=f"EDF at load {load}")
-    t = np.geomspace(20, 1e4)
+        rows.append([f"lead time, {name}", printed, exponent, 200, law.sf(200), measured.sf(200)])
+    leads.plot([], [], color="black", linewidth=0.9, label="Heavy-traffic limit")
+    leads.set(xlabel="Lead time $x$", ylabel="$P(L > x)$")
+    leads.set_title(f"Lead times at Q = {length}: power laws")
+
+    loads = {0.5: 20, 0.7: 100}  # and the wait at which each is tabulated
+    calmer = [replace(models[0], interarrival=Exponential(load)) for load in loads]
+    for (load, at), run in zip(loads.items(), effort.run(calmer, 5e6), strict=True):
+        points = in_colour(plot.waiting_time, run, stays, kind="sf", label=f"EDF at load {load}")
+        # No task starts later than one that lets every other go first.
+        last = ContinuousQueue(
+            Exponential(load), Exponential(1), discipline="priority", priority=Uniform(0, 1)
+        )
+        bound, t = theory.waiting_time(last, priority=0), np.geomspace(1, 25 / (1 - load**0.5) ** 2)
+        stays.plot(t, bound.sf(t), color=points.get_color(), linewidth=0.9)
+        name, measured = f"wait, EDF at load {load}", run.waiting_time
+        rows.append([name, deadline.alpha - 1, math.inf, at, bound.sf(at), measured.sf(at)])
+    t = np.geomspace(20, 1e5)
+    stays.plot([], [], color="black", linewidth=0.9, label="Exact upper bound")
     stays.plot(t, deadline.sf(t), ":", color="black", label="The deadlines")
-    stays.set(title="Waits", xlim=(1, 1e4))
-    show_legend(leads)
-    show_legend(stays)
-    header = ["", "lead-time exponent: paper", "ours", "P(lead time > 200): ours", "measured"]
+    stays.set(title="Waits: exponential tails", xlim=(1, 1e5), ylim=(1e-12, 2))
+    header = ["", "exponent: paper", "ours", "x", "P(> x): limit or bound", "measured"]
     notes = [
         "Under EDF the lead times are one power heavier than the deadlines, as in the paper's "
-        "eq. 23; only its prose applies eq. 16 to EDF. Waits do not inherit the deadlines' tail: "
-        "they cannot outlast a busy period."
+        "eq. 23; only its prose applies eq. 16 to EDF. Waits do not inherit that tail, as the "
+        "paper has it: under any deadlines they are at most those of a task that always goes last, "
+        "which fall exponentially.",
     ]
     return figure, Table(header, rows, notes=notes)
 
@@ -87,29 +100,28 @@ def pareto_deadlines(effort: Effort) -> Drawing:
 def population(effort: Effort) -> Drawing:
     """Blanchard & Hongler 2007, section 2.1: an aging population's priorities and waits."""
     figure, (density, waits) = panels(1, 2)
-    rate, rows = effort.scaled(2e6), []
+    rows = []
+    # The inflow, and the time that settles it; from a = 2 up the density is a power of a + shift.
     cases = [
-        ("aging a, hazard 2", Uniform(1, 2), Power(1, 1), Power(2, 0), 1, 6, 2.0),
-        ("aging 1, hazard 3/(1+a)", Uniform(0, 1), Power(1, 0), Power(3, -1, 1), 0.02, 200, 3.0),
+        ("aging a, hazard 2", 1e5, Uniform(1, 2), Power(1, 1), Power(2, 0), 6, 0, 2.0),
+        ("aging 1, hazard 3/(1+a)", 1e4, Uniform(0, 1), Power(1, 0), Power(3, -1, 1), 60, 1, 3.0),
     ]
-    for name, initial, aging, hazard, share, until, printed in cases:
-        model = AgingPopulation(rate * share / 2, initial, aging, hazard)
-        run = effort.run([model], None, replicas=1, until=until, warmup=until)[0]
-        plot.population_density(run, density, label=name)
-        plot.waiting_time(run, waits, kind="sf", label=name)
-        survivors = LogHistogram.from_values(run.survivors["priority"])
-        exact, start = theory.population_density(model), 10**0.4
-        low, high = exact([1e3, 1e4])
-        first, second = (quad(exact, x, 10 * x)[0] for x in (start, 10 * start))
-        exponents = [np.log10(low / high), 1 + np.log10(first / second)]
-        exponents.append(local_exponent(survivors.sf, start))
+    for name, rate, initial, aging, hazard, until, shift, printed in cases:
+        model = AgingPopulation(effort.scaled(rate), initial, aging, hazard)
+        run = effort.run([model], None, until=until, warmup=until)[0]
+        in_colour(plot.population_density, run, density, label=name)
+        in_colour(plot.waiting_time, run, waits, kind="sf", label=name)
+        priorities = np.concatenate([part.survivors["priority"] for part in run.replicas])
+        fit = fit_tail(priorities + shift, x_min=2 + shift)
+        ours = theory.tail(model, "population_density").exponent
         means = theory.waiting_time(model).mean(), run.waiting_time.mean()
-        rows.append([name, printed, *exponents, *means])
+        rows.append([name, printed, ours, fit.alpha, 1.96 * fit.stderr, *means])
     density.set(title="Priorities: a power law in both cases", xlim=(0.1, None))
     waits.set(title="Waits: exponential, or a power law", xlim=(0.01, None))
-    header = ["", "density's exponent: paper", "ours", "2.5 to 250: exact", "measured"]
+    header = ["", "density's exponent: paper", "ours", "measured", "+-"]
     notes = [
-        LOCAL_EXPONENT,
+        "The measured exponent is the maximum-likelihood fit to the priorities above 2, as a power "
+        "of a in the first case and of 1 + a in the second, with its 95% interval.",
         "The paper's density lacks a factor 1/aging. With aging a it is a power law although the "
         "waits are exponential.",
     ]
@@ -130,7 +142,7 @@ def random_order(effort: Effort) -> Drawing:
             # One seed gives both the same rare, huge service times.
             run = simulate(model, **effort.options(5e6))
             name = "FIFO" if model.discipline == "fifo" else "Random order"
-            plot.waiting_time(run, ax, kind="sf", label=name)
+            in_colour(plot.waiting_time, run, ax, kind="sf", label=name)
             heavy, fifo = isinstance(service, Pareto), model.discipline == "fifo"
             asymptote = theory.approx.heavy_tail_sf if heavy else theory.approx.flatto_sf
             printed = 0.5 * float(np.exp(-0.5 * x)) if fifo and not heavy else asymptote(model, x)
@@ -141,7 +153,6 @@ def random_order(effort: Effort) -> Drawing:
             exact = None if heavy and not fifo else theory.waiting_time(model).sf(x)
             rows.append([title, name, x, printed, exact, run.waiting_time.sf(x)])
         ax.set(title=title, xlim=(0.1, None))
-        show_legend(ax)
     notes = [
         "The paper's values are asymptotes, except for exponential service under FIFO, where it "
         "prints the density of the sojourn time (equal only at load 0.5). "
@@ -149,26 +160,4 @@ def random_order(effort: Effort) -> Drawing:
         "A few huge Pareto service times move the two measured values together, from seed to seed.",
     ]
     header = ["", "", "x", "P(wait > x): paper", "exact", "measured"]
-    return figure, Table(header, rows, notes=notes)
-
-
-def self_organised(effort: Effort) -> Drawing:
-    """Blanchard & Hongler 2004: the load rises to 1, and busy periods fall as t^(-3/2)."""
-    figure, (loads, periods) = panels(1, 2)
-    rows, powers = [], (0.25, 0.5, 1.0)
-    models = [ControlledQueue(Exponential(1), Exponential(1), Power(1, -a, 1)) for a in powers]
-    runs = effort.run(models, None, replicas=100, until=effort.scaled(1e6))
-    for power, run in zip(powers, runs, strict=True):
-        plot.load_history(pool(run.replicas[:10]), loads, label=f"a = {power:g}")
-        plot.busy_period(run, periods, label=f"a = {power:g}", theory=power == 1)
-        final = [replica.load_history["load"][-1] for replica in run.replicas]
-        exponent = local_exponent(run.busy_period.sf, 10)
-        rows.append([power, 1.0, f"{np.median(final):.6f}", 1.5, exponent])
-    loads.set_title(r"The load rises to 1, with $\varphi(x) = (1+x)^{-a}$")
-    periods.set_title("Busy periods")
-    header = ["a", "load: paper's limit", "median at the end", "exponent: paper", "10 to 1000"]
-    notes = [
-        LOCAL_EXPONENT,
-        "phi(x) = (1+x)^-a. Below a = 1/2 the load rises only logarithmically.",
-    ]
     return figure, Table(header, rows, notes=notes)
