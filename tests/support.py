@@ -1,11 +1,13 @@
 """Helpers that tests of several areas share."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from burstq.simulation.plan import with_histograms
@@ -18,6 +20,14 @@ FALSE_ALARM = 1e-6
 
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def public_data(name):
+    """The path of a public data file; without it the test is skipped. See docs/public-data.md."""
+    path = ROOT / os.environ.get("BURSTQ_DATA", "../shared/data") / name
+    if not path.exists():
+        pytest.skip(f"the public data set {name} is not in the folder that BURSTQ_DATA names")
+    return path
 
 
 def outcome_of(engine):

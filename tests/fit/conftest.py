@@ -1,9 +1,7 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
+from support import public_data
 
 
 @pytest.fixture
@@ -13,10 +11,4 @@ def counts():
 
 @pytest.fixture
 def published():
-    def load(name):
-        path = DATA / f"csn_{name}.txt"
-        if not path.exists():
-            pytest.skip(f"the public data set {path.name} is not in ../shared/data")
-        return np.loadtxt(path)
-
-    return load
+    return lambda name: np.loadtxt(public_data(f"csn_{name}.txt"))

@@ -1,18 +1,11 @@
-from pathlib import Path
-
 import pytest
 
-PUBLIC_DATA = Path(__file__).parents[3] / "shared" / "data"
+from support import public_data
 
 
 @pytest.fixture(scope="session")
 def public():
-    def path(name):
-        if not (PUBLIC_DATA / name).exists():
-            pytest.skip(f"the public data set {name} is not in ../shared/data")
-        return PUBLIC_DATA / name
-
-    return path
+    return public_data
 
 
 @pytest.fixture
