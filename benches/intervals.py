@@ -24,7 +24,7 @@ CASES = {
 def by_estimate(model: bq.Model, seed: int) -> np.ndarray:
     # Queues of 200 go with waits of 1000 in the M/G/1 case; longer ones would only add work.
     lengths = {"length_up_to": 200} if isinstance(model, bq.ContinuousQueue) else {}
-    found = bq.estimate(model, up_to=WAITS[-1], rtol=0.2, rng=seed, threads=1, **lengths)
+    found = bq.estimate(model, up_to=WAITS[-1], rtol=0.3, rng=seed, threads=1, **lengths)
     return np.array(found.waiting_time.interval(WAITS))
 
 

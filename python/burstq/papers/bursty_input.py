@@ -84,7 +84,9 @@ def waits(effort: Effort) -> Drawing:
         for model, run in zip(models, runs, strict=True):
             plot.waiting_time(run, ax, label=f"γ = {model.gamma}")
             law, measured = theory.waiting_time(model), run.waiting_time
-            exponents = [local_exponent(x.sf, 10) for x in (law, measured)]
+            too_short = isinstance(run, Estimate) and run.up_to < 1000
+            exponents = [local_exponent(law.sf, 10)]
+            exponents += [None if too_short else local_exponent(measured.sf, 10)]
             printed = float(cases[model.gamma][2])
             tail = theory.tail(model).exponent
             at_once = [1 - x.sf(0) for x in (law, measured)]
@@ -96,8 +98,11 @@ def waits(effort: Effort) -> Drawing:
 
 
 def _estimate(model: BurstyQueue, effort: Effort) -> Estimate:
-    # Under overload the work grows steeply as gamma nears 2.
-    up_to = 1000 if effort.quick or model.gamma < 2.5 else 10_000
+    # Under overload the work grows steeply with the reach, and as gamma nears 2.
+    if theory.threshold(model) == 0:
+        up_to = 1000 if effort.quick else 10_000
+    else:
+        up_to = (10 if model.gamma < 2.5 else 100) if effort.quick else 1000
     rtol = 0.3 if effort.quick else 0.1
     return estimate(model, up_to=up_to, rtol=rtol, rng=effort.seed, threads=effort.threads)
 

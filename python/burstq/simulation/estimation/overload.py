@@ -16,13 +16,17 @@ from burstq._core.engine import Engine
 from burstq._core.histogram import bin_edges
 from burstq.histogram import LogHistogram, from_tally
 from burstq.simulation.estimation.problem import Problem
-from burstq.simulation.estimation.tallies import Round, Tally, needed_points
+from burstq.simulation.estimation.tallies import REPLICAS, Round, Tally, needed_points
 
 # All replicas together take so many steps, times the squared skewness of a batch.
 _STEPS_FOR_SKEW = 50
 # Each replica is so many times longer than anything that its empty start could leave a trace on.
 _SETTLED = 100
 _WARMUP = 0.2
+# For a batch's relative variance v, the Brownian limit gives the empty start a relative bias of
+# v / steps * ln(1 + steps / warmup), beside a standard error of sqrt(v / (steps * replicas)).
+# With steps and warmup both at least this many times v * replicas, their ratio stays under 0.2.
+_FORGOTTEN = 16
 # The plain engine is about this much quicker than a split run, whose work is the unit.
 _SPEEDUP = 2
 _TABLE_BYTES = 24
@@ -35,27 +39,29 @@ _USUAL_SHARE = 0.1
 class Overload:
     """The effort of a round is the `steps` of each replica."""
 
-    # Fewer and longer than those of a split run, since each has to forget its start.
-    replicas = 16
-
     def __init__(self, problem: Problem, limits: dict[str, float], cap: float) -> None:
         self._problem, self._wait = problem, limits["waiting_time"]
         self._sizes = sizes = problem.sizes.capped(cap)
         mean, drain = problem.size_law.mean(), problem.drain.mean()
         second = sizes.moment(2, mean)
         variance = max(second - 1, 0) + problem.drain.var() / mean**2
+        self._forgotten = _FORGOTTEN * variance * REPLICAS
         self._least = max(
-            _STEPS_FOR_SKEW * (sizes.moment(3, mean) / second) ** 2 / second / self.replicas,
+            _STEPS_FOR_SKEW * (sizes.moment(3, mean) / second) ** 2 / second / REPLICAS,
             _SETTLED * max(self._wait, 100, 10 / drain),
-            # The start's bias falls as variance / steps, and the error of all replicas together
-            # as the root of variance / (steps * replicas).
-            _SETTLED * variance * self.replicas,
+            self._forgotten,
             # The queue keeps emptying for some variance / drift^2 steps.
             _SETTLED * variance / (1 - drain / mean) ** 2,
         )
-        self._step_work = (1 + _WARMUP) * (1 + mean) / _SPEEDUP
+        self._step_work = (1 + mean) / _SPEEDUP
         self.steps = self._least / _PILOT
-        self.least_work = self._least * self.replicas * self._step_work
+        self.least_work = self._work(self._least)
+
+    def _warmup(self, steps: float) -> float:
+        return max(_WARMUP * steps, min(steps, self._forgotten))
+
+    def _work(self, steps: float) -> float:
+        return (steps + self._warmup(steps)) * REPLICAS * self._step_work
 
     @staticmethod
     def ruinous_excess(problem: Problem, limits: dict[str, float], low: Round | None) -> float:
@@ -83,7 +89,7 @@ class Overload:
             "discipline": "priority",
             "aging": 0.0,
             "initial_tasks": 0,
-            "warmup": math.ceil(_WARMUP * self.steps),
+            "warmup": math.ceil(self._warmup(self.steps)),
             "steps": math.ceil(self.steps),
             "records": False,
             "served_share": 1 / self._problem.load,
@@ -98,6 +104,6 @@ class Overload:
         points = points[: needed_points(points, self._wait)]
         totals = np.array([[x.total] for x in waits], dtype=np.float64)
         above = np.array([[x.sf(points)] for x in waits]) * totals[..., None]
-        steps = np.array([self.steps * self.replicas])
+        work, steps = np.array([self._work(self.steps)]), np.array([self.steps * REPLICAS])
         tallies = {"waiting_time": Tally(points, above, totals)}
-        return Round(tallies, steps * self._step_work, steps, np.array([self._least / self.steps]))
+        return Round(tallies, work, steps, np.array([self._least / self.steps]))

@@ -7,7 +7,7 @@ from typing import Any
 
 from burstq._base.checks import instance
 from burstq.laws.counts import CountLaw
-from burstq.laws.reals import RealLaw
+from burstq.laws.reals import AtomicLaw, RealLaw, Uniform
 from burstq.models.continuous import ContinuousQueue
 from burstq.models.discrete import DiscreteQueue
 from burstq.models.model import Model
@@ -15,15 +15,24 @@ from burstq.simulation.estimation.cells import Cells, cells_of
 
 # What is handled, by option and by value. Anything else is refused, never ignored.
 # The initial tasks leave no trace in a stationary law.
-_DISCRETE_OPTIONS = ("discipline", "aging", "initial_tasks", "n_max")
+_DISCRETE_OPTIONS = ("discipline", "priority", "aging", "initial_tasks", "n_max")
 _DISCRETE_DISCIPLINES = ("priority", "fifo", "lifo", "random")
-_CONTINUOUS_OPTIONS = ("service", "discipline", "priority", "deadline", "aging")
+_CONTINUOUS_OPTIONS = ("discipline", "priority", "deadline", "aging")
 _CONTINUOUS_DISCIPLINES = (*_DISCRETE_DISCIPLINES, "edf", "sjf")
 _WHY_NOT = {
     "servers": "it needs one server, where one long service is enough to cause a long wait",
     "preemptive": "with preemption one long service need not cause a long wait",
     "patience": "it needs every task to stay until it is executed",
     "capacity": "it needs room for every task",
+    "batch": "it splits on one long service, and a large batch is a second cause of long waits",
+    "classes": "it needs one law of service times for all tasks",
+    "processor sharing": "under processor sharing no task waits for its service to start",
+    "p": "it follows one order of service, and cannot mix priority with random picks",
+    "a function as discipline": "it knows only the named disciplines",
+    **dict.fromkeys(
+        ("PoissonProcess", "MMPP", "Hawkes", "Modulated", "Schedule", "Trace"),
+        "it needs independent draws from one law, so that an empty queue starts afresh",
+    ),
 }
 # The table of a law may move the load by this share of its distance from 1.
 _TABLE_ERROR = 1e-3
@@ -80,6 +89,7 @@ def problem_of(model: Model) -> Problem:
     instance("model", model, Model, "a burstq model, such as BurstyQueue")
     if isinstance(model, DiscreteQueue):
         _check_options(model, _DISCRETE_OPTIONS, _DISCRETE_DISCIPLINES)
+        _check_priorities(model)
         problem = Problem(model, _law(model, "arrivals"), _law(model, "services"))
     elif isinstance(model, ContinuousQueue):
         _check_options(model, _CONTINUOUS_OPTIONS, _CONTINUOUS_DISCIPLINES)
@@ -87,7 +97,8 @@ def problem_of(model: Model) -> Problem:
         marks = _law(model, ranked_by) if ranked_by else None
         problem = Problem(model, _law(model, "service"), _law(model, "interarrival"), marks)
     else:
-        raise _refused(model, "it takes a DiscreteQueue, a BurstyQueue or a ContinuousQueue")
+        kinds = "a DiscreteQueue, a BurstyQueue or a ContinuousQueue"
+        raise _refused(model, f"it takes {kinds}, and no {type(model).__name__}")
     if why := _why_not(problem) or _why_no_table(problem):
         raise _refused(model, why)
     return problem
@@ -102,6 +113,17 @@ def _check_options(model: Model, options: tuple[str, ...], disciplines: tuple[st
         raise _refused(model, f"{_WHY_NOT.get(name, 'it has no method for this option')} ({name})")
     if model.discipline not in disciplines:
         raise _refused(model, f"the discipline must be one of {', '.join(disciplines)}")
+
+
+def _check_priorities(model: DiscreteQueue) -> None:
+    """The engine draws Uniform(0, 1). Without aging, every continuous law gives the same order."""
+    law = getattr(model, "priority", None)
+    if model.discipline != "priority" or law in (None, Uniform(0, 1)):
+        return
+    if isinstance(law, CountLaw | AtomicLaw):
+        raise _refused(model, "in discrete time it needs priorities that never tie (priority)")
+    if model.aging:
+        raise _refused(model, "in discrete time, aging needs Uniform(0, 1) priorities (priority)")
 
 
 def _law(model: Model, name: str) -> CountLaw | RealLaw:

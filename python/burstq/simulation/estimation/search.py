@@ -15,7 +15,7 @@ from burstq.simulation.estimation.overload import Overload
 from burstq.simulation.estimation.problem import Problem
 from burstq.simulation.estimation.splitting import Splitting
 from burstq.simulation.estimation.tail import EstimatedTail
-from burstq.simulation.estimation.tallies import Round, Tally
+from burstq.simulation.estimation.tallies import REPLICAS, Round, Tally
 
 # The first cap aims at a bias of this share of rtol, or of the half-width that even the shortest
 # sound run comes near.
@@ -49,7 +49,7 @@ class Search:
         self._problem, self._limits, self._confidence = problem, limits, confidence
         self._seed, self._threads, self._report = seed, threads, report
         self._method = Splitting if problem.load < 1 else Overload
-        self._factor = student_factor(self._method.replicas, confidence)
+        self._factor = student_factor(REPLICAS, confidence)
         # Intervals on fewer episodes than a looser rtol asks for would not hold.
         self._rtol = min(rtol, reach.LOOSEST_RTOL)
         self._error = _AIM * self._rtol / max(self._factor, 2)
@@ -58,14 +58,15 @@ class Search:
     def result(self) -> tuple[float | None, dict[str, EstimatedTail]]:
         problem, limits = self._problem, self._limits
         cap, low_cap = self._first_cap(limits), self._cap_of(_LOW_CAP * problem.scale(limits))
-        method, low = self._method_for(cap), None
+        # The round that is returned was planned by an earlier one. To stop as soon as a round's
+        # own spread is small would favour those that missed the rare values.
+        method, low, planned = self._method_for(cap), None, False
         if problem.sizes.excess(cap):
             low = self._run(self._method(problem, limits, low_cap), final=False)
             if (better := self._first_cap(limits, low)) != cap:
                 cap, method = better, self._method_for(better)
-        # The round that is returned was planned by an earlier one. To stop as soon as a round's
-        # own spread is small would favour those that missed the rare values.
-        planned = False
+            # If this cheap round is already within rtol, it is all the pilot that is needed.
+            planned = _is_sound(low, Allocation(low, self._error), within=1 / _AIM)
         while True:
             done = self._run(method, final=planned)
             tails, bias = self._tails(done, cap, low, low_cap)
@@ -74,7 +75,7 @@ class Search:
                 method, planned = self._method_for(cap), False
                 continue
             allocation = Allocation(done, self._error)
-            sound = allocation.miss < 2 and done.shortfall.max() < 2
+            sound = _is_sound(done, allocation, within=2)
             if planned and sound and all(map(self._is_narrow, tails.values())):
                 return cap if problem.sizes.excess(cap) else None, tails
             factors, planned = self._next_effort(done, allocation, failed=planned)
@@ -119,8 +120,8 @@ class Search:
             pilots = _PILOTS_SHARE_OF_BAR
             self._report(pilots + (1 - pilots) * fraction if final else pilots * fraction)
 
-        first, self._rounds = self._rounds * method.replicas, self._rounds + 1
-        indices = range(first, first + method.replicas)
+        first, self._rounds = self._rounds * REPLICAS, self._rounds + 1
+        indices = range(first, first + REPLICAS)
         work: list[Replica[Any]] = [Replica(method, self._seed, i) for i in indices]
         return method.pool(results_of(work, self._threads, report))
 
@@ -153,6 +154,11 @@ class Search:
     def _is_narrow(self, tail: EstimatedTail) -> bool:
         low, high = tail._bounds
         return bool(((high - low) / 2 <= self._rtol * tail._sf).all())
+
+
+def _is_sound(done: Round, allocation: Allocation, *, within: float) -> bool:
+    """Whether no error is over `within` times its aim, and every level had enough paths."""
+    return bool(allocation.miss < within and done.shortfall.max() < 2)
 
 
 def _error_of(tally: Tally) -> Floats:

@@ -12,10 +12,10 @@ from burstq._base.seeds import Words
 from burstq._core.engine import Engine
 from burstq._core.splitting import Strata, grid_points, split_engine
 from burstq.simulation.estimation.problem import Problem
-from burstq.simulation.estimation.tallies import Round, Tally, needed_points
+from burstq.simulation.estimation.tallies import REPLICAS, Round, Tally, needed_points
 
 # The least for each level, in all replicas together.
-_FEWEST_PATHS = 64
+_FEWEST_PATHS = 2 * REPLICAS
 _LEAST_WORK = 30_000
 # A path that starts b above empty, with the drift -d and the variance v per step, lasts for an
 # inverse Gaussian time, whose squared skewness is 9 v / (b d). So many paths, times v / (b d),
@@ -29,8 +29,6 @@ _SHORTEST = 2.0**-10
 
 class Splitting:
     """The effort of a round is `steps` at level 0, and the `spacings` of the other levels."""
-
-    replicas = 32
 
     def __init__(self, problem: Problem, limits: dict[str, float], cap: float) -> None:
         self._problem, self._limits = problem, limits
@@ -55,9 +53,9 @@ class Splitting:
             axis=0,
         )
         self.least_work = float(least @ work)
-        self.steps = least[0] * steps[0] / self.replicas
+        self.steps = least[0] * steps[0] / REPLICAS
         # The levels up to k together take 1 / slack[k] weighted steps for each idle one.
-        self.spacings = self.steps * slack[0] / slack[:-1] / (least[1:] / self.replicas)
+        self.spacings = self.steps * slack[0] / slack[:-1] / (least[1:] / REPLICAS)
         self._least = np.append(0, least[1:])
 
     @staticmethod

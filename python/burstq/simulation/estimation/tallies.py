@@ -7,6 +7,9 @@ import numpy as np
 
 from burstq._base.checks import Floats
 
+# More would narrow Student's interval by under a tenth, and each needs its least work.
+REPLICAS = 16
+
 
 @dataclass(frozen=True)
 class Tally:
