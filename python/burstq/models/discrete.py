@@ -1,29 +1,45 @@
 """Open queues in discrete time."""
 
+from collections.abc import Callable, Collection
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from burstq._base.checks import choice, probability, real, whole
+from burstq._base.checks import Floats, Integers, probability, real, refusal, whole
 from burstq.laws.counts import Batches, Bernoulli, CountLaw, Zeta, as_count_law
+from burstq.laws.priorities import as_priority_law
+from burstq.laws.reals import RealLaw
 from burstq.models.model import Model
 
 DISCIPLINES = ("priority", "fifo", "lifo", "random")
+
+Rule = Callable[[Floats, Integers], Any]
+
+# Values that an engine or a theory must list in `handles`, as it must list an option.
+OWN_RULE = "a function as discipline"
 
 
 @dataclass(frozen=True, repr=False)
 class DiscreteQueue(Model):
     """A queue in which, each step, a batch of tasks arrives and then some tasks are executed.
 
-    Every task has a Uniform(0, 1) priority. A task executed in its arrival step has wait 0.
-    The generic model of Kim, Kahng & Kim, "Universal heavy-tailed behavior in waiting time
-    distribution in a queue".
+    A task executed in its arrival step has wait 0. The generic model of Kim, Kahng & Kim,
+    "Universal heavy-tailed behavior in waiting time distribution in a queue".
 
     Parameters
     ----------
     arrivals, services
         Count laws of the tasks that arrive, and that can be executed, in one step.
     discipline
-        Who is executed first: "priority" (the highest), "fifo", "lifo" or "random".
+        Who is executed first: "priority" (the highest), "fifo", "lifo" or "random". Or a
+        function `rule(priority, age)` that returns the index of the task to execute. It gets two
+        read-only arrays, with an entry for each waiting task, the oldest first.
+    priority
+        The law of a task's priority; by default Uniform(0, 1). A count law gives classes, and
+        within a class the earlier arrival goes first. Under "fifo", "lifo" and "random" it only
+        labels the results.
+    p
+        Under "priority", each execution takes the highest priority with probability p, and
+        otherwise any waiting task, all being equally likely.
     aging
         Under "priority", a task ranks by priority + aging * age.
     initial_tasks
@@ -38,7 +54,9 @@ class DiscreteQueue(Model):
     arrivals: CountLaw
     services: CountLaw
     _: KW_ONLY
-    discipline: str = "priority"
+    discipline: str | Rule = "priority"
+    priority: RealLaw | CountLaw | None = None
+    p: float = 1.0
     aging: float = 0.0
     initial_tasks: int = 0
 
@@ -46,15 +64,26 @@ class DiscreteQueue(Model):
         self._set(
             arrivals=as_count_law("arrivals", self.arrivals),
             services=as_count_law("services", self.services),
-            discipline=choice("discipline", self.discipline, DISCIPLINES),
+            discipline=_discipline(self.discipline),
+            priority=None if self.priority is None else as_priority_law(self.priority),
+            p=probability("p", self.p),
             aging=real("aging", self.aging, at_least=0),
             initial_tasks=whole("initial_tasks", self.initial_tasks),
         )
-        if self.aging and self.discipline != "priority":
-            raise ValueError(
-                f"aging must be 0 under discipline={self.discipline!r}, which ignores "
-                f"priorities, got {self.aging}"
-            )
+        if self.discipline == "priority":
+            return
+        under = f"under discipline={self.discipline!r}, which ignores priorities"
+        if callable(self.discipline):
+            under = "with a function as discipline, which ranks the tasks itself"
+        if self.aging:
+            raise ValueError(refusal("aging", f"0 {under}", self.aging))
+        if self.p != 1:
+            raise ValueError(refusal("p", f"1 {under}", self.p))
+
+    def _options_beyond(self, handled: Collection[str]) -> list[str]:
+        values = {OWN_RULE: callable(self.discipline)}
+        unusual = [name for name, is_set in values.items() if is_set and name not in handled]
+        return super()._options_beyond(handled) + unusual
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,3 +118,13 @@ class BurstyQueue(DiscreteQueue):
     def _arguments(self) -> dict[str, Any]:
         leading = {"lam": self.lam, "mu": self.mu, "gamma": self.gamma, "n_max": self.n_max}
         return leading | super()._arguments()
+
+
+def _discipline(value: object) -> str | Rule:
+    if callable(value):
+        return value
+    if isinstance(value, str) and value in DISCIPLINES:
+        return str(value)
+    allowed = f"one of {', '.join(map(repr, DISCIPLINES))}, or a function rule(priority, age)"
+    kind = ValueError if isinstance(value, str) else TypeError
+    raise kind(refusal("discipline", allowed, value))
