@@ -86,6 +86,31 @@ def agree(a: float, b: float) -> bool:
     return abs(a / b - 1) < (0.5 if QUICK else 0.1)
 
 
+def own_models(steps: int) -> None:
+    """Each option against the plain model at the same load, so both execute equally many tasks."""
+
+    def executed(model: bq.DiscreteQueue) -> int:
+        return bq.simulate(model, steps, rng=1, progress=False).executed
+
+    def against_plain(work: str, plain: Any, target: float | None, **options: Any) -> None:
+        laws = {"arrivals": plain.arrivals, "services": plain.services}
+        own = Side("burstq", partial(executed, bq.DiscreteQueue(**laws | options)), steps)
+        peer = Side("The plain model", partial(executed, plain), steps)
+        race(work, own, peer, agree, target=target)
+
+    heading("Own models, per step")
+    for case in CASES:
+        plain = bq.BurstyQueue(*case)
+        against_plain(f"3 classes, {case}", plain, 0.5, priority=bq.Counts([0.6, 0.3, 0.1]))
+        states = [bq.Batches(x * plain.lam, plain.arrivals.size) for x in (1.5, 0.5)]
+        arrivals = bq.Modulated(states, [[0.9, 0.1], [0.1, 0.9]])
+        against_plain(f"Modulated, {case}", plain, 0.5, arrivals=arrivals)
+    plain = bq.BurstyQueue(*CASES[0])
+    against_plain(f"100 classes, {CASES[0]}", plain, 0.5, priority=bq.Counts([0.01] * 100))
+    against_plain(f"Exponential priorities, {CASES[0]}", plain, None, priority=bq.Exponential(1))
+    against_plain(f"p = 0.9, {CASES[0]}", plain, None, p=0.9)
+
+
 def main() -> None:
     steps = size(1e8)
     yardstick.bursty(10, *CASES[0])
@@ -111,6 +136,7 @@ def main() -> None:
     two, one = (partial(ours, CASES[0], steps // 4, replicas=8, threads=n) for n in (2, 1))
     sides_by_threads = Side("burstq", two, 2 * steps), Side("1 thread", one, 2 * steps)
     race("8 replicas on 2 threads", *sides_by_threads, lambda a, b: a == b, target=1.8)
+    own_models(steps // 2)
 
 
 if __name__ == "__main__":

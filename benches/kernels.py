@@ -8,6 +8,7 @@ from typing import Any
 import boost_histogram
 import iheap
 import numpy as np
+import pqdict
 
 import burstq as bq
 from harness import Side, heading, race, size
@@ -91,6 +92,33 @@ def heap_per_call(held: int, name: str) -> None:
     race(f"Heap, a pop and a push at {name} items", sides[0], peer, operator.eq, target=1)
 
 
+def priority_dict(held: int, name: str) -> None:
+    """Each round changes one priority, then pops the first item and sets it a random way behind."""
+    start, rounds = dict(enumerate(RNG.random(held).tolist())), size(2e5)
+    moves = list(
+        zip(
+            RNG.integers(held, size=rounds).tolist(), *RNG.random((2, rounds)).tolist(), strict=True
+        )
+    )
+
+    def work(tasks: Any) -> Any:
+        for item, change, delay in moves:
+            tasks[item] += change - 0.5
+            first, priority = tasks.popitem()
+            tasks[first] = priority + delay
+        return first, priority
+
+    ours = Side("burstq", partial(work, bq.PriorityDict(start, order="min")), rounds)
+    peer = Side("pqdict", partial(work, pqdict.pqdict(start)), rounds)
+    race(
+        f"PriorityDict, a change, a pop and a set at {name} items",
+        ours,
+        peer,
+        operator.eq,
+        target=3,
+    )
+
+
 def histogram() -> None:
     values = RNG.pareto(1.5, size(1e7)) + 1
     edges = bq.LogHistogram.from_values(values).edges
@@ -111,6 +139,8 @@ def main() -> None:
     heap_in_bulk()
     heap_per_call(1000, "10³")
     heap_per_call(size(1e6), "10⁶")
+    priority_dict(1000, "10³")
+    priority_dict(size(1e6), "10⁶")
     histogram()
 
 

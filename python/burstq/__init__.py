@@ -20,7 +20,7 @@ _NAMES_IN = {
     "tails": "TailFit fit_tail",
     "logs.reading": "Log read_log",
     "logs.replay": "Replay replay",
-    "heap": "PriorityQueue",
+    "heap": "PriorityDict PriorityQueue",
     "histogram": "LogHistogram",
     "laws.counts": "Batches Bernoulli Counts Poisson Zeta",
     "laws.reals": "Deterministic Empirical Exponential Gamma Lognormal Pareto Uniform Weibull",
@@ -30,7 +30,7 @@ _NAMES_IN = {
     "models.fixed": "BakSneppen FixedQueue",
     "models.model": "Model",
     "models.network": "Network Station",
-    "processes": "MMPP Hawkes PoissonProcess Schedule Trace",
+    "processes": "MMPP Hawkes Modulated PoissonProcess Schedule Trace",
     "report": "write_report",
     "simulation": "Run load simulate",
     "sweeps": "Sweep SweepError sweep",
@@ -46,7 +46,7 @@ if _typing.TYPE_CHECKING:
     from burstq import plot as plot, theory as theory
     from burstq._base.errors import NoTheoryError as NoTheoryError
     from burstq.comparison import Comparison as Comparison, compare as compare
-    from burstq.heap import PriorityQueue as PriorityQueue
+    from burstq.heap import PriorityDict as PriorityDict, PriorityQueue as PriorityQueue
     from burstq.histogram import LogHistogram as LogHistogram
     from burstq.laws.counts import (
         Batches as Batches,
@@ -82,6 +82,7 @@ if _typing.TYPE_CHECKING:
     from burstq.processes import (
         MMPP as MMPP,
         Hawkes as Hawkes,
+        Modulated as Modulated,
         PoissonProcess as PoissonProcess,
         Schedule as Schedule,
         Trace as Trace,

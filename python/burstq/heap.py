@@ -1,20 +1,76 @@
-"""The priority queue. Rust implements it, and calls back here to have arguments checked."""
+"""The priority queue and dict. Rust implements them, and calls back here to have arguments checked."""
 
 import itertools
 import math
 import numbers
-from typing import Any
+import reprlib
+from collections.abc import Iterable, Mapping, MutableMapping
+from functools import partial
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from burstq._base.checks import Floats, choice, is_number, numeric_array, points, refusal, whole
 from burstq._base.memory import check_fits
-from burstq._core.heap import PriorityQueue
+from burstq._core.heap import KeyedHeap, PriorityQueue
 
-__all__ = ["PriorityQueue"]
+__all__ = ["PriorityDict", "PriorityQueue"]
 
 _EXACT = "a number other than NaN that a float holds exactly"
+_REQUIRED = object()
+
+
+class PriorityDict(KeyedHeap, MutableMapping[Any, float]):
+    """A dict from item to priority that always knows its first item.
+
+    Setting, changing and deleting take O(log n). `popitem()` and `peekitem()` give the
+    `(item, priority)` with the highest priority; with `order="min"`, the lowest. Iteration is in
+    order of insertion, as in a dict, and that order also decides among equal priorities. An item
+    whose priority changes keeps its place in it.
+
+    Priorities are floats: NaN is refused, and so is an integer that a float would round. Threads
+    may share one.
+
+    Examples
+    --------
+    >>> tasks = bq.PriorityDict({"file the report": 0.2, "answer the phone": 0.9})
+    >>> tasks["file the report"] += 1
+    >>> tasks.popitem(), len(tasks)
+    (('file the report', 1.2), 1)
+    """
+
+    def __init__(
+        self,
+        mapping: Mapping[Any, float] | Iterable[tuple[Any, float]] = (),
+        *,
+        order: Literal["max", "min"] = "max",
+    ) -> None:
+        if order != self.order:
+            raise ValueError(refusal("order", f"{self.order!r}, as it was created", order))
+        if not (np.iterable(mapping) or hasattr(mapping, "keys")):
+            raise TypeError(refusal("mapping", "a mapping, or pairs (item, priority)", mapping))
+        self.update(mapping)
+
+    def pop(self, item: Any, default: Any = _REQUIRED) -> Any:
+        """Remove the item and return its priority; if it is absent, `default` or a KeyError."""
+        if (pair := self._take(item)) is not None:
+            return pair[1]
+        if default is _REQUIRED:
+            raise KeyError(item)
+        return default
+
+    def copy(self) -> Self:
+        """A shallow copy."""
+        return type(self)(self, order=self.order)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), order=self.order), (), vars(self), None, iter(self.items())
+
+    @reprlib.recursive_repr()
+    def __repr__(self) -> str:
+        order = "" if self.order == "max" else ", order='min'"
+        return f"{type(self).__name__}({dict(self)!r}{order})"
 
 
 def order(value: object) -> str:

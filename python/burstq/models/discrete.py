@@ -6,16 +6,20 @@ from typing import Any
 
 from burstq._base.checks import Floats, Integers, probability, real, refusal, whole
 from burstq.laws.counts import Batches, Bernoulli, CountLaw, Zeta, as_count_law
+from burstq.laws.frozen import is_frozen
 from burstq.laws.priorities import as_priority_law
 from burstq.laws.reals import RealLaw
 from burstq.models.model import Model
+from burstq.processes import Modulated, Trace
 
 DISCIPLINES = ("priority", "fifo", "lifo", "random")
 
+PerStep = CountLaw | Modulated | Trace
 Rule = Callable[[Floats, Integers], Any]
 
 # Values that an engine or a theory must list in `handles`, as it must list an option.
 OWN_RULE = "a function as discipline"
+PROCESS = "a process as arrivals or services"
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,7 +32,8 @@ class DiscreteQueue(Model):
     Parameters
     ----------
     arrivals, services
-        Count laws of the tasks that arrive, and that can be executed, in one step.
+        The tasks that arrive, and that can be executed, in one step: each a count law, or
+        `Modulated` for correlated steps, or a `Trace` of your own counts.
     discipline
         Who is executed first: "priority" (the highest), "fifo", "lifo" or "random". Or a
         function `rule(priority, age)` that returns the index of the task to execute. It gets two
@@ -51,8 +56,8 @@ class DiscreteQueue(Model):
     DiscreteQueue(arrivals=Poisson(mean=0.9), services=Bernoulli(p=1.0), discipline='lifo')
     """
 
-    arrivals: CountLaw
-    services: CountLaw
+    arrivals: PerStep
+    services: PerStep
     _: KW_ONLY
     discipline: str | Rule = "priority"
     priority: RealLaw | CountLaw | None = None
@@ -62,8 +67,8 @@ class DiscreteQueue(Model):
 
     def __post_init__(self) -> None:
         self._set(
-            arrivals=as_count_law("arrivals", self.arrivals),
-            services=as_count_law("services", self.services),
+            arrivals=_per_step("arrivals", self.arrivals),
+            services=_per_step("services", self.services),
             discipline=_discipline(self.discipline),
             priority=None if self.priority is None else as_priority_law(self.priority),
             p=probability("p", self.p),
@@ -81,7 +86,8 @@ class DiscreteQueue(Model):
             raise ValueError(refusal("p", f"1 {under}", self.p))
 
     def _options_beyond(self, handled: Collection[str]) -> list[str]:
-        values = {OWN_RULE: callable(self.discipline)}
+        independent = isinstance(self.arrivals, CountLaw) and isinstance(self.services, CountLaw)
+        values = {OWN_RULE: callable(self.discipline), PROCESS: not independent}
         unusual = [name for name, is_set in values.items() if is_set and name not in handled]
         return super()._options_beyond(handled) + unusual
 
@@ -118,6 +124,21 @@ class BurstyQueue(DiscreteQueue):
     def _arguments(self) -> dict[str, Any]:
         leading = {"lam": self.lam, "mu": self.mu, "gamma": self.gamma, "n_max": self.n_max}
         return leading | super()._arguments()
+
+
+def _per_step(name: str, value: object) -> PerStep:
+    if isinstance(value, Trace):
+        # A trace holds floats, which from 2^53 up may already have been rounded.
+        counts = value.values
+        if (wrong := counts[(counts < 0) | (counts >= 2**53) | (counts != counts.round())]).size:
+            allowed = "a whole number from 0 to 2^53 - 1"
+            raise ValueError(refusal(f"each value in the trace of {name}", allowed, wrong[0]))
+    if isinstance(value, Trace | Modulated):
+        return value
+    if isinstance(value, CountLaw) or is_frozen(value, "rv_discrete"):
+        return as_count_law(name, value)
+    allowed = "a count law, such as Poisson or Zeta, or else Modulated or a Trace"
+    raise TypeError(refusal(name, allowed, value))
 
 
 def _discipline(value: object) -> str | Rule:

@@ -4,7 +4,9 @@ use std::hint::black_box;
 use std::sync::Arc;
 
 use burstq_core::counts::{CountDraws, CountLaw};
-use burstq_core::discrete::{Discipline, DiscreteEngine, Drawn, Settings, Tuning};
+use burstq_core::discrete::{
+    CountProcess, Discipline, DiscreteEngine, Drawn, Priorities, PriorityLaw, Settings, Tuning,
+};
 use burstq_core::engine::{Engine, Status};
 use burstq_core::heap::{Heap, Ranked};
 use burstq_core::histogram::{IntegerCounter, RealCounter};
@@ -64,10 +66,14 @@ fn engines(criterion: &mut Criterion) {
     let (mut group, steps) = (criterion.benchmark_group("bursty queue"), 1_000_000);
     group.throughput(Throughput::Elements(steps)).sample_size(20);
     let arrivals = Arc::new(CountLaw::zeta(2.5, 1, None).unwrap().thinned(0.3).unwrap());
-    let source = Drawn::new(arrivals, Arc::new(CountLaw::bernoulli(1.0).unwrap()), SEED);
+    let services = Arc::new(CountLaw::bernoulli(1.0).unwrap());
+    let source =
+        Drawn::new(CountProcess::Independent(arrivals), CountProcess::Independent(services), SEED);
+    let uniform =
+        Priorities { law: PriorityLaw::Uniform, rule: None, groups: vec![], above: vec![] };
     for (name, discipline) in [
-        ("priority", Discipline::Priority { aging: 0.0 }),
-        ("aging", Discipline::Priority { aging: 0.001 }),
+        ("priority", Discipline::Priority { aging: 0.0, p: 1.0 }),
+        ("aging", Discipline::Priority { aging: 0.001, p: 1.0 }),
         ("fifo", Discipline::Fifo),
         ("lifo", Discipline::Lifo),
         ("random", Discipline::Random),
@@ -83,9 +89,14 @@ fn engines(criterion: &mut Criterion) {
         };
         group.bench_function(name, |b| {
             b.iter(|| {
-                let mut engine =
-                    DiscreteEngine::new(settings, source.clone(), SEED, Memory::unlimited())
-                        .unwrap();
+                let mut engine = DiscreteEngine::new(
+                    settings,
+                    uniform.clone(),
+                    source.clone(),
+                    SEED,
+                    Memory::unlimited(),
+                )
+                .unwrap();
                 while let Status::Running(_) = engine.advance().unwrap() {}
             });
         });

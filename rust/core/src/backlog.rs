@@ -55,7 +55,7 @@ fn bin_of(rank: f64) -> usize {
     ((rank * BINS as f64) as usize).min(BINS - 1)
 }
 
-fn binomial(trials: u128, p: f64, rng: &mut Generator) -> u128 {
+pub(crate) fn binomial(trials: u128, p: f64, rng: &mut Generator) -> u128 {
     if p >= 1.0 {
         return trials;
     }

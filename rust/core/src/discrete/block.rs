@@ -70,6 +70,12 @@ impl Block {
         self.start + u64::from(step)
     }
 
+    /// How many listed tasks have arrived in time for this slot, given that `known` have.
+    #[inline(always)]
+    pub fn tasks_by_slot(&self, slot: usize, known: usize) -> usize {
+        known + self.tasks()[known..].iter().take_while(|&&x| x <= self.slot_room[slot]).count()
+    }
+
     /// Calls `happen` for every listed task and every slot, in order of time.
     #[inline(always)]
     pub fn in_order(&self, mut happen: impl FnMut(Event)) {
@@ -93,6 +99,6 @@ pub enum Event {
 /// Who fills each slot of a block.
 pub struct Assignment {
     pub arrivals: Box<[u64; SLOT_ROOM]>,
-    /// Empty unless records are kept.
+    /// Empty unless something needs the priorities of the executed tasks.
     pub ranks: Vec<u64>,
 }

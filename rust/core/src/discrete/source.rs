@@ -3,16 +3,21 @@
 //! A task's *rank* is 1 - priority, which keeps its resolution among the most urgent tasks.
 //! As an integer it is scaled by 2^64.
 
-use std::sync::Arc;
-
 use rand::RngExt as _;
 use rand_distr::{Distribution as _, Exp1};
 
-use crate::counts::{CountDraws, CountLaw};
+use super::process::{CountProcess, ProcessDraws};
+use crate::backlog::binomial;
 use crate::error::Result;
-use crate::random::{Generator, Lanes, Seed, stream};
+use crate::random::{Generator, Lanes, Seed, stream, uniform};
 
 pub const RANK_SCALE: f64 = (1u128 << 64) as f64;
+
+/// Which of the bands that the ascending `limits` divide holds this word or rank.
+#[inline]
+pub fn band_of(limits: &[u64], word: u64) -> usize {
+    limits.partition_point(|&limit| limit <= word)
+}
 
 /// A large batch, of which only the best remaining task has been drawn.
 #[derive(Clone, Copy)]
@@ -36,6 +41,10 @@ pub trait Source: Clone + Send + 'static {
     fn lazy_batch(&mut self, size: u64) -> LazyBatch;
     /// Finds the best of the `left` tasks, which are all worse than `best_rank`.
     fn reveal(&mut self, batch: &mut LazyBatch);
+    /// How many of the next `size` tasks to arrive have their ranks in each band.
+    fn split(&mut self, size: u64, limits: &[u64]) -> Vec<u64>;
+    /// True with probability `p`.
+    fn chance(&mut self, p: f64) -> bool;
     /// Uniform on `0..among`.
     fn pick(&mut self, among: u128) -> u128;
     fn saturated(&self) -> u64;
@@ -43,18 +52,18 @@ pub trait Source: Clone + Send + 'static {
 
 #[derive(Clone)]
 pub struct Drawn {
-    arrivals: CountDraws,
-    services: CountDraws,
+    arrivals: ProcessDraws,
+    services: ProcessDraws,
     ranks: Lanes,
     choices: Generator,
 }
 
 impl Drawn {
     /// Uses streams 0 to 3 of the seed.
-    pub fn new(arrivals: Arc<CountLaw>, services: Arc<CountLaw>, seed: Seed) -> Self {
+    pub fn new(arrivals: CountProcess, services: CountProcess, seed: Seed) -> Self {
         Self {
-            arrivals: CountDraws::new(arrivals, stream(seed, 0)),
-            services: CountDraws::new(services, stream(seed, 1)),
+            arrivals: ProcessDraws::new(arrivals, stream(seed, 0)),
+            services: ProcessDraws::new(services, stream(seed, 1)),
             ranks: Lanes::new(&mut stream(seed, 2)),
             choices: stream(seed, 3),
         }
@@ -85,6 +94,24 @@ impl Source for Drawn {
     fn reveal(&mut self, batch: &mut LazyBatch) {
         let minus_log_u: f64 = Exp1.sample(&mut self.choices);
         batch.best_rank -= (1.0 - batch.best_rank) * (-minus_log_u / batch.left as f64).exp_m1();
+    }
+
+    /// A multinomial draw, as one binomial draw after another.
+    fn split(&mut self, mut size: u64, limits: &[u64]) -> Vec<u64> {
+        let (mut counts, mut start) = (Vec::new(), 0);
+        for &limit in limits {
+            let share = (limit - start) as f64 / ((u64::MAX - start) as f64 + 1.0);
+            let count = binomial(size.into(), share, &mut self.choices) as u64;
+            counts.push(count);
+            (size, start) = (size - count, limit);
+        }
+        counts.push(size);
+        counts
+    }
+
+    #[inline]
+    fn chance(&mut self, p: f64) -> bool {
+        uniform(&mut self.choices) < p
     }
 
     #[inline]
@@ -161,6 +188,18 @@ impl Source for Scripted {
 
     fn reveal(&mut self, batch: &mut LazyBatch) {
         batch.best_rank = self.rank(batch.tag - batch.left as usize);
+    }
+
+    fn split(&mut self, size: u64, limits: &[u64]) -> Vec<u64> {
+        let (mut ranks, mut counts) = (vec![0; size as usize], vec![0; limits.len() + 1]);
+        self.ranks(&mut ranks);
+        ranks.into_iter().for_each(|rank| counts[band_of(limits, rank)] += 1);
+        counts
+    }
+
+    /// Uses up a pick, and holds if that is even.
+    fn chance(&mut self, _p: f64) -> bool {
+        self.pick(2) == 0
     }
 
     fn pick(&mut self, among: u128) -> u128 {

@@ -6,14 +6,21 @@ use super::block::{
 use super::source::Source;
 use super::{CHUNK, Settings};
 use crate::bits;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::histogram::IntegerCounter;
 
 /// No block executes this many tasks, so the rest of a longer queue is set aside as a constant.
 const WORKING_LENGTH: u128 = 1 << 31;
 
+/// Drawing a larger batch task by task would take minutes, and no memory could hold it.
+const LARGEST_LISTED: u64 = 1_000_000_000;
+
 pub struct Timeline {
     settings: Settings,
+    /// Whether a large batch is listed too, over as many blocks as that takes.
+    lists_all: bool,
+    /// Tasks of the last step that have not yet been listed.
+    unlisted: u64,
     /// The next step.
     pub now: u64,
     pub length: u128,
@@ -31,9 +38,11 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, lists_all: bool) -> Self {
         Self {
             settings,
+            lists_all,
+            unlisted: 0,
             now: 0,
             length: 0,
             owed: 0,
@@ -48,7 +57,12 @@ impl Timeline {
     }
 
     pub fn has_reached(&self, step: u64) -> bool {
-        self.now >= step && self.owed == 0
+        self.now >= step && self.is_between_steps()
+    }
+
+    /// False while a large step has more blocks to come.
+    pub fn is_between_steps(&self) -> bool {
+        self.owed == 0 && self.unlisted == 0
     }
 
     /// Makes `block` the next stretch of steps, which ends before step `stop`.
@@ -58,7 +72,7 @@ impl Timeline {
         stop: u64,
         block: &mut Block,
     ) -> Result<()> {
-        if self.owed > 0 {
+        if !self.is_between_steps() {
             block.restart(self.now - 1);
             self.pay(block);
             return Ok(());
@@ -74,7 +88,7 @@ impl Timeline {
             let wanted = (stop.min(self.drawn) - self.now) as usize;
             if self.ordinary_steps(wanted, block) < wanted {
                 if block.steps == 0 {
-                    self.large_step(block);
+                    self.large_step(block)?;
                 }
                 break;
             }
@@ -90,7 +104,7 @@ impl Timeline {
         let done = list_steps(
             &self.arrivals[first..first + wanted],
             &self.services[first..first + wanted],
-            self.settings.tuning.listed_batch.min(LARGE_STEP) as u64,
+            self.listed_batch(),
             working as u64,
             &mut self.lengths[..wanted],
             block,
@@ -104,14 +118,16 @@ impl Timeline {
         done
     }
 
-    fn large_step(&mut self, block: &mut Block) {
+    fn large_step(&mut self, block: &mut Block) -> Result<()> {
         let place = self.now as usize % CHUNK;
         let (arrived, capacity) = (self.arrivals[place], self.services[place]);
-        if arrived > self.settings.tuning.listed_batch.min(LARGE_STEP) as u64 {
+        if arrived > self.listed_batch() && !self.lists_all {
             block.large_batch = arrived;
         } else {
-            block.task_count = arrived as usize;
-            block.task_room[..block.task_count].fill(0);
+            let allowed = "at most 10^9 tasks where each task's priority is drawn, as these \
+                options need (n_max bounds the batches)";
+            require(arrived <= LARGEST_LISTED, "a batch", allowed, arrived)?;
+            self.unlisted = arrived;
         }
         self.length += u128::from(arrived);
         self.owed = self.length.min(capacity.into()) as u64;
@@ -122,12 +138,22 @@ impl Timeline {
         }
         self.now += 1;
         self.pay(block);
+        Ok(())
     }
 
+    fn listed_batch(&self) -> u64 {
+        self.settings.tuning.listed_batch.min(LARGE_STEP) as u64
+    }
+
+    /// Fills a block of a large step: its tasks first, and its slots once all tasks are listed.
     fn pay(&mut self, block: &mut Block) {
+        block.task_count = self.unlisted.min(self.listed_batch().max(1)) as usize;
+        block.task_room[..block.task_count].fill(0);
+        self.unlisted -= block.task_count as u64;
         block.steps = 1;
         block.first_slots[0] = 0;
-        block.slot_count = self.owed.min(MOST_SLOTS as u64) as usize;
+        let slots = if self.unlisted == 0 { self.owed } else { 0 };
+        block.slot_count = slots.min(MOST_SLOTS as u64) as usize;
         block.slot_room[..block.slot_count].fill(0);
         self.owed -= block.slot_count as u64;
     }

@@ -6,17 +6,16 @@
 //! radix sort and a bitmap, and only the tasks that outlast it ever meet a heap.
 
 mod carried;
-mod free_slots;
 mod keys;
 mod newcomers;
 
 use super::block::{Block, SLOT_ROOM};
+use super::free_slots::FreeSlots;
 use super::source::{RANK_SCALE, Source};
 use super::{Line, Served, Settings, Tools};
 use crate::backlog::Backlog;
 use crate::error::Result;
 use carried::{Carried, Task};
-use free_slots::FreeSlots;
 use keys::Keys;
 use newcomers::{Newcomers, Ticket};
 
@@ -91,9 +90,13 @@ impl<S: Source> Line<S> for ByPriority {
         Ok(served)
     }
 
-    fn report(&mut self, _waiting: u128, backlog: &mut Backlog) {
-        self.report_dropped(backlog);
-        self.carried.drop_beyond(None, backlog);
+    fn report(&mut self, _waiting: u128, tools: &mut Tools<S>) {
+        self.report_dropped(&mut tools.backlog);
+        self.carried.drop_beyond(None, &mut tools.backlog);
+    }
+
+    fn newcomer_ranks<'a>(&'a self, _tools: &'a Tools<S>) -> &'a [u64] {
+        &self.newcomers.ranks
     }
 }
 

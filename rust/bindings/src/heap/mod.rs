@@ -1,5 +1,7 @@
 //! The priority queue of Python objects.
 
+mod dict;
+
 use std::cell::{Cell, RefCell};
 
 use burstq_core::cache::prefetch_bytes;
@@ -246,5 +248,6 @@ fn empty(action: &str) -> PyErr {
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<dict::KeyedHeap>()?;
     module.add_class::<PriorityQueue>()
 }

@@ -1,8 +1,11 @@
 //! The binary heap.
 
+mod indexed;
+
 use std::cmp::Ordering;
 
 use crate::cache::prefetch;
+pub use indexed::{Handle, IndexedHeap};
 
 /// Smaller heaps stay in cache, and so does the top of a larger one.
 const LARGE: usize = 1 << 13;
@@ -84,6 +87,20 @@ impl<T: Ranked + Copy> Heap<T> {
     pub fn pop(&mut self) -> Option<T> {
         let last = self.entries.pop()?;
         Some(if self.entries.is_empty() { last } else { self.replace_first(last) })
+    }
+
+    /// Takes out the entry at this place of `as_slice`.
+    #[inline]
+    pub fn remove(&mut self, place: usize) -> T {
+        let removed = self.entries.swap_remove(place);
+        if let Some(&moved) = self.entries.get(place) {
+            if place > 0 && moved.before(&self.entries[(place - 1) / 2]) {
+                self.sift_up(0, place, moved);
+            } else {
+                self.sift_down(place, moved);
+            }
+        }
+        removed
     }
 
     /// A pop and then a push, in one pass. The heap must not be empty.
