@@ -13,8 +13,10 @@ NAMES = (
     "kernels",
     "theory",
     "fit",
+    "reading",
     "analyze",
     "scaling",
+    "rare_waits",
     "intervals",
     "criterion",
 )

@@ -18,6 +18,7 @@ _NAMES_IN = {
     "comparison": "Comparison compare",
     "logs.analysis": "Analysis analyze",
     "tails": "TailFit fit_tail",
+    "logs.bursts": "BurstStatistics burst_statistics",
     "logs.reading": "Log read_log",
     "logs.replay": "Replay replay",
     "heap": "PriorityDict PriorityQueue",
@@ -33,6 +34,7 @@ _NAMES_IN = {
     "processes": "MMPP Hawkes Modulated PoissonProcess Schedule Trace",
     "report": "write_report",
     "simulation": "Run load simulate",
+    "simulation.estimation": "Estimate estimate",
     "sweeps": "Sweep SweepError sweep",
 }
 _HOME_OF = {name: home for home, names in _NAMES_IN.items() for name in names.split()}
@@ -66,6 +68,10 @@ if _typing.TYPE_CHECKING:
         Weibull as Weibull,
     )
     from burstq.logs.analysis import Analysis as Analysis, analyze as analyze
+    from burstq.logs.bursts import (
+        BurstStatistics as BurstStatistics,
+        burst_statistics as burst_statistics,
+    )
     from burstq.logs.reading import Log as Log, read_log as read_log
     from burstq.logs.replay import Replay as Replay, replay as replay
     from burstq.models.classes import TaskClass as TaskClass
@@ -89,6 +95,7 @@ if _typing.TYPE_CHECKING:
     )
     from burstq.report import write_report as write_report
     from burstq.simulation import Run as Run, load as load, simulate as simulate
+    from burstq.simulation.estimation import Estimate as Estimate, estimate as estimate
     from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, sweep as sweep
     from burstq.tails import TailFit as TailFit, fit_tail as fit_tail
 else:

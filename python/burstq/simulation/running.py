@@ -1,13 +1,12 @@
 """The one entry to every simulation."""
 
 from collections.abc import Sequence
-from contextlib import closing
 
 from burstq._base import checks
 from burstq._base.progress import ProgressBar
 from burstq._base.seeds import RngLike, resolve_seed
 from burstq.models.model import Model
-from burstq.simulation.driver import Replica, drive
+from burstq.simulation.driver import Replica, results_of
 from burstq.simulation.plan import Plan, plan_for
 from burstq.simulation.pooling import pool
 from burstq.simulation.request import request_of
@@ -27,6 +26,8 @@ def simulate(
     progress: bool | None = None,
     lead_time_at: int | Sequence[int] | None = None,
     busy_records: bool = False,
+    lost_records: bool = False,
+    every: float | None = None,
 ) -> Run:
     """Run a model, exactly, and measure its waits, queue lengths and busy periods.
 
@@ -36,9 +37,11 @@ def simulate(
     Parameters
     ----------
     n
-        Steps (discrete time) or arrivals (continuous time) to measure in each replica.
+        Steps (discrete time) or arrivals (continuous time) to measure in each replica. A batch
+        is one arrival.
     until
-        In place of `n`, the time for which to run a model in continuous time.
+        In place of `n`, the time for which to run a model in continuous time. If its
+        arrivals are a `Trace`, `math.inf` runs until they end and the queue has drained.
     rng
         A seed or a NumPy generator; by default a fresh seed. The run keeps it as `seed`.
     replicas
@@ -55,6 +58,11 @@ def simulate(
         For a `ContinuousQueue` with deadlines: the queue lengths at which to measure lead times.
     busy_records
         For a queue in continuous time: also keep a row for every busy period.
+    lost_records
+        For a `ContinuousQueue` or a `Network`: also keep a row for every task that abandoned or
+        was blocked, in `run.lost_records`.
+    every
+        For those two: also give `run.by_period`, the results of each stretch of this length.
 
     Examples
     --------
@@ -62,16 +70,14 @@ def simulate(
     >>> round(run.waiting_time.sf(0), 2)
     0.11
     """
-    request = request_of(n, until, warmup, replicas, records, lead_time_at, busy_records)
+    request = request_of(
+        n, until, warmup, replicas, records, lead_time_at, busy_records, lost_records, every
+    )
     request.check_replicas_fit(models=1)
     plan: Plan = plan_for(model, request)
     threads, bar = checks.threads(threads), ProgressBar("Simulating", progress)
     seed = resolve_seed(rng)
-    runs = {}
     work = [Replica(plan, seed, index) for index in range(request.replicas)]
-    with bar, closing(drive(work, threads, bar.update)) as results:
-        for index, result in results:
-            if isinstance(result, BaseException):
-                raise result
-            runs[index] = result
-    return pool([runs[index] for index in range(len(work))])
+    with bar:
+        runs = results_of(work, threads, bar.update)
+    return pool(runs)

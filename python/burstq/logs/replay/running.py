@@ -1,5 +1,6 @@
 """`replay`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,14 @@ from burstq._base.seeds import RngLike, resolve_seed, seed_words
 from burstq._core import replay as core
 from burstq.logs.engines import run_to_end
 from burstq.logs.log import Log, as_log
+from burstq.logs.replay.contenders import contenders_of
 from burstq.logs.replay.disciplines import DISCIPLINES, aging_rate, deadlines_of, keys_of
 from burstq.logs.replay.result import Replay
-from burstq.logs.waits import waits_of
+from burstq.logs.waits import breakdown_of
 from burstq.logs.wording import counted, percent
+from burstq.logs.working_hours import working_hours
+from burstq.processes import Schedule
+from burstq.simulation.continuous.replaying import replay_engine, waits_in
 
 _BUSY_ENOUGH = 0.9
 _SAME_INSTANTS = (
@@ -34,6 +39,9 @@ def replay(
     aging: float | str | None = None,
     deadline: object = None,
     servers: int | None = None,
+    sla: object = None,
+    hours: str | None = None,
+    holidays: object = None,
     rng: RngLike = None,
     progress: bool | None = None,
 ) -> Replay:
@@ -43,9 +51,11 @@ def replay(
     chooses among the tasks that wait; or, if the log has service times, those are kept. Among
     equals the earlier arrival goes first, and tasks that arrived together keep their real order.
     So a log replayed under the discipline that made it, unless that is "random", keeps its waits.
+    With service times, ties go as in `simulate`: a server that comes free chooses before the
+    tasks of that instant arrive, and these then arrive one by one.
 
     Kept instants conserve the total time waited, sum(departures) - sum(arrivals), with open tasks
-    counted to the end: a discipline only shares it out.
+    counted to the end: a discipline only shares it out. Abandoned tasks leave when they did.
 
     Parameters
     ----------
@@ -60,6 +70,8 @@ def replay(
         priority. By default the log's `due`. Misses are counted under any discipline.
     servers
         With service times, how many tasks can be served at once. By default, the most that were.
+    sla, hours, holidays
+        A target, as for `analyze`. The waits then tell what share of each group meets it.
     rng
         A seed or a NumPy generator, for "random" and for service times that open tasks lack.
 
@@ -72,7 +84,9 @@ def replay(
     log, discipline = as_log(log), checks.choice("discipline", discipline, DISCIPLINES)
     bar, seed = ProgressBar("Replaying", progress), resolve_seed(rng)
     rate, due = aging_rate(discipline, aging), deadlines_of(log, deadline)
-    notes = log.notes
+    office, contenders = working_hours(hours, holidays), contenders_of(log)
+    observed, notes = breakdown_of(log, sla, office), log.notes
+    whole, log = log, contenders.queue
     if log.service is not None:
         busiest = _most_in_service(log)
         asked = busiest if servers is None else servers
@@ -84,27 +98,33 @@ def replay(
         raise ValueError(refusal("servers", "None for a log without service times", servers))
     else:
         times, assumption = np.sort(log.departure[~log.open]), _SAME_INSTANTS
-    keys = keys_of(log, discipline, rate, due, None if servers is None else times)
-    engine = core.replay(log.arrival, keys, times, servers, seed_words(seed))
-    del keys
+    their_due = None if due is None else due[contenders.places]
+    keys = keys_of(
+        contenders.tasks, discipline, rate, their_due, None if servers is None else times
+    )
     with bar:
-        departure = run_to_end(engine, bar.update)["executed"]
-    if servers is None:
-        replayed_log = replace(log, departure=departure)
-    else:
-        replayed_log = _served(log, departure + times, times)
-    observed, observed_by_priority = waits_of(log)
-    replayed, replayed_by_priority = waits_of(replayed_log)
-    assert replayed is not None
+        if servers is None:
+            engine = core.replay(log.arrival, keys, times, seed_words(seed))
+            del keys
+            start = run_to_end(engine, bar.update)["executed"]
+            replayed_log = replace(log, departure=start)
+        else:
+            start = _starts(log, times, keys, servers, seed, bar.update)
+            replayed_log = _served(log, start + times, times)
+    replayed_log = contenders.restored(replayed_log, start)
+    replayed = breakdown_of(replayed_log, sla, office)
+    assert replayed.overall is not None
     return Replay(
         discipline=discipline,
         aging=rate,
-        assumption=assumption,
-        observed=observed,
-        replayed=replayed,
-        observed_by_priority=observed_by_priority,
-        replayed_by_priority=replayed_by_priority,
-        observed_late=_late(log, due),
+        assumption=assumption + contenders.assumption,
+        observed=observed.overall,
+        replayed=replayed.overall,
+        observed_by_priority=observed.by_priority,
+        replayed_by_priority=replayed.by_priority,
+        observed_by_group=observed.by_group,
+        replayed_by_group=replayed.by_group,
+        observed_late=_late(whole, due),
         replayed_late=_late(replayed_log, due),
         servers=servers,
         seed=seed,
@@ -113,6 +133,25 @@ def replay(
         _is_random=discipline == "random"
         or (log.service is not None and bool(np.isnan(log.service).any())),
     )
+
+
+def _starts(
+    log: Log,
+    service: Floats,
+    keys: Floats | None,
+    servers: int | Schedule,
+    seed: int,
+    report: Callable[[float], None],
+) -> Floats:
+    """When each service starts. A schedule's time 0 is the first arrival."""
+    real_start = log._executed()
+    # Tasks that arrived together enter in the order in which they really started.
+    order = slice(None) if real_start is None else np.lexsort((real_start, log.arrival))
+    keys = None if keys is None else keys[order]
+    engine = replay_engine(log.arrival, service[order], keys, servers, seed_words(seed))
+    start = np.empty(len(log))
+    start[order] = log.arrival + waits_in(run_to_end(engine, report), len(log))
+    return start
 
 
 def _service_times(service: Floats, servers: int, seed: int) -> tuple[Floats, int, str]:
@@ -170,4 +209,5 @@ def _served(log: Log, departure: Floats, service: Floats) -> Log:
 def _late(log: Log, due: Floats | None) -> int | None:
     if due is None or log.departure is None:
         return None
-    return int(np.count_nonzero(np.where(log.open, log.end, log.departure) > due))
+    is_past = np.where(log.open, log.end, log.departure) > due
+    return int(np.count_nonzero(is_past | (log.abandoned & ~np.isnan(due))))

@@ -14,7 +14,7 @@ import numpy as np
 from burstq._base.checks import Floats, refusal
 from burstq._base.errors import NoTheoryError
 from burstq.models.continuous import AgingPopulation, Power
-from burstq.theory.continuous.panels import Piecewise
+from burstq.numerics.panels import Piecewise
 
 _HIGHEST = 1e150
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
@@ -41,11 +41,11 @@ class Tables(NamedTuple):
 
 
 class Flow:
-    def __init__(self, model: AgingPopulation, marks: Floats) -> None:
+    def __init__(self, model: AgingPopulation, breaks: Floats) -> None:
         self._model = model
-        self._low = float(marks[0])
+        self._low = float(breaks[0])
         middle = model.initial_priority.quantile(0.5)
-        self._scale = (middle - self._low) or float(marks[-1] - self._low) or abs(self._low) or 1.0
+        self._scale = (middle - self._low) or float(breaks[-1] - self._low) or abs(self._low) or 1.0
         self._pieces: list[tuple[Piecewise, Piecewise]] = []
         self._tables: Tables | None = None
         self.ceiling = math.inf
