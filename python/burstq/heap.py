@@ -1,4 +1,4 @@
-"""The priority queue and dict. Rust implements them, and calls back here to have arguments checked."""
+"""The priority queue and dict. Rust implements them, and has arguments checked here."""
 
 import itertools
 import math

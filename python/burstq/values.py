@@ -98,7 +98,7 @@ def to_data(value: object, arguments_of: Callable[[Value], dict[str, Any]] | Non
         return value
     raise TypeError(
         f"{value!r} cannot be stored: a file holds data, never code. "
-        "Use burstq's own laws and models, and Power in place of a function"
+        "Use burstq's own laws, models and disciplines, and Power in place of a rate's function"
     )
 
 

@@ -98,7 +98,7 @@ def test_a_function_that_raises_stops_the_run_with_that_error(replicas):
 
 @pytest.mark.parametrize("index", [-1, 1, 2**70, 0.0, None, True, np.True_, "0", np.array([0])])
 def test_a_bad_index_stops_the_run(index):
-    with pytest.raises((TypeError, ValueError), match="result must be the index .* 0 to 0, got"):
+    with pytest.raises((TypeError, ValueError), match=r"result must be the index .* 0 to 0, got"):
         bq.simulate(bq.DiscreteQueue(ONE, ONE, discipline=lambda *_: index), 1e12)
 
 

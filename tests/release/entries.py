@@ -15,6 +15,7 @@ from release.wild import WILD, assert_probabilities, assert_sound, attempt
 SLOW, FAST, UNIT = bq.Exponential(0.5), bq.Exponential(1), bq.Uniform(0, 1)
 BURSTY, MM1 = bq.BurstyQueue(0.3, 1, 2.5), bq.ContinuousQueue(SLOW, FAST)
 SINGLE = bq.DiscreteQueue(bq.Bernoulli(0.3), bq.Bernoulli(0.5))
+CLASSES = bq.BurstyQueue(0.3, 1, 4, priority=bq.Bernoulli(0.5))
 RANDOM = bq.ContinuousQueue(SLOW, FAST, discipline="random")
 RANKED = bq.ContinuousQueue(SLOW, FAST, discipline="priority", priority=UNIT)
 EDF = bq.ContinuousQueue(SLOW, FAST, discipline="edf", deadline=bq.Uniform(1, 9), preemptive=True)
@@ -36,6 +37,7 @@ EFFORT |= {"up_to": 1e8, "length_up_to": 1e8}
 @cache
 def run_of(model):
     options = {"lead_time_at": 2} if model is EDF else {}
+    options |= {"above": 0} if model is CLASSES else {}
     return bq.simulate(model, 300, rng=1, replicas=2, threads=1, **options)
 
 
@@ -166,6 +168,7 @@ entry("Weibull", shape=[2, 0.5], scale=[1])
 entry("Power", scale=[1], exponent=[1, -1], shift=[0, 1])
 entry("BurstyQueue", lam=[0.3], mu=[1, 0.5], gamma=[2.5, 4], n_max=[None, 50])
 entry("DiscreteQueue", arrivals=[bq.Poisson(0.5)], services=[bq.Bernoulli(0.9)])
+entry("Modulated", laws=[[bq.Poisson(1), bq.Bernoulli(0)]], transitions=[[[0.5, 0.5], [0.1, 0.9]]])
 entry("FixedQueue", length=[2], p=[0.5, None], eta=[None, 0.5])
 entry("BakSneppen", size=[10], k=[2, 1])
 entry(
@@ -187,6 +190,7 @@ entry(
     items=["ab", COUNTS[:40]],
 )
 entry("PriorityQueue.pop_many", self=[Later(a_queue)], k=[2])
+entry("PriorityDict", mapping=[{"a": 1}])
 entry("LogHistogram.from_values", values=[COUNTS, REALS], discrete=[None, True, False])
 
 LAWS = [bq.Zeta(2.5), bq.Zeta(-1, n_max=9), bq.Poisson(2), bq.Poisson(1e6), bq.Bernoulli(0.5)]
@@ -224,6 +228,7 @@ for method in ("sf", "interval", "cap_bias"):
 entry("load", path=[Later(a_saved_run)])
 entry("Run.save", self=RUNS[:1], path=["run.bq"])
 entry("ContinuousRun.lead_time", self=[Later(run_of, EDF)], queue_length=[2])
+entry("DiscreteRun.queue_length_above", self=[Later(run_of, CLASSES)], above=[0])
 entry("Sweep.to_csv", self=[Later(bq.sweep, [SINGLE], 50)], path=["sweep.csv"])
 entry("compare", run=[RUNS[0], RUNS[2], RUNS[7]], quantity=[None, "queue_length"], at=[None, [1]])
 entry("fit_tail", values=[COUNTS, REALS, *HISTOGRAMS[:2]], threads=[1])
@@ -246,6 +251,7 @@ entry("theory.approx.random_order_factor", load=[0.5], alpha=[2.5])
 
 entry("plot.waiting_time plot.queue_length plot.busy_period", run=[RUNS[0], RUNS[2]])
 entry("plot.backlog", run=RUNS[:1])
+entry("plot.by_priority", run=[Later(run_of, CLASSES)])
 entry("plot.lead_time", run=[Later(run_of, EDF)], queue_length=[2])
 entry("plot.load_history", run=[Later(run_of, CONTROLLED)])
 entry("plot.population_density", run=[Later(run_of, POPULATION)])

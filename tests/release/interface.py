@@ -55,6 +55,7 @@ def results():
     log = bq.read_log(long_table(), arrival="a", departure="d", priority="p")
     found = {
         "simulate(DiscreteQueue)": bq.simulate(entries.SINGLE, **short),
+        "simulate(DiscreteQueue, above)": entries.run_of(entries.CLASSES),
         "simulate(ContinuousQueue)": bq.simulate(full, **short, busy_records=True),
         "simulate(ControlledQueue)": bq.simulate(entries.CONTROLLED, **short),
         "simulate(AgingPopulation)": bq.simulate(entries.POPULATION, **short),

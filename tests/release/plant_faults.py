@@ -13,7 +13,7 @@ TWIN, LAWS = "discrete/test_against_twin.py", "values/test_count_laws.py"
 
 # The fault, its file, the right text, the wrong text, and the tests that should notice.
 FAULTS = [
-    ("a wait is one too long", RUST + "discrete/mod.rs",
+    ("a wait is one too long", RUST + "discrete/engine.rs",
      "add(departure - arrival)", "add(departure - arrival + 1)", TWIN),
     ("service comes before the arrival", RUST + "discrete/timeline.rs",
      "let executed = present.min(capacity);", "let executed = length.min(capacity);", TWIN),
@@ -26,6 +26,11 @@ FAULTS = [
      "(batch.left - 1).into()", "batch.left.saturating_sub(2).into()", TWIN),
     ("a lazy batch counts one task too many", RUST + "discrete/source.rs",
      "/ batch.left as f64", "/ (batch.left + 1) as f64", "discrete/test_against_exact_values.py"),
+    ("a class serves its carried tasks newest first", RUST + "discrete/classes.rs",
+     "unserved.iter().rev()", "unserved.iter()", "discrete/test_options_against_twin.py"),
+    ("the queue above a class counts the class itself", RUST + "discrete/by_priority.rs",
+     "law.priority(rank) > self.level", "law.priority(rank) >= self.level",
+     "discrete/test_options_against_twin.py"),
     ("the sampler's tail accepts every candidate", RUST + "counts/zeta_tail.rs",
      "trial < 1.0 - DROP ||", "trial < 1.0 ||", LAWS),
     ("a value on an edge falls into the bin below", RUST + "histogram/cells.rs",

@@ -18,12 +18,12 @@ from burstq._base.memory import check_fits
 from burstq.laws.law import Law
 from burstq.models.classes import TaskClass
 from burstq.models.continuous import Power
-from burstq.processes import ArrivalProcess, Schedule, Trace
+from burstq.processes import ArrivalProcess, Modulated, Schedule, Trace
 from burstq.values import Value
 
 MOST_VALUES = 100_000
 _LONGEST_TEXT = 10_000
-_TYPED_AS_CALLS = Law | Power | ArrivalProcess | Schedule | Trace | TaskClass
+_TYPED_AS_CALLS = Law | Power | ArrivalProcess | Modulated | Schedule | Trace | TaskClass
 _WORDS = {"nan": math.nan, "inf": math.inf, "true": True, "false": False}
 # What a character of a file may take, once it is in a list of words or in a TOML document.
 _BYTES_PER_CHARACTER = 50

@@ -23,9 +23,12 @@ class ModelFlags:
 
 _QUEUE = {
     "discipline": "priority, fifo, lifo or random.",
+    "priority": "LAW of priorities, by default uniform; a count law gives classes.",
+    "p": "Probability of taking the highest priority, not a random task.",
     "aging": "Priority gained per step of waiting.",
     "initial_tasks": "Tasks present at the start.",
 }
+_OF_STEPS = {"steps", "start", "at_priority", "above", "group", "measure_above"}
 _TIMES = {
     "interarrival": "LAW of the time between arrivals.",
     "service": "LAW of the time that a task takes.",
@@ -35,7 +38,7 @@ MODELS = [
         "bursty",
         BurstyQueue,
         "The priority queue with power-law batches.",
-        {"steps", "start", "at_priority", "above"},
+        _OF_STEPS,
         {
             "lam": "Probability that a batch arrives in a step.",
             "mu": "Probability that a task is executed in a step.",
@@ -48,10 +51,11 @@ MODELS = [
         "discrete",
         DiscreteQueue,
         "A discrete-time queue with any count laws.",
-        {"steps", "start", "at_priority", "above"},
+        _OF_STEPS,
         {
-            "arrivals": "LAW of the tasks that arrive in a step.",
-            "services": "LAW of the tasks that can be executed in a step.",
+            "arrivals": "LAW of the tasks that arrive in a step, or a process: "
+            "'modulated([poisson(2), poisson(0)], [[0.8, 0.2], [0.1, 0.9]])' or 'trace(\"FILE\")'.",
+            "services": "LAW of the tasks that can be executed in a step, or a process.",
             **_QUEUE,
         },
     ),
@@ -81,7 +85,16 @@ MODELS = [
         "continuous",
         ContinuousQueue,
         "The G/G/c queue in continuous time.",
-        {"tasks", "until", "every", "lost_records", "lead_time_at", "queue_length", "at_priority"},
+        {
+            "tasks",
+            "until",
+            "every",
+            "lost_records",
+            "lead_time_at",
+            "queue_length",
+            "at_priority",
+            "group",
+        },
         {
             "interarrival": "LAW of the time between arrivals, or a process: "
             "'poisson_process(schedule([0, 9], [1, 5], period=24))', mmpp, hawkes or trace.",

@@ -22,6 +22,10 @@ Until = Annotated[
     float | None, typer.Option(metavar="T", help="Instead of --tasks: run for a time.")
 ]
 Warmup = Annotated[str, typer.Option(metavar="N", help="Run this much first, unmeasured.")]
+Above = Annotated[
+    float | None,
+    typer.Option("--above", metavar="X", help="Measure the queue above this priority too."),
+]
 Replicas = Annotated[
     int, typer.Option(metavar="N", help="Independent runs; intervals need 10 or more.")
 ]

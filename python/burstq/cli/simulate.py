@@ -1,19 +1,23 @@
 """`burstq simulate`."""
 
 import dataclasses
+import math
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import burstq
-from burstq._base.checks import choice
+from burstq._base.checks import choice, real, refusal
 from burstq._base.files import check_writable
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.per_model import for_every_model
-from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
+from burstq.cli.run_options import Above, Replicas, Steps, Tasks, Until, Warmup, span
 from burstq.comparison.comparing import compare_if_possible
 from burstq.comparison.exact import QUANTITIES, main_quantity
+from burstq.laws.counts import CountLaw
+from burstq.laws.reals import AtomicLaw
 from burstq.models.continuous import AgingPopulation, ContinuousQueue, ControlledQueue
 from burstq.models.model import Model
 from burstq.models.network import Network
@@ -46,12 +50,18 @@ def _simulate(
     every: Annotated[
         float | None, typer.Option(metavar="T", help="Give results for each stretch this long.")
     ] = None,
+    measure_above: Above = None,
+    group: Annotated[
+        float | None,
+        typer.Option("--at-priority", metavar="X", help="Compare and draw this class's waits."),
+    ] = None,
     quantity: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
             help="What to compare and draw: waiting-time, queue-length or busy-period. To draw "
-            "only: backlog, number-waiting, by-period, by-class, by-station, lead-time, "
+            "only: backlog, number-waiting, by-period, by-class, by-priority, by-station, "
+            "lead-time, "
             "load-history or population-density.",
         ),
     ] = None,
@@ -69,6 +79,11 @@ def _simulate(
 ) -> None:
     asked = {"lead_time_at": lead_time_at, "every": every, "lost_records": lost_records or None}
     options: dict[str, Any] = {name: x for name, x in asked.items() if x is not None}
+    if measure_above is not None:
+        options["above"] = measure_above
+    if group is not None:
+        _check_class(model, group, quantity)
+        quantity = "waiting-time"
     drawn = _drawn_quantity(model, quantity, options)
     if (records or lost_records) and out is None:
         flag = "--records" if records else "--lost-records"
@@ -89,7 +104,13 @@ def _simulate(
     if out is not None:
         run.save(out)
     compared = drawn if drawn in QUANTITIES else main_quantity(model)
-    comparison = compare_if_possible(run, compared) if getattr(run, compared).total else None
+    selecting = {"waiting_time": {"priority": group}, "queue_length": {"above": measure_above}}
+    measured = getattr(run, compared).total
+    if group is not None and not (group in run.by_priority and run.by_priority[group].executed):
+        print(f"No task of priority {group:g} was executed.", file=sys.stderr)
+        measured, selecting = 0, {}
+    which: dict[str, Any] = selecting.get(compared, {})
+    comparison = compare_if_possible(run, compared, **which) if measured else None
     if json:
         print_json(
             summary_data(run) | {"comparison": comparison and dataclasses.asdict(comparison)}
@@ -101,13 +122,24 @@ def _simulate(
 
         figure, (ax,) = panels()
         arguments = (run, lead_time_at) if drawn == "lead_time" else (run,)
-        getattr(burstq.plot, drawn)(*arguments, ax=ax)
+        getattr(burstq.plot, drawn)(*arguments, ax=ax, **selecting.get(drawn, {}))
         model_title(ax, model)
         save_figure(figure, plot)
 
 
+def _check_class(model: Model, priority: float, quantity: str | None) -> None:
+    if quantity not in (None, "waiting-time"):
+        raise ValueError(f"--at-priority does not apply to --quantity {quantity}")
+    law = model.priority
+    below = math.nextafter(real("--at-priority", priority), -math.inf)
+    if not (isinstance(law, CountLaw | AtomicLaw) and law.sf(below) > law.sf(priority)):
+        raise ValueError(refusal("--at-priority", "one of the classes of --priority", priority))
+
+
 def _drawn_quantity(model: Model, quantity: str | None, options: dict[str, Any]) -> str:
     asked_for = [picture for option, picture in _NEEDS.items() if option in options]
+    if quantity is None and "above" in options:
+        return "queue_length"
     if quantity is None:
         return asked_for[0] if asked_for else main_quantity(model)
     for option, picture in _NEEDS.items():
@@ -116,6 +148,7 @@ def _drawn_quantity(model: Model, quantity: str | None, options: dict[str, Any])
             raise ValueError(f"--quantity {quantity} needs {needed}")
     own = [*_OWN_PICTURES.get(type(model), ()), *asked_for]
     own += ["by_class"] * ("classes" in model._features())
+    own += ["by_priority"] * ("priority" in model._features())
     allowed = [_dashed(name) for name in (*QUANTITIES, "backlog", *own)]
     return choice("--quantity", quantity, allowed).replace("-", "_")
 

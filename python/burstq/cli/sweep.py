@@ -13,7 +13,7 @@ from burstq._base.extras import require_extra
 from burstq._base.files import check_writable
 from burstq.cli.common import Json, Seed, Threads, print_json
 from burstq.cli.per_model import for_every_model
-from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
+from burstq.cli.run_options import Above, Replicas, Steps, Tasks, Until, Warmup, span
 from burstq.models.model import Model
 from burstq.sweeps import Sweep, SweepError, sweep
 
@@ -35,6 +35,7 @@ def _sweep(
     replicas: Replicas = 1,
     seed: Seed = None,
     threads: Threads = None,
+    measure_above: Above = None,
     store: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Save each finished piece here, and reuse those found."),
@@ -60,7 +61,7 @@ def _sweep(
     if out is not None:
         check_writable("--out", out)
     options = span(steps, tasks, until, warmup)
-    options.update(replicas=replicas, threads=threads)
+    options.update(replicas=replicas, threads=threads, above=measure_above)
     with _executor(scheduler) as executor:
         try:
             show(sweep(models, rng=seed, executor=executor, store=store, **options))

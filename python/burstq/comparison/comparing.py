@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from burstq._base.checks import Floats, choice, points, real, refusal
 from burstq._base.errors import NoTheoryError
 from burstq.comparison.estimates import cap_note, check_measured, round_values, tail_of
-from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, main_quantity, where_known
+from burstq.comparison.exact import LIMITS, QUANTITIES, main_quantity, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.comparison.reach import Reach, has_wild_work
+from burstq.comparison.selection import Selection
 from burstq.comparison.table import WORDS, Comparison, Row
 from burstq.histogram import LogHistogram
 from burstq.laws.distribution import Distribution
@@ -30,6 +31,8 @@ def compare(
     *,
     at: ArrayLike | None = None,
     confidence: float = 0.95,
+    priority: float | None = None,
+    above: float | None = None,
 ) -> Comparison:
     """A run or an estimate beside the exact theory, with intervals from its independent replicas.
 
@@ -45,6 +48,10 @@ def compare(
     at
         The values x at which to compare P(X > x); by default round ones up to the largest seen,
         or to an estimate's `up_to`.
+    priority
+        Compare only the waits of this class, a key of `run.by_priority`.
+    above
+        Compare the queue's length above this priority, from `simulate(..., above=...)`.
 
     Examples
     --------
@@ -54,35 +61,44 @@ def compare(
     (0.07, 0.0726)
     """
     check_measured(run)
-    quantity = main_quantity(run.model) if quantity is None else quantity
-    choice("quantity", quantity, QUANTITIES)
+    if quantity is None:
+        quantity = main_quantity(run.model) if above is None else "queue_length"
+    selection = Selection(choice("quantity", quantity, QUANTITIES), priority, above)
+    run = selection.of(run)
     if isinstance(run, Estimate):
         tail_of(run, quantity)  # its refusal says more than the theory's
-    law = exact_law(run.model, quantity)
-    return _comparison(run, quantity, law, at, real("confidence", confidence, above=0, below=1))
+    law = selection.exact(run)
+    return _comparison(run, selection, law, at, real("confidence", confidence, above=0, below=1))
 
 
 def compare_if_possible(
-    run: Run | Estimate, quantity: str, at: ArrayLike | None = None, confidence: float = 0.95
+    run: Run | Estimate,
+    quantity: str,
+    at: ArrayLike | None = None,
+    confidence: float = 0.95,
+    **which: float | None,
 ) -> Comparison:
     """As `compare`; without a theory, the measurement alone and the reason."""
     try:
-        return compare(run, quantity, at=at, confidence=confidence)
+        return compare(run, quantity, at=at, confidence=confidence, **which)
     except NoTheoryError as reason:
-        alone = _comparison(run, quantity, None, at, confidence)
+        selection = Selection(quantity, **which)
+        alone = _comparison(selection.of(run), selection, None, at, confidence)
         return Comparison(quantity, confidence, alone.rows, (*alone.notes, _as_note(reason)))
 
 
 def _comparison(
     run: Run | Estimate,
-    quantity: str,
+    selection: Selection,
     law: Distribution | None,
     at: ArrayLike | None,
     confidence: float,
 ) -> Comparison:
     if isinstance(run, Estimate):
-        return _of_estimate(run, quantity, law, at, confidence)
-    return _of_run(run, quantity, law, at, confidence)
+        return _of_estimate(run, selection.quantity, law, at, confidence)
+    table = _of_run(run, selection.quantity, law, at, confidence)
+    which = [f"Only tasks of {selection}."] if str(selection) else []
+    return dataclasses.replace(table, notes=(*which, *table.notes))
 
 
 def _of_estimate(

@@ -20,10 +20,10 @@ QUANTITIES = ("waiting_time", "queue_length", "busy_period")
 LIMITS: dict[type, str] = {ControlledQueue: "at load 1", BakSneppen: "at infinite size"}
 
 
-def exact_law(model: Model, quantity: str) -> Distribution:
+def exact_law(model: Model, quantity: str, **which: float) -> Distribution:
     from burstq import theory
 
-    law: Distribution = getattr(theory, quantity)(model)
+    law: Distribution = getattr(theory, quantity)(model, **which)
     return law
 
 

@@ -11,6 +11,7 @@ from burstq._base.errors import NoTheoryError
 from burstq.comparison.exact import where_known
 from burstq.laws.distribution import Distribution
 from burstq.models.model import Model
+from burstq.processes import Modulated
 from burstq.simulation import Run
 
 # A row needs this many independent episodes behind it, and may be biased by this much.
@@ -62,8 +63,10 @@ class Reach:
 
 def has_wild_work(model: Model) -> bool:
     """Whether batch sizes or service times have infinite variance."""
-    laws = (getattr(model, name, None) for name in ("arrivals", "service"))
-    return any(law is not None and math.isinf(law.var()) for law in laws)
+    laws = [getattr(model, name, None) for name in ("arrivals", "service")]
+    if isinstance(laws[0], Modulated):
+        laws = [law for _, law in laws[0]._recurring()]
+    return any(isinstance(law, Distribution) and math.isinf(law.var()) for law in laws)
 
 
 def _is_stable(run: Run) -> bool:

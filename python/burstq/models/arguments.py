@@ -7,7 +7,7 @@ import numpy as np
 
 from burstq._base.checks import is_number, refusal, whole
 from burstq.laws.counts import CountLaw, as_count_law
-from burstq.laws.frozen import is_frozen
+from burstq.laws.priorities import as_priority_law
 from burstq.laws.reals import Exponential, RealLaw, as_real_law
 from burstq.processes import ArrivalProcess, PoissonProcess, Schedule, Trace
 
@@ -69,9 +69,7 @@ def as_priorities(value: object) -> Priorities:
         if not np.isfinite(value.values).all():
             raise ValueError(refusal("priority", "a trace of finite numbers", value))
         return value
-    if isinstance(value, CountLaw) or is_frozen(value, "rv_discrete"):
-        return as_count_law("priority", value)
-    return as_real_law("priority", value)
+    return as_priority_law(value)
 
 
 def as_servers(value: object) -> float | Schedule:

@@ -1,6 +1,6 @@
 """Open queues in discrete time."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -17,9 +17,8 @@ DISCIPLINES = ("priority", "fifo", "lifo", "random")
 PerStep = CountLaw | Modulated | Trace
 Rule = Callable[[Floats, Integers], Any]
 
-# Values that an engine or a theory must list in `handles`, as it must list an option.
+# An engine or a theory must list this in `handles`, as it must list an option or a process.
 OWN_RULE = "a function as discipline"
-PROCESS = "a process as arrivals or services"
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,7 +47,7 @@ class DiscreteQueue(Model):
     aging
         Under "priority", a task ranks by priority + aging * age.
     initial_tasks
-        Tasks that join the batch of step 0.
+        The queue's length at the start. These tasks join the batch of step 0.
 
     Examples
     --------
@@ -85,11 +84,13 @@ class DiscreteQueue(Model):
         if self.p != 1:
             raise ValueError(refusal("p", f"1 {under}", self.p))
 
-    def _options_beyond(self, handled: Collection[str]) -> list[str]:
-        independent = isinstance(self.arrivals, CountLaw) and isinstance(self.services, CountLaw)
-        values = {OWN_RULE: callable(self.discipline), PROCESS: not independent}
-        unusual = [name for name, is_set in values.items() if is_set and name not in handled]
-        return super()._options_beyond(handled) + unusual
+    def _features(self) -> Iterator[str]:
+        yield from super()._features()
+        for counts in (self.arrivals, self.services):
+            if not isinstance(counts, CountLaw):
+                yield "Trace" if isinstance(counts, Trace) else "Modulated"
+        if callable(self.discipline):
+            yield OWN_RULE
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,6 +1,6 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
-from burstq.plot.breakdowns import by_class, by_period, by_station
+from burstq.plot.breakdowns import by_class, by_period, by_priority, by_station
 from burstq.plot.bursts import autocorrelation, burst_trains
 from burstq.plot.distributions import busy_period, number_waiting, queue_length, waiting_time
 from burstq.plot.fit import tail_fit
@@ -30,6 +30,7 @@ __all__ = [
     "busy_period",
     "by_class",
     "by_period",
+    "by_priority",
     "by_station",
     "gaps",
     "group_waits",

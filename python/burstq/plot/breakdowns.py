@@ -1,4 +1,4 @@
-"""A service system's results by period, by class and by station."""
+"""A service system's results by period, class, priority and station."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from burstq._base.checks import choice, instance, refusal
 from burstq._base.text import plot_text
-from burstq.plot.style import COLOURS, next_series, prepared, show_legend
+from burstq.plot.style import COLOURS, bar_style, line_style, next_series, prepared, show_legend
 from burstq.simulation import Run
 from burstq.simulation.continuous.runs import ContinuousRun, NetworkRun
 from burstq.simulation.summary import main_figures
@@ -26,10 +26,16 @@ _OF_QUEUES = _OF_TASKS | {
     "utilization": "Utilization",
 }
 _LOSSES = "abandoned", "blocked"
+_MOST_LABELS = 16
 
 
 def by_period(
-    run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait", label: str | None = None
+    run: Run,
+    ax: Axes | None = None,
+    *,
+    quantity: str = "mean_wait",
+    label: str | None = None,
+    **style: Any,
 ) -> Axes:
     """Draw one result over time, from a run of `simulate(..., every=w)`.
 
@@ -50,6 +56,7 @@ def by_period(
     quantity, periods = choice("quantity", quantity, _OF_QUEUES), timed.by_period
     if periods is None:
         raise ValueError(refusal("run", "from simulate(..., every=w)", run))
+    style = line_style(style)
     ax, heights = prepared(ax), periods[quantity].astype(float)
     if quantity == "arrived" or quantity in _LOSSES:
         whole = periods["duration" if quantity == "arrived" else "arrived"]
@@ -59,7 +66,8 @@ def by_period(
     widths = np.diff(starts) if len(starts) > 1 else periods["duration"]
     times, heights = np.append(starts, starts[-1:] + widths[-1:]), np.append(heights, heights[-1:])
     name = "_unnamed" if label is None else plot_text(str(label))
-    ax.plot(times, heights, drawstyle="steps-post", color=next_series(ax)["color"], label=name)
+    look = {"drawstyle": "steps-post", "color": next_series(ax)["color"]}
+    ax.plot(times, heights, label=name, **look | style)
     ax.set_xlabel("Time")
     ax.set_ylabel("Arrivals per unit of time" if quantity == "arrived" else _OF_QUEUES[quantity])
     ax.update_datalim([(0, 0)], updatex=False)
@@ -69,7 +77,9 @@ def by_period(
     return ax
 
 
-def by_class(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait") -> Axes:
+def by_class(
+    run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait", **style: Any
+) -> Axes:
     """Draw a bar for each class, and a dot for each replica if there are several.
 
     `quantity` is "mean_wait", "arrived", or the share "abandoned" or "blocked".
@@ -84,10 +94,41 @@ def by_class(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait") -
     """
     if not (isinstance(run, ContinuousRun) and run.by_class):
         raise TypeError(refusal("run", "the run of a model with classes", run))
-    return _bars(run, lambda part: part.by_class, ax, choice("quantity", quantity, _OF_TASKS))
+    return _bars(
+        run, lambda part: part.by_class, ax, choice("quantity", quantity, _OF_TASKS), style
+    )
 
 
-def by_station(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait") -> Axes:
+def by_priority(
+    run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait", **style: Any
+) -> Axes:
+    """Draw a bar for each group of `run.by_priority`, as `by_class` does.
+
+    For one group's distribution, use `waiting_time(run, priority=...)`.
+
+    Examples
+    --------
+    >>> model = bq.BurstyQueue(lam=0.5, mu=1.0, gamma=4.0, priority=bq.Counts([0.6, 0.3, 0.1]))
+    >>> len(bq.plot.by_priority(bq.simulate(model, 1e5, rng=1)).patches)
+    3
+    """
+    if not (isinstance(run, Run) and getattr(run, "by_priority", None)):
+        raise TypeError(refusal("run", "a run in which tasks had a priority law", run))
+
+    def groups_of(part: Run) -> dict[str, Any]:
+        return {repr(low): group for low, group in reversed(part.by_priority.items())}
+
+    ax = _bars(run, groups_of, ax, choice("quantity", quantity, _OF_TASKS), style)
+    lows = [f"{low:.4g}" for low in reversed(run.by_priority)]
+    stride = len(lows) // _MOST_LABELS + 1
+    ax.set_yticks(range(0, len(lows), stride), lows[::stride])
+    ax.set_ylabel("Lowest priority of the group")
+    return ax
+
+
+def by_station(
+    run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait", **style: Any
+) -> Axes:
     """Draw a bar for each station, as `by_class` does. It takes the quantities of `by_period`.
 
     For one station's distributions, pass `run.by_station[name]` to the other plots.
@@ -101,21 +142,26 @@ def by_station(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait")
     'Utilization'
     """
     instance("run", run, NetworkRun, "the run of a Network")
-    return _bars(run, lambda part: part.by_station, ax, choice("quantity", quantity, _OF_QUEUES))
+    return _bars(
+        run, lambda part: part.by_station, ax, choice("quantity", quantity, _OF_QUEUES), style
+    )
 
 
 def _bars(
-    run: Run, groups_of: Callable[[Run], Mapping[str, Any]], ax: Axes | None, quantity: str
+    run: Run,
+    groups_of: Callable[[Run], Mapping[str, Any]],
+    ax: Axes | None,
+    quantity: str,
+    style: dict[str, Any],
 ) -> Axes:
     def lengths(part: Run) -> list[float]:
-        figures = [main_figures(group) for group in groups_of(part).values()]
-        if quantity in _LOSSES:
-            return [x[quantity] / x["arrived"] if x["arrived"] else math.nan for x in figures]
-        return [math.nan if x[quantity] is None else float(x[quantity]) for x in figures]
+        groups = groups_of(part)
+        return [_figure(groups[x], quantity) if x in groups else math.nan for x in groups_of(run)]
 
+    style = bar_style(style)
     ax, names = prepared(ax), [plot_text(name) for name in groups_of(run)]
     places = range(len(names))
-    ax.barh(places, lengths(run), color=COLOURS[0])
+    ax.barh(places, lengths(run), **{"facecolor": COLOURS[0]} | style)
     # Arrivals add up over the replicas, and so one replica's are on another scale.
     for replica in run.replicas if len(run.replicas) > 1 and quantity != "arrived" else ():
         ax.plot(lengths(replica), places, "k.", markersize=3)
@@ -123,3 +169,10 @@ def _bars(
     ax.yaxis.set_inverted(True)
     ax.set_xlabel(_OF_QUEUES[quantity])
     return ax
+
+
+def _figure(group: Any, quantity: str) -> float:
+    figures = main_figures(group)
+    if quantity in _LOSSES:
+        return figures[quantity] / figures["arrived"] if figures["arrived"] else math.nan
+    return math.nan if figures[quantity] is None else float(figures[quantity])

@@ -1,29 +1,27 @@
-"""A run's histograms, or an estimate, on log-log axes, under the exact curve."""
+"""Waits, lengths and busy periods on log-log axes: measured, exact, or both."""
 
+import textwrap
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
-from burstq._base.checks import Floats, choice, flag, instance, refusal
+from burstq._base.checks import choice, flag, real, refusal
 from burstq._base.errors import NoTheoryError
 from burstq._base.text import plot_text
-from burstq._core.histogram import bin_edges
-from burstq.comparison.estimates import check_measured, tail_of
-from burstq.comparison.exact import LIMITS, exact_law, where_known
-from burstq.comparison.intervals import pooled_interval
+from burstq.comparison.exact import LIMITS
+from burstq.comparison.selection import Selection
 from burstq.histogram import LogHistogram
-from burstq.laws.distribution import CountDistribution, Distribution
-from burstq.plot.style import next_series, prepared, show_legend
+from burstq.laws.distribution import CountDistribution
+from burstq.models.model import Model
+from burstq.plot.points import exact_points, exact_span, measured_points
+from burstq.plot.style import line_style, next_series, prepared, show_legend
 from burstq.simulation import Estimate, Run
-from burstq.simulation.estimation.tail import EstimatedTail
 
 KINDS = ("density", "sf")
 
-# Real values straggle over many decades towards 0. The axis starts above this share of them.
-_NEAR_ZERO = 1e-3
+Source = Run | Estimate | Model | LogHistogram | ArrayLike
 
 _AXES = {
     "waiting_time": ("Waiting time", "t", "W"),
@@ -34,44 +32,60 @@ _AXES = {
 
 
 def waiting_time(
-    run: Run | Estimate,
+    run: Source,
     ax: Axes | None = None,
     *,
     kind: str = "density",
     theory: bool = True,
     label: str | None = None,
+    priority: float | None = None,
+    up_to: float | None = None,
+    **style: Any,
 ) -> Axes:
     """Draw a run's waits, with 95% intervals if it has replicas, and the exact curve if known.
 
-    It takes an `Estimate` in place of a run. In continuous time the axis starts above the
-    shortest thousandth of the positive waits.
+    In continuous time the axis starts above the shortest thousandth of the positive waits.
 
     Parameters
     ----------
+    run
+        A `Run` or an `Estimate`; a model, for its exact curve alone; or your own waits, as an
+        array or a `LogHistogram`.
     ax
         Where to draw; by default a new figure. Each run drawn on it gets its own colour.
     kind
         "density" for the log-binned probability density, or "sf" for P(wait > t).
     label
         The legend's entry. The default gives the share of zeros, which log axes cannot show.
+    priority
+        Draw only the waits at this priority: for a run, a key of `run.by_priority`.
+    up_to
+        The longest wait to draw.
+    **style
+        Keywords of Matplotlib's `plot`, such as `color` and `marker`, for the points or for a
+        model's curve.
 
     Examples
     --------
     >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=2.5), 1e6, rng=1)
-    >>> bq.plot.waiting_time(run).figure.savefig("waits.pdf")
+    >>> ax = bq.plot.waiting_time(run, color="purple")
+    >>> bq.plot.waiting_time(bq.BurstyQueue(0.3, 1.0, 3.0), ax, ls="--").figure.savefig("waits.pdf")
     """
-    return _draw_run(run, "waiting_time", ax, kind, theory, label)
+    return _draw(run, Selection("waiting_time", priority), ax, kind, theory, label, up_to, style)
 
 
 def queue_length(
-    run: Run | Estimate,
+    run: Source,
     ax: Axes | None = None,
     *,
     kind: str = "density",
     theory: bool = True,
     label: str | None = None,
+    above: float | None = None,
+    up_to: float | None = None,
+    **style: Any,
 ) -> Axes:
-    """Draw a run's or an estimate's queue lengths, as `waiting_time` draws its waits.
+    """Draw queue lengths, as `waiting_time` draws waits. `above` counts only higher priorities.
 
     Examples
     --------
@@ -79,11 +93,17 @@ def queue_length(
     >>> bq.plot.queue_length(run, kind="sf").get_xscale()
     'log'
     """
-    return _draw_run(run, "queue_length", ax, kind, theory, label)
+    return _draw(run, Selection("queue_length", None, above), ax, kind, theory, label, up_to, style)
 
 
 def number_waiting(
-    run: Run, ax: Axes | None = None, *, kind: str = "density", label: str | None = None
+    run: Source,
+    ax: Axes | None = None,
+    *,
+    kind: str = "density",
+    label: str | None = None,
+    up_to: float | None = None,
+    **style: Any,
 ) -> Axes:
     """Draw the queue's lengths without the tasks in service, for a queue in continuous time.
 
@@ -93,122 +113,114 @@ def number_waiting(
     >>> bq.plot.number_waiting(bq.simulate(model, 1e5, rng=1)).get_xlabel()
     'Number waiting $m$'
     """
-    if getattr(run, "number_waiting", None) is None:
+    if isinstance(run, Run | Estimate) and getattr(run, "number_waiting", None) is None:
         raise TypeError(refusal("run", "a Run that has number_waiting", run))
-    return _draw_run(run, "number_waiting", ax, kind, False, label)
+    theory = isinstance(run, Model)
+    return _draw(run, Selection("number_waiting"), ax, kind, theory, label, up_to, style)
 
 
 def busy_period(
-    run: Run,
+    run: Source,
     ax: Axes | None = None,
     *,
     kind: str = "density",
     theory: bool = True,
     label: str | None = None,
+    up_to: float | None = None,
+    **style: Any,
 ) -> Axes:
-    """Draw a run's finished busy periods, as `waiting_time` draws its waits.
+    """Draw finished busy periods, as `waiting_time` draws waits.
 
     Examples
     --------
     >>> run = bq.simulate(bq.BakSneppen(1000, 2), 1e6, rng=1, warmup=1e5)
     >>> bq.plot.busy_period(run).figure.savefig("avalanches.png")
     """
-    return _draw_run(run, "busy_period", ax, kind, theory, label)
+    return _draw(run, Selection("busy_period"), ax, kind, theory, label, up_to, style)
 
 
-def _draw_run(
-    run: Run | Estimate, quantity: str, ax: Axes | None, kind: str, theory: bool, label: str | None
+def _draw(
+    source: Any,
+    selection: Selection,
+    ax: Axes | None,
+    kind: str,
+    theory: bool,
+    label: str | None,
+    up_to: float | None,
+    style: dict[str, Any],
 ) -> Axes:
-    check_measured(run)
-    kind, theory = choice("kind", kind, KINDS), flag("theory", theory)
-    if isinstance(run, Estimate):
-        tail = tail_of(run, quantity)
-        name, discrete, zeros, last = "Estimate", tail.discrete, 1 - tail.sf(0), tail.up_to
-        drawn = _estimated_points(tail, kind) if last and tail.sf(0) else None
-        nothing = "Every value is 0" if last else "Nothing above 0 was estimated"
-    else:
-        histogram: LogHistogram = getattr(run, quantity)
-        name, discrete, last = "Simulation", histogram.discrete, histogram._max
-        zeros = histogram.zeros / histogram.total if histogram.total else 0
-        parts = [getattr(part, quantity) for part in run.replicas]
-        drawn = _points(parts, histogram, kind) if len(histogram.counts) else None
-        nothing = "Every value is 0" if histogram.total else "Nothing was measured"
-    ax = prepared(ax)
-    _label_axes(ax, quantity, kind, discrete=discrete)
-    if label is None:
-        label = f"{name} ({100 * zeros:.3g}% at 0)" if zeros else name
-    series = next_series(ax)
-    if drawn is None:
-        ax.text(0.5, 0.5, nothing, transform=ax.transAxes, ha="center")
-        return ax
+    kind, theory, style = choice("kind", kind, KINDS), flag("theory", theory), line_style(style)
+    if up_to is not None:
+        up_to = real("up_to", up_to, at_least=1e-100, at_most=1e100)
+    if isinstance(source, Model):
+        if not theory:
+            raise ValueError(refusal("theory", "True for a model, which has nothing else", theory))
+        return _draw_model(source, selection, ax, kind, label, up_to, style)
 
-    x, y, low, high = drawn
-    ax.plot(x, y, label=plot_text(str(label)), **series)
+    points = measured_points(selection.of(source), selection.quantity, kind)
+    ax = prepared(ax)
+    _label_axes(ax, selection.quantity, kind, discrete=points.discrete)
+    if points.columns is None:
+        return _say(ax, points.why_none)
+    if label is None:
+        label = _named(points.name, selection)
+        label += f" ({100 * points.zeros:.3g}% at 0)" if points.zeros else ""
+    last = points.last if up_to is None else min(up_to, points.last)
+    shown = slice(None) if up_to is None else points.columns[0] <= up_to
+    x, y, low, high = (column[shown] for column in points.columns)
+    if up_to is not None and not len(x):
+        return _say(ax, f"Nothing was measured up to {up_to:g}")
+    (line,) = ax.plot(x, y, label=plot_text(str(label)), **next_series(ax) | style)
     # Intervals of the rarest bins span many decades, and must not set the axes' limits.
     ax.autoscale_view()
     limits = ax.dataLim.frozen()
-    ax.vlines(x, low, high, color=series["color"], linewidth=0.7, alpha=0.6)
-    if theory:
+    ax.vlines(x, low, high, color=line.get_color(), linewidth=0.7, alpha=0.6)
+    if theory and isinstance(source, Run | Estimate):
         with suppress(NoTheoryError):
-            law = exact_law(run.model, quantity)
-            name = f"Exact {LIMITS.get(type(run.model), '')}".strip()
-            _draw_exact(ax, law, kind, x[0] if len(x) else 1.0, last, name)
+            curve = exact_points(selection.exact(source), kind, x[0] if len(x) else 1.0, last)
+            name = f"Exact {LIMITS.get(type(source.model), '')}".strip()
+            if len(curve[0]):
+                ax.plot(*curve, color="black", linewidth=0.9, label=name, zorder=3)
     ax.dataLim.set(limits)
     ax.autoscale_view()
     show_legend(ax)
     return ax
 
 
-def _points(parts: list[LogHistogram], pooled: LogHistogram, kind: str) -> list[Floats]:
-    """Position, height and interval of each bin that is not empty."""
-    edges = np.minimum(pooled.edges, np.finfo(np.float64).max)
-    # The last value before each edge, up to which a bin's share has been counted.
-    before = edges - 1 if pooled.discrete else np.nextafter(edges, 0)
-    if kind == "sf":
-        x, scale, y = edges[:-1], np.ones(1), pooled.sf(edges[:-1])
-        low, high = pooled_interval(parts, lambda part: part.sf(edges[:-1]), 0.95)
-    else:
-        x, scale, y = pooled.centers, np.diff(edges), pooled.density
-        low, high = pooled_interval(parts, lambda part: -np.diff(part.sf(before)), 0.95)
-    shown = (y > 0) & (pooled.counts > 0)
-    if not pooled.discrete:
-        shown &= np.cumsum(pooled.counts) >= _NEAR_ZERO * pooled.counts.sum()
-    return [values[shown] for values in (x, y, low / scale, high / scale)]
+def _draw_model(
+    model: Model,
+    selection: Selection,
+    ax: Axes | None,
+    kind: str,
+    label: str | None,
+    up_to: float | None,
+    style: dict[str, Any],
+) -> Axes:
+    law = selection.exact(model)
+    span = exact_span(law, up_to)
+    ax = prepared(ax)
+    _label_axes(ax, selection.quantity, kind, discrete=isinstance(law, CountDistribution))
+    if span is None:
+        return _say(ax, "Every value is 0")
+    x, y = exact_points(law, kind, *span)
+    if not len(x):
+        return _say(ax, "The exact law is 0 here, or is not known")
+    if label is None:
+        name = f"{model!r} {LIMITS.get(type(model), '')}".strip()
+        label = textwrap.fill(_named(name, selection), 50)
+    look = {"color": next_series(ax)["color"], "linewidth": 1.2, "marker": "o" * (len(x) == 1)}
+    ax.plot(x, y, label=plot_text(str(label)), **look | style)
+    show_legend(ax)
+    return ax
 
 
-def _estimated_points(tail: EstimatedTail, kind: str) -> list[Floats]:
-    """As `_points`, in a histogram's bins as far as the estimate reaches."""
-    tail = replace(tail, confidence=0.95)
-    positive = tail._points[tail._sf <= (1 - _NEAR_ZERO) * tail._sf[0]]
-    first = 1.0 if tail.discrete else positive.min(initial=tail.up_to / 10)
-    edges = bin_edges(first, max(first, tail.up_to), 10, tail.discrete)
-    if kind == "sf":
-        x = edges[edges <= tail.up_to]
-        return [x, tail.sf(x), *tail.interval(x)]
-    edges = edges[edges - tail.discrete <= tail.up_to]
-    before = edges - tail.discrete
-    shares, low, high = tail._between(before)
-    x, widths = np.sqrt(edges[:-1] * before[1:]), np.diff(edges)
-    return [values[shares > 0] for values in (x, shares / widths, low / widths, high / widths)]
+def _named(name: str, selection: Selection) -> str:
+    return f"{name}, {selection}" if str(selection) else name
 
 
-def _draw_exact(
-    ax: Axes, law: Distribution, kind: str, first: float, last: float, label: str
-) -> None:
-    x = np.geomspace(first, last, 90)
-    if isinstance(law, CountDistribution):
-        x = np.unique(np.round(x))
-    function: Any = law.sf if kind == "sf" else getattr(law, "pmf", None)
-    if kind == "density" and not isinstance(law, CountDistribution):
-        # A law with atoms has no density, but every law has a share in each bin.
-        edges = 10.0 ** (np.arange(np.floor(10 * np.log10(first)), 10 * np.log10(last) + 1) / 10)
-        above = where_known(law.sf, np.nextafter(edges, 0))
-        x, shares = np.sqrt(edges[:-1] * edges[1:]), -np.diff(above)
-        y = np.where(shares > 1e-5 * above[1:], shares / np.diff(edges), np.nan)
-    else:
-        y = where_known(function, x)
-    if (y > 0).any():
-        ax.plot(x[y > 0], y[y > 0], color="black", linewidth=0.9, label=label, zorder=3)
+def _say(ax: Axes, text: str) -> Axes:
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center")
+    return ax
 
 
 def _label_axes(ax: Axes, quantity: str, kind: str, *, discrete: bool) -> None:

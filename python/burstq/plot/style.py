@@ -4,11 +4,14 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
-from matplotlib.colors import to_hex
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.colors import same_color, to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 
 from burstq._base.checks import instance, refusal
 from burstq._base.files import PathLike, atomic_write, check_writable
@@ -61,6 +64,29 @@ def next_series(ax: Axes) -> dict[str, Any]:
     return {"color": COLOURS[index], "marker": MARKERS[index], **look}
 
 
+def line_style(style: dict[str, Any]) -> dict[str, Any]:
+    """A user's keywords for a line, under their full names. Check them before drawing anything."""
+    return _checked_style(style, Line2D([], []), "lines")
+
+
+def bar_style(style: dict[str, Any]) -> dict[str, Any]:
+    checked = _checked_style(style, Rectangle((0, 0), 1, 1), "bars")
+    return {"facecolor" if name == "color" else name: x for name, x in checked.items()}
+
+
+def _checked_style(style: dict[str, Any], sample: Artist, kind: str) -> dict[str, Any]:
+    for name, value in style.items():
+        if not hasattr(sample, f"set_{name}") or name in ("data", "xdata", "ydata"):
+            raise TypeError(
+                refusal("each further keyword", f"a style of Matplotlib's {kind}", name)
+            )
+        try:
+            sample.set(**{name: value})
+        except (TypeError, ValueError) as error:
+            raise ValueError(refusal(name, "a value that Matplotlib takes", value)) from error
+    return normalize_kwargs(style, sample)
+
+
 def show_legend(ax: Axes) -> None:
     """Each label once, and the black curves of theory last."""
     entries: dict[str, Line2D] = {}
@@ -68,7 +94,7 @@ def show_legend(ax: Axes) -> None:
         if entries.setdefault(str(line.get_label()), line) is not line:
             line.set_label("_repeated")  # also keeps it out of a legend that the user makes later
     labels = [label for label in entries if not label.startswith("_")]
-    labels.sort(key=lambda label: entries[label].get_color() == "black")
+    labels.sort(key=lambda label: same_color(entries[label].get_color(), "black"))
     handles = [entries[label] for label in labels]
     ax.legend(handles, labels, fontsize="small", edgecolor="none", framealpha=0.9)
 

@@ -18,7 +18,8 @@ class Trace(ArrayValue):
 
     As `interarrival` they are gaps, the first from time 0. As `service`, `priority`, `deadline` or
     `patience`, the i-th value belongs to the i-th task that arrives, even if that task is lost.
-    A patience or a deadline may be `math.inf`.
+    A patience or a deadline may be `math.inf`. As `arrivals` or `services` of a `DiscreteQueue`,
+    they are the counts of successive steps.
 
     A run that outlasts a trace is refused, unless the trace repeats. To use a trace of gaps to its
     end and then let the queue drain, simulate with `until=math.inf`. To stop at a time past the

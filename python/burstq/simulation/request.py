@@ -65,12 +65,14 @@ def request_of(
     busy_records: object,
     lost_records: object,
     every: object,
+    above: object,
 ) -> Request:
     options = {
         "lead_time_at": lead_time_at,
         "busy_records": flag("busy_records", busy_records) or None,
         "lost_records": flag("lost_records", lost_records) or None,
         "every": None if every is None else real("every", every, above=0, at_most=1e250),
+        "above": above,
     }
     given = {name: value for name, value in options.items() if value is not None}
     return Request(

@@ -28,6 +28,7 @@ def simulate(
     busy_records: bool = False,
     lost_records: bool = False,
     every: float | None = None,
+    above: float | Sequence[float] | None = None,
 ) -> Run:
     """Run a model, exactly, and measure its waits, queue lengths and busy periods.
 
@@ -63,6 +64,8 @@ def simulate(
         was blocked, in `run.lost_records`.
     every
         For those two: also give `run.by_period`, the results of each stretch of this length.
+    above
+        For a `DiscreteQueue`: one or more priorities x, for `run.queue_length_above(x)`.
 
     Examples
     --------
@@ -71,7 +74,7 @@ def simulate(
     0.11
     """
     request = request_of(
-        n, until, warmup, replicas, records, lead_time_at, busy_records, lost_records, every
+        n, until, warmup, replicas, records, lead_time_at, busy_records, lost_records, every, above
     )
     request.check_replicas_fit(models=1)
     plan: Plan = plan_for(model, request)

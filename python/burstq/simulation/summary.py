@@ -20,6 +20,7 @@ def summary_tables(run: Measurements) -> list[Table]:
         for name, histogram in _histograms(run).items()
         if histogram.total
     ]
+    rows += [[f"length above {x:g}", *_statistics(h).values()] for x, h in _above(run).items()]
     counts = ", ".join(f"{count:,} {name}" for name, count in run._task_counts().items())
     title = f"{run.model!r}: {run._extent()}, seed {run.seed}"
     notes = [f"Tasks: {counts}. Quantiles come from the histograms' bins."]
@@ -63,6 +64,7 @@ def summary_data(run: Measurements) -> dict[str, Any]:
         }
         for name, histogram in _histograms(run).items()
     }
+    lengths = [{"above": x, **_statistics(histogram)} for x, histogram in _above(run).items()]
     return {
         "model": to_data(run.model),
         **{name: getattr(run, name) for name in ("seed", "n", "until", "warmup")},
@@ -72,12 +74,17 @@ def summary_data(run: Measurements) -> dict[str, Any]:
         "censored_busy_periods": run.censored_busy_periods,
         "backlog": {"edges": run.backlog.edges, "counts": run.backlog.counts},
         "by_priority": _priority_groups(run),
+        **({"queue_length_above": lengths} if lengths else {}),
         **{name: getattr(run, name) for name in ("utilization", "by_period") if hasattr(run, name)},
         **{
             f"by_{kind}": {name: _part_data(part) for name, part in parts.items()}
             for kind, parts in _named_parts(run).items()
         },
     }
+
+
+def _above(run: Measurements) -> dict[float, LogHistogram]:
+    return getattr(run, "_above", {})
 
 
 def _named_parts(run: Measurements) -> dict[str, dict[str, Any]]:

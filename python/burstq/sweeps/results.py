@@ -10,6 +10,7 @@ from burstq._base.text import Table, spreadsheet_text
 from burstq.models.network import Station
 from burstq.simulation import Run
 from burstq.simulation.continuous.runs import ContinuousRun
+from burstq.simulation.discrete.runs import DiscreteRun
 from burstq.simulation.summary import LEVELS, main_figures, mean_of
 
 _SHOWN_ROWS = 50
@@ -26,7 +27,8 @@ class Sweep(list[Run]):
         """A row for each run, as a dict of columns ready for a pandas or Polars data frame.
 
         It holds the model's parameters, the settings, the numbers of tasks, and means and
-        quantiles. Those of a class or a station have names such as "by_class.urgent.mean_wait".
+        quantiles. Those of a class or a station have names such as "by_class.urgent.mean_wait",
+        and those of a discrete queue's priorities such as "by_priority.2.mean_wait".
         A value that does not apply is None.
         """
         parts = [(_parameters(run), _settings(run), _results(run)) for run in self]
@@ -138,4 +140,9 @@ def _results(run: Run) -> dict[str, Any]:
         for kind in ("by_class", "by_station"):
             for name, part in getattr(run, kind, {}).items():
                 results |= {f"{kind}.{name}.{key}": x for key, x in main_figures(part).items()}
+    if isinstance(run, DiscreteRun):
+        for low, group in run.by_priority.items():
+            figures = {"executed": group.executed, "mean_wait": mean_of(group.waiting_time)}
+            results |= {f"by_priority.{low:.15g}.{key}": x for key, x in figures.items()}
+        results |= {f"above.{x:.15g}.mean_queue_length": h.mean() for x, h in run._above.items()}
     return results

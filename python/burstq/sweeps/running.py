@@ -40,6 +40,7 @@ def sweep(
     busy_records: bool = False,
     lost_records: bool = False,
     every: float | None = None,
+    above: float | Sequence[float] | None = None,
     executor: Executor | None = None,
     store: PathLike | None = None,
 ) -> Sweep:
@@ -66,7 +67,7 @@ def sweep(
     """
     models = _checked_models(models)
     request = request_of(
-        n, until, warmup, replicas, records, lead_time_at, busy_records, lost_records, every
+        n, until, warmup, replicas, records, lead_time_at, busy_records, lost_records, every, above
     )
     request.check_replicas_fit(len(models))
     threads, bar = checks.threads(threads), ProgressBar("Sweeping", progress)

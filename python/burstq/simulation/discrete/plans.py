@@ -15,7 +15,7 @@ from burstq._core.engine import Engine
 from burstq.histogram import LogHistogram
 from burstq.laws.counts import CountLaw, warn_if_saturated
 from burstq.laws.reals import AtomicLaw
-from burstq.models.discrete import OWN_RULE, PROCESS, DiscreteQueue
+from burstq.models.discrete import OWN_RULE, DiscreteQueue
 from burstq.simulation.backlog import backlog_of
 from burstq.simulation.continuous.groups import group_edges
 from burstq.simulation.discrete.counts import mean_count, mean_in_small_batches, step_counts
@@ -31,7 +31,10 @@ _MOST_LEVELS = 100
 
 
 class DiscretePlan(Plan):
-    handles = ("discipline", "priority", "p", "aging", "initial_tasks", "n_max", OWN_RULE, PROCESS)
+    handles = (
+        *("discipline", "priority", "p", "aging", "initial_tasks", "n_max"),
+        *("Modulated", "Trace", OWN_RULE),
+    )
 
     def __init__(self, model: DiscreteQueue, request: Request) -> None:
         super().__init__(model)

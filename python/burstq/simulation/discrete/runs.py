@@ -42,6 +42,7 @@ class DiscreteRun(Run):
                 arrived=int(waits.total) + waiting,
                 executed=int(waits.total),
                 abandoned=0,
+                blocked=0,
                 waiting=waiting,
                 waiting_time=waits,
                 sojourn_time=waits,
@@ -49,13 +50,19 @@ class DiscreteRun(Run):
             )
         return groups
 
-    def queue_length_above(self, priority: float) -> LogHistogram:
-        """The number of waiting tasks whose priority exceeds this one, at the end of each step.
+    def queue_length_above(self, above: float) -> LogHistogram:
+        """The number of waiting tasks whose priority exceeds `above`, at the end of each step.
 
-        Ask for it with `simulate(..., above=priority)`. Aging does not count towards a priority.
+        Ask for it with `simulate(..., above=above)`. Aging does not count towards a priority.
+
+        Examples
+        --------
+        >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.0), 1e6, rng=1, above=0.75)
+        >>> round(run.queue_length_above(0.75).sf(0), 3)
+        0.003
         """
-        level = real("priority", priority)
+        level = real("above", above)
         if level not in self._above:
-            allowed = f"among those that simulate() got as above, {list(self._above)}"
-            raise ValueError(refusal("priority", allowed, priority))
+            allowed = f"among those that simulate() was given, {list(self._above)}"
+            raise ValueError(refusal("above", allowed, above))
         return self._above[level]
