@@ -23,7 +23,8 @@ CLASSES = st.sampled_from(
         [(16.0 - i, i / 16) for i in range(16)],
     ]
 )
-LEVELS = st.lists(st.sampled_from([-1.0, 0.0, 0.5, 0.75, 2.0]), max_size=2)
+LEVEL = st.sampled_from([-1.0, 0.0, 0.5, 0.75, 2.0])
+LEVELS = st.lists(LEVEL, max_size=2)
 ORDERS = st.sampled_from(["priority", "priority", "fifo", "lifo"])
 
 
@@ -65,7 +66,7 @@ def test_classes_match_twin_with_aging_and_as_labels(script, classes, discipline
     assert_classes_match(script, classes, discipline, aging, above)
 
 
-@given(scripts(), ORDERS, AGING, LEVELS.filter(len))
+@given(scripts(), ORDERS, AGING, st.lists(LEVEL, min_size=1, max_size=3))
 def test_the_queue_above_a_priority_matches_twin(script, discipline, aging, above):
     aging = aging if discipline == "priority" else 0.0
     outcome = script.engine(discipline, aging, above=above)

@@ -26,7 +26,7 @@ def on_and_off(a, b):
 @pytest.mark.parametrize("discipline", ["priority", "fifo"])
 def test_on_and_off_arrivals_have_the_exact_mean_wait(a, b, discipline):
     model = bq.DiscreteQueue(on_and_off(a, b), ONE, discipline=discipline)
-    run = bq.simulate(model, 3e5, rng=1, replicas=20, warmup=1e4)
+    run = bq.simulate(model, 1e6, rng=1, replicas=20, warmup=1e4)
     exact = (a + b) / (2 * (b - a))
     error = assert_mean_is([part.waiting_time.mean() for part in run.replicas], exact)
     assert error < 0.04 * exact
@@ -122,7 +122,7 @@ def test_each_class_has_the_mean_wait_that_littles_law_gives():
     """With Poisson arrivals at the rate r and one execution a step, r² / (2 (1 - r)) tasks wait."""
     shares = np.array([0.1, 0.3, 0.6])  # from the highest class down
     model = bq.DiscreteQueue(bq.Poisson(0.8), ONE, priority=bq.Counts(shares[::-1]))
-    run = bq.simulate(model, 1e5, rng=1, replicas=20, warmup=1000)
+    run = bq.simulate(model, 1e6, rng=1, replicas=20, warmup=1000)
     rates = 0.8 * np.cumsum(shares)
     exact = np.diff(rates**2 / (2 * (1 - rates)), prepend=0) / (0.8 * shares)
     means = [[x.by_priority[k].waiting_time.mean() for k in (2, 1, 0)] for x in run.replicas]

@@ -29,7 +29,7 @@ def printed(capsys, command):
 def test_the_queue_above_a_priority_has_its_exact_mean_beside_it(rate, discipline):
     """Poisson arrivals at the rate r, with one execution a step, leave r² / (2 (1 - r)) tasks."""
     model = bq.DiscreteQueue(bq.Poisson(rate), ONE, discipline=discipline)
-    run = bq.simulate(model, 3e4, rng=1, replicas=20, warmup=1000, above=[0.6, 0.9])
+    run = bq.simulate(model, 1e5, rng=1, replicas=20, warmup=1000, above=[0.6, 0.9])
     r, share = (0.4 * rate, 1) if discipline == "priority" else (rate, 0.4)
     exact = share * r**2 / (2 * (1 - r))
     means = [part.queue_length_above(0.6).mean() for part in run.replicas]
@@ -122,7 +122,8 @@ def test_a_sweep_stores_own_models_and_has_columns_for_their_priorities(tmp_path
 def test_the_command_line_gives_pythons_results(capsys, tmp_path):
     (tmp_path / "services.txt").write_text("1\n0\n2\n")
     flags = (
-        "discrete --arrivals 'modulated([counts([0, 0, 1]), bernoulli(0)], [[0.8, 0.2], [0.1, 0.9]])'"
+        "discrete"
+        " --arrivals 'modulated([counts([0, 0, 1]), bernoulli(0)], [[0.8, 0.2], [0.1, 0.9]])'"
         f" --services 'trace(\"{(tmp_path / 'services.txt').as_posix()}\", repeat=true)'"
         " --priority 'bernoulli(0.3)' --p 0.9 -n 2000 --seed 1 --replicas 2"
     )
