@@ -1,6 +1,7 @@
 """Helpers that tests of several areas share."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -25,6 +26,14 @@ def seeds(quick, thorough):
     """Run a test for the first `quick` seeds by default, and for all under `verify`."""
     slow = (pytest.param(seed, marks=pytest.mark.verify) for seed in range(quick, thorough))
     return pytest.mark.parametrize("seed", [*range(quick), *slow])
+
+
+def public_data(name):
+    """The path of a public data file; without it the test is skipped. See docs/public-data.md."""
+    path = ROOT / os.environ.get("BURSTQ_DATA", "../shared/data") / name
+    if not path.exists():
+        pytest.skip(f"the public data set {name} is not in the folder that BURSTQ_DATA names")
+    return path
 
 
 def outcome_of(engine):

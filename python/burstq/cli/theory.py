@@ -104,7 +104,11 @@ def _theory(
     columns = {name: where_known(function, x) for name, function in _functions(result).items()}
     part = {name: arguments[name] for name in _PART if name in arguments}
     facts = _facts(model, quantity, result, arguments)
-    part |= {name: arguments[name] for name in ("time", "start") if quantity == "queue-length" and name in arguments}
+    part |= {
+        name: arguments[name]
+        for name in ("time", "start")
+        if quantity == "queue-length" and name in arguments
+    }
     title = f"{model!r}: exact {quantity.replace('-', ' ')}"
     title += "".join(f", {name.removeprefix('task_')} {x!r}" for name, x in part.items())
     if json:

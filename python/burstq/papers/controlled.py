@@ -71,7 +71,15 @@ def general_laws(effort: Effort) -> Drawing:
     periods.set(title="Busy periods", xlim=(0.1, None), ylim=(None, 10))
     flattened.set(title="The same, without the power law", xscale="log", ylim=(0, None))
     flattened.set(xlabel="Busy period $t$", ylabel="$t^{3/2} p(t)$")
-    header = ["", "exponent: paper", "ours", "10 to 1000", "amplitude: paper", "exact", "100 to 1000"]
+    header = [
+        "",
+        "exponent: paper",
+        "ours",
+        "10 to 1000",
+        "amplitude: paper",
+        "exact",
+        "100 to 1000",
+    ]
     notes = [
         LOCAL_EXPONENT,
         "phi(x) = (1+x)^-2. The paper's amplitude is a heuristic; the exact one is known where the "

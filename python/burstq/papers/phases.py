@@ -51,7 +51,9 @@ def phase_diagram(effort: Effort) -> Drawing:
     figure, (limit, finite, cuts) = panels(1, 3)
     _draw_limit(limit)
     filled = finite.contourf(wide, tall, exact, _LEVELS, extend="max")
-    contours = finite.contour(wide, tall, exact, [1.25, 1.5, 2, 2.5], colors="white", linewidths=0.5)
+    contours = finite.contour(
+        wide, tall, exact, [1.25, 1.5, 2, 2.5], colors="white", linewidths=0.5
+    )
     finite.clabel(contours, fontsize=7)
     shades: dict[str, Any] = {"norm": Normalize(*_LEVELS[[0, -1]]), "edgecolors": "white"}
     finite.scatter(*np.meshgrid(gammas, loads), c=measured, s=55, zorder=3, **shades)

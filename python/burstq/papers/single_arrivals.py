@@ -91,7 +91,10 @@ def priority_power(effort: Effort) -> Drawing:
     rows, models = [], [FixedQueue(10, eta=eta) for eta in (0.5, 0.75, 1.0)]
     for model, run in zip(models, effort.run(models, 1e7), strict=True):
         assert model.eta is not None
-        points, printed = in_colour(plot.waiting_time, run, ax, label=f"η = {model.eta:g}"), 1 + 1 / model.eta
+        points, printed = (
+            in_colour(plot.waiting_time, run, ax, label=f"η = {model.eta:g}"),
+            1 + 1 / model.eta,
+        )
         height = float(np.interp(1000, *points.get_data()))
         slope(ax, (1000, 3 * height), 10 ** (3 + 4.5 / printed), printed, "The paper's slopes")
         tail, measured = theory.tail(model), local_exponent(run.waiting_time.sf, 100)

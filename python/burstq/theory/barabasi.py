@@ -73,12 +73,16 @@ class ListWait(Series):
     def _resolvent(self, theta: Complexes, refinement: int) -> Complexes:
         """The sum of P(wait > t) s^(t + 1), at theta = 1 / s - 1 + q, by a fine and a coarse rule."""
         panels = np.arange(len(self._logits))
-        edges = np.interp(np.linspace(0, panels[-1], panels[-1] * 2**refinement + 1), panels, self._logits)
+        edges = np.interp(
+            np.linspace(0, panels[-1], panels[-1] * 2**refinement + 1), panels, self._logits
+        )
         rows = []
         for order in (12, 6):
             logits, weights = gauss(edges, order)
             weights = weights * special.expit(logits) * special.expit(-logits)
-            parts = np.array_split(np.arange(logits.size), 1 + logits.size * theta.size // _NUMBERS_AT_ONCE)
+            parts = np.array_split(
+                np.arange(logits.size), 1 + logits.size * theta.size // _NUMBERS_AT_ONCE
+            )
             total = sum(weights[i] @ self._at_priorities(logits[i], theta) for i in parts if i.size)
             rows.append(total + special.expit(edges[0]) / theta)
         return np.array(rows)

@@ -40,9 +40,10 @@ def test_the_overloaded_tail_is_that_of_the_exact_curve(load):
     assert wait.sf(1e10) == approx(2e-5 * tail.amplitude, rel=1e-4)
 
 
+@pytest.mark.verify
 def test_infinite_variance_flattens_the_overloaded_tail():
     model = overloaded(1.5, bq.Pareto(2.5))
-    near, far = theory.waiting_time(model).sf([1e9, 1e10])
+    near, far = theory.waiting_time(model).sf([1e12, 1e13])
     assert theory.tail(model).exponent == approx(4 / 3)
     assert math.log10(near / far) == approx(1 / 3, abs=0.002)
 
@@ -58,7 +59,9 @@ def test_the_controlled_general_queue_agrees_with_the_engine(gaps):
     tail = theory.tail(model)
     assert (tail.exponent, tail.regime) == (1.5, "critical")
     assert theory.busy_period(model).mean() == math.inf
-    periods = [run.busy_period for run in bq.simulate(model, until=3e4, rng=1, replicas=150).replicas]
+    periods = [
+        run.busy_period for run in bq.simulate(model, until=3e4, rng=1, replicas=150).replicas
+    ]
     share = 2 * tail.amplitude * (10**-0.5 - 100**-0.5)
     # Each finished period adds 0 on average, so by Wald's identity a replica's sum does too.
     excess = [x.total * (x.sf(10) - x.sf(100) - share) for x in periods if x.total]
@@ -81,7 +84,9 @@ def test_stretched_exponentials_are_those_of_the_exact_curves(e, m):
 
     def remainder(tail, curve):
         x = tail.cutoff * np.array([100, 400]) ** (1 / tail.stretch)
-        return np.diff(np.log(curve(x)) + (x / tail.cutoff) ** tail.stretch + tail.exponent * np.log(x))
+        return np.diff(
+            np.log(curve(x)) + (x / tail.cutoff) ** tail.stretch + tail.exponent * np.log(x)
+        )
 
     assert remainder(density, theory.population_density(model)) == approx(0, abs=1e-6)
     if m < 0:  # otherwise the tail holds only for the logarithm, to leading order
@@ -106,7 +111,9 @@ def test_a_varying_inflow_is_weighted_by_its_survivors(aging):
 
     def survivors(young, old):
         ends = [age for age in time - np.arange(0, 6, 0.5) if young < age < old]
-        return integrate.quad(lambda x: RUSH(time - x) * math.exp(-0.7 * x), young, old, points=ends)[0]
+        return integrate.quad(
+            lambda x: RUSH(time - x) * math.exp(-0.7 * x), young, old, points=ends
+        )[0]
 
     density, a = theory.population_density(model, time=time), [0.4, 2.5, 5.6] if aging else [0.4]
     expected = [survivors(max(x - 1, 0), min(x, time)) if aging else survivors(0, time) for x in a]

@@ -17,7 +17,9 @@ def transitions(arrivals, services, size):
     change, most = np.convolve(arrivals, services[::-1]), len(services) - 1
     matrix = np.zeros((size, size))
     for length in range(size):
-        np.add.at(matrix[length], np.clip(length - most + np.arange(len(change)), 0, size - 1), change)
+        np.add.at(
+            matrix[length], np.clip(length - most + np.arange(len(change)), 0, size - 1), change
+        )
     return matrix
 
 

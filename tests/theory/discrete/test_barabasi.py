@@ -21,7 +21,9 @@ def test_the_reference_holds_to_six_digits(row):
 def test_length_two_is_the_closed_form(p):
     series, closed = ListWait(2, p), theory.waiting_time(bq.FixedQueue(2, p=p))
     wait, t = Inverted("", series, series.moments(), 1), np.round([1, 2, 9, 50 / (1 - p)])
-    assert [*wait.sf(t), wait.var()] == pytest.approx([*closed.sf(t), closed.var()], rel=1e-6, abs=0)
+    assert [*wait.sf(t), wait.var()] == pytest.approx(
+        [*closed.sf(t), closed.var()], rel=1e-6, abs=0
+    )
 
 
 def test_the_mean_is_the_length():
@@ -34,9 +36,12 @@ def test_the_mean_is_the_length():
 def test_the_tail_is_that_of_the_exact_curve(length):
     model = bq.FixedQueue(length, p=0.9)
     tail = theory.tail(model)
-    t = np.round(tail.cutoff * np.array([400, 600]))
-    slope = np.diff(np.log(theory.waiting_time(model).sf(t)) + t / tail.cutoff) / np.diff(np.log(t))
-    assert -slope[0] == pytest.approx(tail.exponent, abs=0.02)
+    t = np.round(tail.cutoff * np.array([100, 150, 400, 600]))
+    logs = np.log(theory.waiting_time(model).sf(t)) + t / tail.cutoff
+    near, far = -(np.diff(logs) / np.diff(np.log(t)))[::2]
+    # The local exponent nears its limit as t^(-1 / (length - 1)), which is extrapolated away.
+    limit = far + (far - near) / (4 ** (1 / (length - 1)) - 1)
+    assert limit == pytest.approx(tail.exponent, abs=0.02)
 
 
 @seeds(2, 20)

@@ -1,5 +1,6 @@
 """Several services in a step, and classes: against the reference, the chain and the engine."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -44,7 +45,9 @@ def test_waits_and_lengths_are_those_of_the_chain(laws):
     lengths = bulk_chain.queue_length(*chain, 1, SIZE)
     length = theory.queue_length(bq.DiscreteQueue(*laws))
     assert length.sf(T) == close([lengths[t + 1 :].sum() for t in T])
-    assert [length.mean(), length.var()] == close([k @ lengths, k**2 @ lengths - (k @ lengths) ** 2])
+    assert [length.mean(), length.var()] == close(
+        [k @ lengths, k**2 @ lengths - (k @ lengths) ** 2]
+    )
     assert wait(discipline="lifo").sf(T) == close(bulk_chain.lifo_wait(*chain, SIZE, len(T)))
     assert wait(discipline="random").mean() == close(k @ lengths / laws[0].mean())
     for found, shares in ((wait(discipline="fifo"), (0, 1)), (wait(0.4), (0.6, 0.6))):
@@ -53,12 +56,43 @@ def test_waits_and_lengths_are_those_of_the_chain(laws):
         assert [found.mean(), found.var()] == close([sf.sum(), (2 * k + 1) @ sf - sf.sum() ** 2])
 
 
+@pytest.mark.verify
 def test_lifo_under_overload_describes_the_executed_tasks():
     laws = bq.Poisson(3.5), TWO
     wait = theory.waiting_time(bq.DiscreteQueue(*laws, discipline="lifo"))
     never = 1 - 2 / 3.5
     sf = (bulk_chain.lifo_wait(*tables(*laws), SIZE, 100) - never) / (1 - never)
     assert [*wait.sf(T), wait.mean()] == close([*sf[T], sf.sum()])
+
+
+@pytest.mark.parametrize("laws", [(bq.Poisson(0.4), bq.Bernoulli(0.7)), CASES[0]], ids=str)
+def test_classes_are_those_of_the_chain(laws):
+    model = bq.DiscreteQueue(*laws, priority=bq.Counts([0.5, 0, 0.3, 0.2]))
+    shares, k = {3: (0, 0.2), 2: (0.2, 0.5), 0: (0.5, 1)}, np.arange(2 * SIZE)
+    sfs = {x: bulk_chain.class_wait(*tables(*laws), *shares[x], SIZE, len(k)) for x in shares}
+    sfs[None] = 0.2 * sfs[3] + 0.3 * sfs[2] + 0.5 * sfs[0]
+    for priority, sf in sfs.items():
+        wait = theory.waiting_time(model, priority=priority)
+        assert wait.sf(T) == close(sf[T])
+        assert [wait.mean(), wait.var()] == close([sf.sum(), (2 * k + 1) @ sf - sf.sum() ** 2])
+    with pytest.raises(ValueError, match="a class that"):
+        theory.waiting_time(model, priority=1)
+
+
+def test_a_continuous_priority_counts_only_by_its_rank():
+    plain = bq.BurstyQueue(0.5, 0.5, 3.5)
+    model = dataclasses.replace(plain, priority=bq.Exponential(1))
+    assert theory.threshold(model) == close(-math.log(1 - theory.threshold(plain)))
+    ranked = theory.waiting_time(plain, priority=1 - math.exp(-2))
+    assert theory.waiting_time(model, priority=2).sf(T) == close(ranked.sf(T))
+
+
+def test_an_overloaded_class_has_no_stationary_wait():
+    model = bq.DiscreteQueue(bq.Poisson(1.2), bq.Bernoulli(1), priority=bq.Bernoulli(0.5))
+    assert theory.waiting_time(model, priority=1).mean() == close(0.6 / (2 * 0.4))
+    for priority in (None, 0):
+        with pytest.raises(bq.NoTheoryError, match="only priorities above 0 "):
+            theory.waiting_time(model, priority=priority)
 
 
 def test_a_queue_that_never_forms():
@@ -91,6 +125,19 @@ def test_random_models_agree_with_the_engine(seed):
         assert_mean_is([getattr(run, name).sf(t) for run in runs], exact)
 
 
+@seeds(2, 20)
+def test_random_classes_agree_with_the_engine(seed):
+    """Each of the four assertions raises a false alarm once in 10^6."""
+    rng, t = np.random.default_rng(seed), [0, 1]
+    model = random_model(rng, priority=bq.Counts(rng.dirichlet([5, 5, 5])))
+    run = bq.simulate(model, 10**5, warmup=10**4, rng=seed, replicas=30, above=0)
+    for x in range(3):
+        measured = [part.by_priority[x].waiting_time.sf(t) for part in run.replicas]
+        assert_mean_is(measured, theory.waiting_time(model, priority=x).sf(t))
+    exact = bq.compare(run, "queue_length", above=0, at=[0]).rows[0].exact
+    assert_mean_is([part.queue_length_above(0).sf(0) for part in run.replicas], exact)
+
+
 def test_overload_agrees_with_the_engine():
     """A false alarm comes once in 10^6."""
     model, t = bq.DiscreteQueue(bq.Poisson(3), TWO), [0, 1, 4]
@@ -113,21 +160,36 @@ def test_overload_agrees_with_the_engine():
     ],
 )
 def test_the_amplitude_is_that_of_the_exact_curve(services, gamma, load, discipline, priority):
-    size, t = bq.Zeta(gamma), 1e10
+    # Under overload the next term falls only as t^-((3 - gamma) / (gamma - 1)).
+    size, t = bq.Zeta(gamma), 1e12 if load > 1 else 1e10
     arrivals = bq.Batches(load * services.mean() / size.mean(), size)
     model = bq.DiscreteQueue(arrivals, services, discipline=discipline)
     pairs = [(theory.tail(model, priority=priority), theory.waiting_time(model, priority=priority))]
     if load < 1:
-        pairs += [(theory.tail(model, "queue_length", above=0.5), theory.queue_length(model, above=0.5))]
+        pairs += [
+            (theory.tail(model, "queue_length", above=0.5), theory.queue_length(model, above=0.5))
+        ]
     for tail, law in pairs:
         assert tail.cutoff == math.inf
         asymptote = tail.amplitude * t ** (1 - tail.exponent) / (tail.exponent - 1)
         assert law.sf(t) == pytest.approx(asymptote, rel=3e-3, abs=0)
 
 
-@pytest.mark.parametrize("discipline", ["priority", "fifo", "lifo"])
-def test_a_light_tail_is_that_of_the_exact_curve(discipline):
-    model = bq.DiscreteQueue(bq.Poisson(1.7), TWO, discipline=discipline)
+def test_the_amplitude_of_classes_is_that_of_the_exact_curve():
+    model = bq.BurstyQueue(0.3, 0.9, 2.5, priority=bq.Counts([0.5, 0.3, 0.2]))
+    for x in (None, 1):
+        asymptote = 2e-5 * theory.tail(model, priority=x).amplitude
+        assert theory.waiting_time(model, priority=x).sf(1e10) == pytest.approx(asymptote, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"discipline": x} for x in ("priority", "fifo", "lifo")]
+    + [{"priority": bq.Bernoulli(x)} for x in (0.2, 0.98)],
+    ids=str,
+)
+def test_a_light_tail_is_that_of_the_exact_curve(options):
+    model = bq.DiscreteQueue(bq.Poisson(1.7), TWO, **options)
     tail = theory.tail(model)
     t = np.round(tail.cutoff * np.array([150, 200]))
     slope = np.diff(np.log(theory.waiting_time(model).sf(t)) + t / tail.cutoff) / np.diff(np.log(t))

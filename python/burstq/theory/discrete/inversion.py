@@ -93,9 +93,7 @@ class Contour:
     def _points(self, k: Floats) -> Complexes:
         return np.concatenate([self._tilt + 2j * np.pi * (k + 0.5) / self._period, self._cut])
 
-    def _interpolated(
-        self, transform: Series, refinement: int
-    ) -> tuple[Complexes, float] | None:
+    def _interpolated(self, transform: Series, refinement: int) -> tuple[Complexes, float] | None:
         """The values from a few of them, where a Chebyshev series holds them to rounding."""
         count = len(self._k)
         if not 2 * _SAMPLES < count <= 1024 or self._k[-1] != count - 1:

@@ -11,12 +11,16 @@ from burstq.theory.discrete import moments, transforms
 from burstq.theory.discrete.moments import DIVERGING, Moments
 from burstq.theory.discrete.results import Inverted, Summed
 from burstq.theory.discrete.services import BulkWalk, as_bulk
-from burstq.theory.discrete.tagged import AllPrioritiesWait, BulkLength, ClassWait, LastFirstWait, Ranks
+from burstq.theory.discrete.tagged import (
+    CANCELS_BELOW,
+    AllPrioritiesWait,
+    BulkLength,
+    ClassWait,
+    LastFirstWait,
+    Ranks,
+)
 from burstq.theory.discrete.walk import Walk
 from burstq.theory.results import CountResult
-
-# With several services a moment is a difference of terms of about their number, or its square.
-_CANCELS_BELOW = 1e-7
 
 
 def queue_length(name: str, walk: Walk, counted: float) -> CountResult:
@@ -57,10 +61,11 @@ def ranked_wait(name: str, walk: Walk, ranks: Ranks) -> CountResult:
     """At one priority, or over classes; `walk` counts the lowest of them and all above."""
     if isinstance(walk, BulkWalk):
         transform = ClassWait(walk, ranks)
-        mean = transform.mean()
-        return Summed(name, transform, _wait(walk, mean if mean > _CANCELS_BELOW * walk.most else math.nan))
+        return Summed(name, transform, _wait(walk, transform.mean()))
     if (ranks.higher == ranks.at_least).all():
-        return Inverted(name, transforms.WaitAtPriority(walk), moments.ranked_wait(walk, walk.share))
+        return Inverted(
+            name, transforms.WaitAtPriority(walk), moments.ranked_wait(walk, walk.share)
+        )
     parts = [
         moments.ranked_wait(walk.above(at_least), higher)
         for higher, at_least in zip(ranks.higher.tolist(), ranks.at_least.tolist(), strict=True)
@@ -73,7 +78,7 @@ def _length(walk: BulkWalk) -> Moments:
         return DIVERGING
     shares = np.array([walk.share])
     mean, var = walk.length_moments(shares, walk.stationary_roots(shares))[0]
-    least = _CANCELS_BELOW * walk.most
+    least = CANCELS_BELOW * walk.most
     return Moments(mean if mean > least else math.nan, var if var > least * walk.most else math.nan)
 
 

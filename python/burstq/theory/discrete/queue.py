@@ -154,7 +154,7 @@ class DiscreteSolution(Solution):
 
     @cached_property
     def _priorities(self) -> Priorities:
-        return Priorities(getattr(self._model, "priority", None))
+        return Priorities(self._model.priority)
 
     @cached_property
     def _services(self) -> Floats:
@@ -233,7 +233,7 @@ class DiscreteSolution(Solution):
     @property
     def _order_is_unsolved(self) -> bool:
         model = self._model
-        return bool(model.aging or getattr(model, "p", 1) < 1 or model.discipline == "random")
+        return bool(model.aging or model.p < 1 or model.discipline == "random")
 
     @property
     def _is_frozen(self) -> bool:

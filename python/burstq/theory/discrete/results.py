@@ -64,9 +64,7 @@ class Defective(Solved):
 class Inverted(Solved):
     """The law that has a given generating function."""
 
-    def __init__(
-        self, name: str, transform: Series, moments: Moments, least: float = 0.0
-    ) -> None:
+    def __init__(self, name: str, transform: Series, moments: Moments, least: float = 0.0) -> None:
         super().__init__(name, moments, least)
         self._span, self._offset = span, offset = transform.lattice
         if span > 1:

@@ -84,7 +84,11 @@ class BulkWalk(Walk):
         """z^m - s a(z) R(z), and its derivative by the drop."""
         m, s, z = self.most, np.exp(w), 1 - drop
         gap, slope = self.batch_anywhere(share * drop)
-        batch, unused, power = self.arrivals.value(share * drop, gap), self.unused(drop), z ** (m - 1)
+        batch, unused, power = (
+            self.arrivals.value(share * drop, gap),
+            self.unused(drop),
+            z ** (m - 1),
+        )
         near = unused * (s * gap - np.expm1(w)) - drop * horner(self._at_least, z)
         value = np.where(m * np.abs(drop) < 1, near, power * z - s * unused * batch)
         rise = horner((np.arange(len(self._reversed)) * self._reversed)[1:], z)
@@ -129,7 +133,10 @@ class BulkWalk(Walk):
         for iteration in range(_MOST_ITERATIONS):
             x = drops[active]
             value, change = self._residual(x, w[active, None], shares[active, None])
-            step, distances = np.where(value == 0, 0, value / change), x[:, :, None] - x[:, None] + apart
+            step, distances = (
+                np.where(value == 0, 0, value / change),
+                x[:, :, None] - x[:, None] + apart,
+            )
             repulsion = step * (1 / distances).sum(axis=2)
             step = np.where(np.abs(repulsion) > 1e-6, step / (1 - repulsion), step)
             drops[active] = x = self._confined(x - step, radius)
@@ -166,7 +173,10 @@ class BulkWalk(Walk):
 
         It is (z - 1) times the product of (z - root) / (1 - root), over z^m - a(z) R(z).
         """
-        share, roots = shares[:, None], np.broadcast_to(roots[:, None], (*drop.shape, self.most - 1))
+        share, roots = (
+            shares[:, None],
+            np.broadcast_to(roots[:, None], (*drop.shape, self.most - 1)),
+        )
         residual = self._residual(drop, 0.0, share)[0]
         values = real_product(drop, roots) / (-residual / drop)
         if self.most == 1:
@@ -192,7 +202,9 @@ class BulkWalk(Walk):
             if u and math.isinf(law.pairs):
                 found.append(DIVERGING)
                 continue
-            n, pairs, triples = (x * u**i if u else 0.0 for i, x in enumerate((law.mean, law.pairs, law.triples), 1))
+            n, pairs, triples = (
+                x * u**i if u else 0.0 for i, x in enumerate((law.mean, law.pairs, law.triples), 1)
+            )
             # The derivatives of a(z) S(1/z) at 1.
             second, third = (k * (k + 1)) @ self.services, (k * (k + 1) * (k + 2)) @ self.services
             drift, bend = self.mu - n, pairs - 2 * n * self.mu + second

@@ -20,6 +20,9 @@ from burstq.theory.discrete.complexes import Complexes, log1p
 from burstq.theory.discrete.services import BulkWalk, real_product
 from burstq.theory.discrete.transforms import Transform
 
+#: With several services a moment is a difference, which has too few digits below this share of
+#: its terms.
+CANCELS_BELOW = 1e-7
 _NUMBERS_AT_ONCE = 2**18
 
 
@@ -82,7 +85,9 @@ class ClassWait(_BulkTransform):
         weights, higher, at_least = self._mixture(w, refinement)
         stationary = self.walk.stationary_roots(at_least)
         waits = []
-        for part in np.array_split(w, 1 + w.size * higher.size * self.walk.most**2 // _NUMBERS_AT_ONCE):
+        for part in np.array_split(
+            w, 1 + w.size * higher.size * self.walk.most**2 // _NUMBERS_AT_ONCE
+        ):
             if part.size:
                 drops = self._overtaking.roots(part, higher)
                 start = self._start(drops, higher, at_least, stationary)
@@ -92,7 +97,9 @@ class ClassWait(_BulkTransform):
     def _mixture(self, w: Complexes, refinement: int) -> Ranks:
         return self._ranks
 
-    def _start(self, drops: Complexes, higher: Floats, at_least: Floats, roots: Complexes) -> Complexes:
+    def _start(
+        self, drops: Complexes, higher: Floats, at_least: Floats, roots: Complexes
+    ) -> Complexes:
         """G at the drops, which have a row for each class."""
         flat = drops.reshape(len(higher), -1)
         start = self._queued(flat, at_least, roots) * self._own_batch(flat, higher, at_least)
@@ -118,17 +125,21 @@ class ClassWait(_BulkTransform):
 
     @np.errstate(all="ignore")
     def mean(self) -> float:
-        """From the slope at s = 1, where the principal drop is (1 - s) / drift."""
+        """From the slope at s = 1, where the principal drop is (1 - s) / drift.
+
+        It is a difference, and NaN if its digits have cancelled.
+        """
         walk, law, (weights, higher, at_least) = self.walk, self.walk.arrivals, self._ranks
         roots, drops = walk.stationary_roots(at_least), walk.stationary_roots(higher)
         queued = np.array([length.mean for length in walk.length_moments(at_least, roots)])
         spanned = (higher + at_least) / 2
         ahead = queued + np.where(spanned > 0, spanned * law.pairs / law.mean, 0)
         ahead += walk.most - walk.mu
-        if walk.most > 1:
-            start = self._start(drops, higher, at_least, roots)
-            ahead -= (_lagrange(drops) * (1 - start) / drops).sum(axis=1).real
-        return float(weights @ (ahead / (walk.mu - law.mean * higher)))
+        terms = _lagrange(drops) * self._start(drops, higher, at_least, roots) / drops
+        ahead += (terms - 1 / drops).sum(axis=1).real
+        rates = weights / (walk.mu - law.mean * higher)
+        size = rates @ (walk.most + np.abs(terms).sum(axis=1))
+        return mean if (mean := float(rates @ ahead)) > CANCELS_BELOW * size else math.nan
 
     @cached_property
     def singularity(self) -> tuple[float, float]:
@@ -179,7 +190,9 @@ class LastFirstWait(ClassWait):
     def __init__(self, walk: BulkWalk) -> None:
         super().__init__(walk, Ranks.single(1.0, 1.0))
 
-    def _start(self, drops: Complexes, higher: Floats, at_least: Floats, roots: Complexes) -> Complexes:
+    def _start(
+        self, drops: Complexes, higher: Floats, at_least: Floats, roots: Complexes
+    ) -> Complexes:
         executed = min(self.walk.arrivals.mean, self.walk.mu)
         place = self.walk.batch_anywhere(drops)[0] / (executed * drops)
         return np.asarray(place * self.walk.unused(drops))

@@ -19,7 +19,8 @@ def queue_length(walk: Walk, counted: float) -> Tail:
     """Of the stationary walk, of which each task is counted with probability `counted`."""
     if not walk.heavy:
         return Tail(0.0, 1 / transforms.QueueLength(walk, counted).edge, "stable")
-    return _one_large_batch(walk, _queued(walk, walk.share * counted, walk.drift))
+    thinning = counted ** (walk.arrivals.gamma - 2)
+    return _one_large_batch(walk, thinning * _queued(walk, walk.share, walk.drift))
 
 
 def ranked_wait(walk: Walk, ranks: Ranks) -> Tail:
@@ -75,7 +76,9 @@ def _in_class(walk: Walk, higher: float, at_least: float) -> float:
         mean = (-math.expm1(power * math.log1p(-width)) if width < 1 else 1) / (power * width)
     own_batch = law.amplitude * at_least ** (power - 1) * mean / law.mean
     queued = _queued(walk, at_least, walk.drift + law.mean * (walk.share - at_least))
-    return float(queued + own_batch) * _power(walk.drift + law.mean * (walk.share - higher), 1 - power)
+    return float(queued + own_batch) * _power(
+        walk.drift + law.mean * (walk.share - higher), 1 - power
+    )
 
 
 def _critical(walk: Walk, regime: str, factor: float) -> Tail:

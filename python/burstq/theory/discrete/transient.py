@@ -46,7 +46,14 @@ class TransientLength(CountResult):
     """`share` of the arrivals count. So do `start` tasks at first, each with the chance `counted`."""
 
     def __init__(
-        self, name: str, arrivals: CountLaw, services: Floats, share: float, start: int, counted: float, steps: int
+        self,
+        name: str,
+        arrivals: CountLaw,
+        services: Floats,
+        share: float,
+        start: int,
+        counted: float,
+        steps: int,
     ) -> None:
         self._name, self._arrivals, self._services = name, arrivals, services
         self._share, self._start, self._counted, self._steps = share, start, counted, steps
@@ -79,7 +86,9 @@ class TransientLength(CountResult):
         spread = u * u * law.var() + u * (1 - u) * law.mean() + (k - served) ** 2 @ self._services
         free, (unused, squares) = first + t * change, known.unused
         var = first * (1 - self._counted) + t * spread + 2 * change * known.unused_early
-        return max(free + unused, 0.0), max(float(var - squares - unused * (2 * free + unused)), 0.0)
+        return max(free + unused, 0.0), max(
+            float(var - squares - unused * (2 * free + unused)), 0.0
+        )
 
     def _pmf(self, k: Floats) -> Floats:
         return self._look_up(k, cumulative=False)
