@@ -33,9 +33,9 @@ _NAMES_IN = {
     "models.network": "Network Station",
     "processes": "MMPP Hawkes Modulated PoissonProcess Schedule Trace",
     "report": "write_report",
-    "simulation": "Run load simulate",
+    "simulation": "Run simulate",
     "simulation.estimation": "Estimate estimate",
-    "sweeps": "Sweep SweepError sweep",
+    "sweeps": "Sweep SweepError load sweep",
 }
 _HOME_OF = {name: home for home, names in _NAMES_IN.items() for name in names.split()}
 
@@ -94,9 +94,9 @@ if _typing.TYPE_CHECKING:
         Trace as Trace,
     )
     from burstq.report import write_report as write_report
-    from burstq.simulation import Run as Run, load as load, simulate as simulate
+    from burstq.simulation import Run as Run, simulate as simulate
     from burstq.simulation.estimation import Estimate as Estimate, estimate as estimate
-    from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, sweep as sweep
+    from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, load as load, sweep as sweep
     from burstq.tails import TailFit as TailFit, fit_tail as fit_tail
 else:
     __all__ = __dir__()

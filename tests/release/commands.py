@@ -13,7 +13,7 @@ import typer
 
 from burstq.cli import main
 from burstq.cli.app import app
-from release.entries import COUNTS, EFFORT, TABLE
+from release.entries import COUNTS, EFFORT, TABLE, a_saved_run
 
 _TIMES = "--interarrival exponential(0.5) --service exponential(1)"
 _MODELS = {
@@ -31,6 +31,7 @@ COMMANDS = {
     "analyze": f"{_LOG} --resamples 10 --threads 1",
     "replay": f"{_LOG} --discipline fifo",
     "reproduce": "--list",
+    "load": "saved.bq",
 }
 for model, given in _MODELS.items():
     length = "--tasks" if model in ("continuous", "controlled", "population") else "--steps"
@@ -80,6 +81,7 @@ def words_for(flag):
 
 
 def write_files(table):
+    a_saved_run()
     np.savetxt("counts.txt", COUNTS, "%d")
     rows = np.column_stack(list(table.values()))
     np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p", comments="")

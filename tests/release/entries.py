@@ -249,7 +249,7 @@ entry("theory.approx.heavy_tail_sf", model=[HEAVY], x=[5])
 entry("theory.approx.heavy_traffic_busy_period_pdf", model=[MM1], x=[5])
 entry("theory.approx.random_order_factor", load=[0.5], alpha=[2.5])
 
-entry("plot.waiting_time plot.queue_length plot.busy_period", run=[RUNS[0], RUNS[2]])
+entry("plot.waiting_time plot.queue_length plot.busy_period", run=[RUNS[0], RUNS[2], SINGLE, REALS])
 entry("plot.backlog", run=RUNS[:1])
 entry("plot.by_priority", run=[Later(run_of, CLASSES)])
 entry("plot.lead_time", run=[Later(run_of, EDF)], queue_length=[2])

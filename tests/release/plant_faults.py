@@ -46,6 +46,8 @@ FAULTS = [
      "stdtrit(len(parts) - 1,", "stdtrit(10**6,", "comparison/test_compare.py"),
     ("a store overlooks the records option", PYTHON + "sweeps/store.py",
      "span, piece.request.records,", "span, False,", "sweeps/test_sweep.py"),
+    ("a store's replicas are read in the order of their names", PYTHON + "sweeps/store.py",
+     "int(name[2]))", "name[2])", "sweeps/test_reading_a_store.py"),
     ("a saved run loses its last replica", PYTHON + "simulation/storage.py",
      "for replica in replicas]", "for replica in replicas[:2]]", "simulation"),
     ("preempted work starts over", RUST + "continuous/events.rs",

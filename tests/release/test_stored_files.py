@@ -82,6 +82,13 @@ def test_a_run_of_version_1_opens_whole(expected, name):
         assert_holds(run.lead_time(2).mean(), expected["mean lead time"])
 
 
+def test_a_store_of_version_1_is_read_without_its_sweep(expected):
+    stored = bq.load(VERSION_1 / "store")
+    runs = {run.model: run for run in stored}
+    assert (len(stored), stored.seed) == (len(MODELS), 1)
+    assert_holds([contents(runs[model]) for model in MODELS.values()], expected["store"])
+
+
 def test_a_store_of_version_1_needs_no_computing(expected, tmp_path):
     store = shutil.copytree(VERSION_1 / "store", tmp_path / "store")
     # The base class refuses all work.

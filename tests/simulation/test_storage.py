@@ -83,7 +83,7 @@ def test_code_is_never_stored(tmp_path):
 
 
 def test_a_folder_is_refused_with_a_hint(tmp_path):
-    with pytest.raises(ValueError, match="to read a store, repeat its sweep"):
+    with pytest.raises(ValueError, match="or a sweep's store"):
         bq.load(tmp_path)
 
 

@@ -1,7 +1,7 @@
 """`burstq fit`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -20,6 +20,10 @@ def fit(
     column: Annotated[
         str | None,
         typer.Option(metavar="COL", help="The column's name, or its position from 0."),
+    ] = None,
+    counts: Annotated[
+        str | None,
+        typer.Option(metavar="COL", help="The column that says how often each value occurred."),
     ] = None,
     x_min: Annotated[
         float | None, typer.Option(help="Where the tail begins; by default the best place.")
@@ -49,7 +53,7 @@ def fit(
 
     The fit is tested by the bootstrap, and weighed against other laws.
     """
-    from burstq.logs.reading import read_values
+    from burstq.logs.reading.values import read_table, read_values
     from burstq.tails import ALTERNATIVES, fit_tail
     from burstq.tails.comparison import comparison_table
 
@@ -58,16 +62,15 @@ def fit(
         from burstq.plot.style import check_figure_path, panels, save_figure
 
         plot = check_figure_path("--plot", plot)
-    values = read_values(
-        source_of(file),
-        column=column,
-        skip_bad_rows=skip_bad_rows,
-        separator=separator,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
+    layout: dict[str, Any] = {"separator": separator, "decimal": decimal, "encoding": encoding}
+    layout |= {"sheet": sheet, "skip_bad_rows": skip_bad_rows}
+    if counts is None:
+        values, times = read_values(source_of(file), column=column, **layout), None
+    else:
+        values, times = read_table(source_of(file), column, counts, **layout)
+    result = fit_tail(
+        values, counts=times, x_min=x_min, x_max=x_max, discrete=discrete, threads=threads
     )
-    result = fit_tail(values, x_min=x_min, x_max=x_max, discrete=discrete, threads=threads)
     if not json:
         print(result, end="\n\n", flush=True)
     goodness = result.goodness_of_fit(resamples, rng=seed, threads=threads) if resamples else None

@@ -23,6 +23,8 @@ Any of a model's values may be a list, 2.5,3,4, or a range that includes both en
 A range also works inside a law: 'pareto(2.2:3:0.2)'.
 """
 
+CsvFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table as CSV.")]
+
 
 @for_every_model("sweep", _HELP, ranges=True)
 def _sweep(
@@ -43,32 +45,32 @@ def _sweep(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask scheduler there.")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the table as CSV.")
-    ] = None,
+    out: CsvFile = None,
     json: Json = False,
 ) -> None:
-    def show(runs: Sweep) -> None:
-        if out is not None:
-            runs.to_csv(out)
-        if json:
-            columns = runs.columns()
-            rows = [dict(zip(columns, x, strict=True)) for x in zip(*columns.values(), strict=True)]
-            print_json({"seed": runs.seed, "runs": rows})
-        else:
-            print(runs._table())
-
     if out is not None:
         check_writable("--out", out)
     options = span(steps, tasks, until, warmup)
     options.update(replicas=replicas, threads=threads, above=measure_above)
     with _executor(scheduler) as executor:
         try:
-            show(sweep(models, rng=seed, executor=executor, store=store, **options))
+            runs = sweep(models, rng=seed, executor=executor, store=store, **options)
         except SweepError as error:
             if finished := [run for run in error.runs if run is not None]:
-                show(Sweep(finished, seed=error.seed))
+                show_sweep(Sweep(finished, seed=error.seed), out, json)
             raise ValueError(error) from error
+    show_sweep(runs, out, json)
+
+
+def show_sweep(runs: Sweep, out: Path | None, json: bool) -> None:
+    if out is not None:
+        runs.to_csv(out)
+    if json:
+        columns = runs.columns()
+        rows = [dict(zip(columns, x, strict=True)) for x in zip(*columns.values(), strict=True)]
+        print_json({"seed": runs.seed, "runs": rows})
+    else:
+        print(runs._table() if runs else "No runs.")
 
 
 @contextmanager

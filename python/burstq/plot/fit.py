@@ -1,23 +1,27 @@
 """A sample's tail, under the power law fitted to it."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from burstq._base.checks import Floats, instance, refusal
 from burstq._base.text import plot_text
-from burstq.plot.style import next_series, prepared
+from burstq.plot.style import line_style, next_series, prepared
 from burstq.tails import TailFit
 
 # Markers nearer than one part in this many of both axes would hide each other.
 _RESOLUTION = 150
 
 
-def tail_fit(fit: TailFit, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+def tail_fit(
+    fit: TailFit, ax: Axes | None = None, *, label: str | None = None, **style: Any
+) -> Axes:
     r"""Draw P(X >= x) of the data on logarithmic axes, with the fitted law from x_min on.
 
     The line falls with slope 1 - alpha. `label` names the data in the legend. Of markers that
-    would cover each other, one is drawn.
+    would cover each other, one is drawn. Further keywords style them, as in Matplotlib's `plot`.
 
     Examples
     --------
@@ -26,6 +30,7 @@ def tail_fit(fit: TailFit, ax: Axes | None = None, *, label: str | None = None) 
     '$P(X \\geq x)$'
     """
     instance("fit", fit, TailFit, "the result of fit_tail")
+    style = line_style(style)
     name = "tail" if label is None else plot_text(str(label))
     sample = fit._sample
     filled = sample.counts > 0
@@ -35,7 +40,7 @@ def tail_fit(fit: TailFit, ax: Axes | None = None, *, label: str | None = None) 
     ax = prepared(ax)
     share = (np.cumsum(sample.counts[filled][::-1])[::-1] + fit.n_above) / fit.total
     shown = _distinguishable(x) | _distinguishable(share)
-    style = next_series(ax)
+    style = next_series(ax) | style
     for part, colour, words in (
         (x < fit.x_min, "0.65", r"data below $x_\mathrm{min}$"),
         (x >= fit.x_min, style["color"], f"{name}, $n$ = {fit.n_tail:,}"),

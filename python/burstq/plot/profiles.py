@@ -12,13 +12,13 @@ from burstq._base.errors import NoTheoryError
 from burstq._base.text import plot_text
 from burstq.comparison.exact import where_known
 from burstq.histogram import LogHistogram
-from burstq.plot.style import next_series, prepared, show_legend
+from burstq.plot.style import line_style, next_series, prepared, show_legend
 from burstq.simulation import Run
 from burstq.simulation.continuous.runs import ContinuousRun, ControlledRun, PopulationRun
 
 
 def backlog(
-    run: Run, ax: Axes | None = None, *, theory: bool = True, label: str | None = None
+    run: Run, ax: Axes | None = None, *, theory: bool = True, label: str | None = None, **style: Any
 ) -> Axes:
     """Draw the tasks left at the end by priority, and the threshold below which they stay.
 
@@ -29,13 +29,13 @@ def backlog(
     'Priority $x$'
     """
     left, theory = instance("run", run, Run, "a Run from simulate").backlog, flag("theory", theory)
-    ax = prepared(ax)
+    style, ax = line_style(style), prepared(ax)
     colour, shares = next_series(ax)["color"], left.counts.astype(float) / max(left.total, 1)
     label = plot_text(f"{left.total:,} tasks" if label is None else str(label))
     if np.isfinite(left.edges).all() and np.allclose(np.diff(left.edges), np.diff(left.edges)[0]):
         x = np.repeat(left.edges, 2)[1:-1]
         density = np.repeat(shares / np.diff(left.edges), 2)
-        ax.plot(x, density, color=colour, linewidth=1.2, label=label)
+        ax.plot(x, density, label=label, **{"color": colour, "linewidth": 1.2} | style)
         ax.set(xlabel="Priority $x$", ylabel="Density of waiting tasks", xlim=x[[0, -1]])
         with suppress(NoTheoryError):
             if theory and (threshold := exact.threshold(run.model)) > 0:
@@ -44,7 +44,8 @@ def backlog(
                 )
     else:
         names = [f"{edge:.3g}" for edge in left.edges[:-1]]
-        ax.plot(shares, color=colour, marker="o", drawstyle="steps-mid", label=label)
+        look = {"color": colour, "marker": "o", "drawstyle": "steps-mid"}
+        ax.plot(shares, label=label, **look | style)
         stride = len(names) // 11 + 1
         ax.set_xticks(range(0, len(names), stride), names[::stride])
         ax.set(xlabel="Lowest priority of the group", ylabel="Share of waiting tasks")
@@ -61,6 +62,7 @@ def lead_time(
     *,
     theory: bool = True,
     label: str | None = None,
+    **style: Any,
 ) -> Axes:
     """Draw the density of the time left until the deadline, when `queue_length` tasks are present.
 
@@ -73,31 +75,33 @@ def lead_time(
     """
     timed = instance("run", run, ContinuousRun, "the run of a ContinuousQueue")
     profile, theory = timed.lead_time(queue_length), flag("theory", theory)
-    ax = prepared(ax)
+    style, ax = line_style(style), prepared(ax)
     low, high = profile.quantile([0.001, 0.985])
     margin = 0.1 * (high - low) or 0.5
     edges = np.linspace(low - margin, high + margin, 61)
     density = np.diff(profile.cdf(edges)) / np.diff(edges)
     label = plot_text(f"Simulation, Q = {queue_length}" if label is None else str(label))
-    ax.plot((edges[1:] + edges[:-1]) / 2, density, label=label, **next_series(ax))
+    ax.plot((edges[1:] + edges[:-1]) / 2, density, label=label, **next_series(ax) | style)
     if theory:
         model: Any = run.model
         x = np.linspace(edges[0], edges[-1], 400)
         with suppress(NoTheoryError):
             shares = np.diff(where_known(exact.lead_time(model, queue_length).cdf, x))
-            style: dict[str, Any] = {
+            look: dict[str, Any] = {
                 "color": "black",
                 "linewidth": 0.9,
                 "label": "Heavy-traffic limit",
             }
-            ax.plot((x[1:] + x[:-1]) / 2, shares / np.diff(x), **style)
+            ax.plot((x[1:] + x[:-1]) / 2, shares / np.diff(x), **look)
     ax.axvline(0, color="0.75", linewidth=0.6, zorder=0)
     ax.set(xlabel="Lead time $x$ (below 0: late)", ylabel="Density $f(x)$")
     show_legend(ax)
     return ax
 
 
-def load_history(run: Run, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+def load_history(
+    run: Run, ax: Axes | None = None, *, label: str | None = None, **style: Any
+) -> Axes:
     """Draw how a controlled queue's load approaches 1, with a line for each replica.
 
     Examples
@@ -107,7 +111,7 @@ def load_history(run: Run, ax: Axes | None = None, *, label: str | None = None) 
     'Time'
     """
     controlled = instance("run", run, ControlledRun, "the run of a ControlledQueue")
-    ax = prepared(ax)
+    style, ax = line_style(style), prepared(ax)
     colour = next_series(ax)["color"]
     rate = 1 / controlled.model.interarrival.mean()
     name = plot_text("Simulation" if label is None else str(label))
@@ -118,16 +122,15 @@ def load_history(run: Run, ax: Axes | None = None, *, label: str | None = None) 
         end = max(history["time"][-1], lead_in + replica.queue_length.total)
         time = np.append(np.maximum(history["time"], 0.1 / rate), end)
         alpha = max(len(run.replicas) ** -0.5, 0.15)
-        ax.step(
-            time, [*spare, spare[-1]], where="post", color=colour, lw=1, alpha=alpha, label=name
-        )
+        look = {"drawstyle": "steps-post", "color": colour, "linewidth": 1, "alpha": alpha}
+        ax.plot(time, [*spare, spare[-1]], label=name, **look | style)
     ax.set(xscale="log", yscale="log", xlabel="Time", ylabel="1 − load")
     show_legend(ax)
     return ax
 
 
 def population_density(
-    run: Run, ax: Axes | None = None, *, theory: bool = True, label: str | None = None
+    run: Run, ax: Axes | None = None, *, theory: bool = True, label: str | None = None, **style: Any
 ) -> Axes:
     """Draw an aging population's tasks per unit of priority, at the end of the run.
 
@@ -141,10 +144,16 @@ def population_density(
     priorities, theory = population.survivors["priority"], flag("theory", theory)
     if not (priorities > 0).any() or (priorities < 0).any():
         raise ValueError("run must end with tasks whose priorities are above 0, for log axes")
+    style = line_style(style)
     ax, histogram = prepared(ax), LogHistogram.from_values(priorities)
     filled = histogram.counts > 0
     x, y = histogram.centers[filled], histogram.density[filled] * run.waiting / len(run.replicas)
-    ax.plot(x, y, label=plot_text("Simulation" if label is None else str(label)), **next_series(ax))
+    ax.plot(
+        x,
+        y,
+        label=plot_text("Simulation" if label is None else str(label)),
+        **next_series(ax) | style,
+    )
     if theory:
         elapsed = population.duration / len(run.replicas)
         x = np.geomspace(x[0], x[-1], 120)

@@ -55,8 +55,9 @@ class Sweep(list[Run]):
         return self._table(_SHOWN_ROWS)._repr_html_()
 
     def _table(self, most: int | None = None) -> Table:
-        """The parameters that vary, and the main results."""
+        """The parameters and settings that vary, and the main results."""
         columns, parameters = self.columns(), {name for run in self for name in _parameters(run)}
+        parameters |= {"n", "until", "warmup", "replicas"}
         results = (
             "executed",
             "abandoned",
@@ -73,7 +74,8 @@ class Sweep(list[Run]):
         }
         rows = list(zip(*shown.values(), strict=True))
         more = [f"... and {len(self) - len(rows):,} more."] if len(rows) < len(self) else []
-        return Table(list(shown), rows, title=f"{len(self):,} runs, seed {self.seed}", notes=more)
+        title = f"{len(self):,} runs" + ("" if self.seed is None else f", seed {self.seed}")
+        return Table(list(shown), rows, title=title, notes=more)
 
 
 class SweepError(RuntimeError):

@@ -124,11 +124,24 @@ def goodness_of_fit(
 def _affordable(fit: Parameters, threads: int) -> int:
     """As many of the threads as memory allows, since each holds a sample of its own."""
     sample = fit._sample
-    each = _BYTES_PER_CELL * (len(sample.lows) + (fit.n_tail if sample.ends is None else 0))
+    each = _BYTES_PER_CELL * (len(sample.lows) + _drawn_singly(fit))
     if each * threads <= ALWAYS_FITS:
         return threads
     check_fits(each, f"resampling {fit.total:,} values", "Fit their LogHistogram instead")
     return max(1, min(threads, usable_bytes() // each))
+
+
+def _drawn_singly(fit: Parameters) -> int:
+    """At most about how many values of a synthetic tail are not drawn as the counts of cells."""
+    if fit._sample.ends is not None:
+        return 0
+    if not (fit.discrete and fit.alpha > 1):
+        return fit.n_tail
+    # Integers are drawn by their counts up to the x at which fewer than 8 are expected. With
+    # n (alpha - 1) / x_min (x / x_min)^-alpha = 8, those and the values beyond number as below.
+    crowding = fit.n_tail * (fit.alpha - 1) / (8 * fit.x_min)
+    x = fit.x_min * max(crowding, 1) ** (1 / fit.alpha)
+    return int(min(fit.n_tail, x + 8 * (x + 1) / (fit.alpha - 1) + 8))
 
 
 def _edges(fit: Parameters) -> list[float]:

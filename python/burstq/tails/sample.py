@@ -1,8 +1,10 @@
-"""Users' values or histogram, checked and reduced to what a fit needs."""
+"""Users' values, table or histogram, checked and reduced to what a fit needs."""
 
 import math
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,10 +57,16 @@ class Sample:
 
 
 def as_sample(
-    values: ArrayLike | LogHistogram, x_min: object, x_max: object, discrete: object
+    values: Any, counts: ArrayLike | None, x_min: object, x_max: object, discrete: object
 ) -> Sample:
     wanted = None if discrete is None else flag("discrete", discrete)
-    if isinstance(values, LogHistogram):
+    if counts is not None and isinstance(values, LogHistogram | Mapping):
+        raise TypeError(refusal("counts", "None for values that have their own", counts))
+    if isinstance(values, Mapping):
+        values, counts = list(values), list(values.values())
+    if counts is not None:
+        sample = _from_table(values, counts, wanted)
+    elif isinstance(values, LogHistogram):
         sample = _from_histogram(values, wanted)
     else:
         sample = _from_values(values, wanted)
@@ -76,17 +84,42 @@ def as_sample(
     return _within(sample, int(np.searchsorted(sample.lows, high or math.inf, "right")), low, high)
 
 
-def _from_values(values: ArrayLike, discrete: bool | None) -> Sample:
-    array = numeric_array("values", values)
+def _column(name: str, values: ArrayLike) -> Floats:
+    """A copy."""
+    array = numeric_array(name, values)
     if sum(length > 1 for length in array.shape) > 1:
-        raise ValueError(f"values must be one column of numbers, got the shape {array.shape}")
+        advice = ". Give a table as fit_tail(values, counts=counts)" * (2 in array.shape)
+        raise ValueError(
+            f"{name} must be one column of numbers, got the shape {array.shape}{advice}"
+        )
     check_fits(
         _BYTES_PER_VALUE * array.size,
         f"fitting {array.size:,} values",
         "Fit their LogHistogram instead",
     )
     with np.errstate(over="ignore"):
-        ordered = array.astype(np.float64).ravel()
+        return array.astype(np.float64).ravel()
+
+
+def _from_table(values: ArrayLike, counts: ArrayLike, discrete: bool | None) -> Sample:
+    """Rows may come in any order, and a value in several of them."""
+    column, times = _column("values", values), _column("counts", counts)
+    if len(times) != len(column):
+        raise ValueError(f"counts must be as many as values, {len(column):,}, got {len(times):,}")
+    if (wrong := times[~(times >= 0) | (times != np.floor(times))]).size:
+        allowed = "whole numbers from 0 up, since shares have no sample size"
+        raise ValueError(refusal("counts", allowed, wrong[0]))
+    if times.max(initial=0) > LARGEST_COUNT or times.sum() > LARGEST_COUNT:
+        raise ValueError(refusal("counts", "at most 2^53 - 1 in all", counts))
+    column, times = column[times > 0], times[times > 0]
+    sample = _from_values(column, discrete)
+    cells = np.searchsorted(sample.lows, column[column > 0])
+    totals = np.bincount(cells, times[column > 0], len(sample.lows)).astype(np.int64)
+    return replace(sample, counts=totals, zeros=int(times[column == 0].sum()))
+
+
+def _from_values(values: ArrayLike, discrete: bool | None) -> Sample:
+    ordered = _column("values", values)
     _sort(ordered)
     for extreme in (*ordered[:1], *ordered[-1:]):
         if math.isnan(extreme):

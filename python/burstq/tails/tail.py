@@ -1,7 +1,9 @@
 """`fit_tail` and its result."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,8 +25,9 @@ _SHORT_TAIL = 50
 
 
 def fit_tail(
-    values: ArrayLike | LogHistogram,
+    values: ArrayLike | LogHistogram | Mapping[Any, int],
     *,
+    counts: ArrayLike | None = None,
     x_min: float | None = None,
     x_max: float | None = None,
     discrete: bool | None = None,
@@ -43,7 +46,10 @@ def fit_tail(
     Parameters
     ----------
     values
-        Non-negative numbers, or a `LogHistogram`. Zeros are set aside, and counted.
+        Non-negative numbers, a `LogHistogram`, or a mapping from value to count, such as a
+        `Counter`. Zeros are set aside, and counted.
+    counts
+        How often each of `values` occurred. The fit is that of the values repeated so often.
     x_min
         Where the tail begins. By default every value that leaves three distinct ones is tried,
         and the fit with the smallest Kolmogorov-Smirnov distance is kept.
@@ -60,9 +66,11 @@ def fit_tail(
     >>> fit = bq.fit_tail([1] * 80 + [2] * 12 + [3] * 4 + [4] * 2 + [7, 15])
     >>> fit.discrete, fit.x_min, round(fit.alpha, 4)
     (True, 1, 2.8128)
+    >>> bq.fit_tail([1, 2, 3, 4, 7, 15], counts=[80, 12, 4, 2, 1, 1]).alpha == fit.alpha
+    True
     """
     workers, bar = checks.threads(threads), ProgressBar("Fitting", progress)
-    sample = as_sample(values, x_min, x_max, discrete)
+    sample = as_sample(values, counts, x_min, x_max, discrete)
     cells, found = len(sample.lows), None
     if cells:
         workers = min(workers, 1 + cells // _CELLS_PER_THREAD)

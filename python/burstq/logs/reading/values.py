@@ -1,12 +1,15 @@
-"""One column of numbers."""
+"""One column of numbers, or a table of values and counts."""
 
 import re
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 
-from burstq._base.checks import Floats
+from burstq._base.checks import Floats, refusal
 from burstq._base.extras import require_extra
 from burstq.logs.reading.formats.compression import is_file, opened
 from burstq.logs.reading.formats.decoding import text_blocks
@@ -37,12 +40,29 @@ def read_values(
     if find_spec("polars") is None and is_file(source) and column in (None, 0, "0"):
         values = None if decimal == "," else _plain_list(source, request)
     if values is None:
-        values = _column(source, request, skip_bad_rows)
+        (values,) = _columns(source, request, skip_bad_rows)
+    _report(values, request)
+    return values
+
+
+def read_table(
+    source: object, column: Column | None, counts: Column, skip_bad_rows: bool, **layout: Any
+) -> tuple[Floats, Floats]:
+    """Values and their counts. `column` may be left out if there is only one other column.
+
+    `layout` has the last four options of `read_values`. A row with one empty cell is bad.
+    """
+    request = Request({"counts": counts, "column": column}, **layout)
+    times, values = _columns(source, request, skip_bad_rows)
+    _report(values, request)
+    return values, times
+
+
+def _report(values: Floats, request: Request) -> None:
     if not values.size:
         raise ValueError(f"{request.name} has no numbers")
     for message in (*request.warnings, *request.notes):
-        warnings.warn(message, stacklevel=2)
-    return values
+        warnings.warn(message, stacklevel=3)
 
 
 def _plain_list(source: object, request: Request) -> Floats | None:
@@ -65,27 +85,51 @@ def _plain_list(source: object, request: Request) -> Floats | None:
     return values if np.isfinite(values).all() else None
 
 
-def _column(source: object, request: Request, skip_bad_rows: bool) -> Floats:
+def _columns(source: object, request: Request, skip_bad_rows: bool) -> list[Floats]:
     require_extra("logs", "polars")
+    import polars as pl
+
     from burstq.logs.reading.formats.sources import open_table
     from burstq.logs.reading.tasks.bad_rows import BadRows
     from burstq.logs.reading.tasks.cells import Numbers, joined, present, unreadable
 
     bad_rows, numbers = BadRows(request, skip_bad_rows), Numbers(request)
-    parts, count, empty = [], 0, 0
+    parts: dict[str, list[Any]] = {role: [] for role in request.columns}
+    count, empty = 0, 0
     with open_table(source, request) as table:
-        positions = request.locate(table.header, digits_are_names=table.digits_are_names)
+        positions = _positions(request, table.header, table.digits_are_names)
         for chunk in map(bad_rows.well_formed, table.chunks(positions)):
-            request.check_fits(_BYTES_PER_VALUE * (count := count + chunk.height))
-            cells = present(chunk["column"])
-            parts.append(numbers.read(cells, chunk["line"]))
-            unread = unreadable(parts[-1], cells)
-            bad_rows.add(unread, chunk["line"], "{} is not a finite number", cells)
-            empty += cells.null_count()
-    if not parts:
-        return np.empty(0)
-    values = joined(parts, numbers.settle()).drop_nulls()
-    bad_rows.report(good=len(values))
+            request.check_fits(_BYTES_PER_VALUE * len(parts) * (count := count + chunk.height))
+            cells, lines = {role: present(chunk[role]) for role in parts}, chunk["line"]
+            missing = pl.DataFrame(
+                {role: x.is_null() for role, x in cells.items()}
+            ).sum_horizontal()
+            bad = missing.is_between(0, len(parts), "none")
+            bad_rows.add(bad, lines, "a value needs a count, and a count a value")
+            for role, column in cells.items():
+                parts[role].append(numbers.read(column, lines))
+                unread = unreadable(parts[role][-1], column) & ~bad
+                bad_rows.add(unread, lines, "{} is not a finite number", column)
+                bad |= unread
+            empty += int((missing == len(parts)).sum())
+    if not parts["column"]:
+        return [np.empty(0)] * len(parts)
+    mark = numbers.settle()
+    rows = pl.DataFrame({role: joined(part, mark) for role, part in parts.items()}).drop_nulls()
+    bad_rows.report(good=len(rows))
     if empty:
         request.warnings.append(f"Empty cells were left out: {empty:,}.")
-    return values.to_numpy().astype(np.float64)
+    return [column.to_numpy().astype(np.float64) for column in rows]
+
+
+def _positions(request: Request, header: Sequence[str], digits_are_names: bool) -> dict[str, int]:
+    counts = request.columns.get("counts")
+    if counts is not None and request.columns["column"] is None and len(header) == 2:
+        alone = replace(request, columns={"counts": counts})
+        request.columns["column"] = (
+            1 - alone.locate(header, digits_are_names=digits_are_names)["counts"]
+        )
+    positions = request.locate(header, digits_are_names=digits_are_names)
+    if len(set(positions.values())) < len(positions):
+        raise ValueError(refusal("counts", "another column than that of the values", counts))
+    return positions
