@@ -23,16 +23,31 @@ def flag(metavar: str, help: str) -> Any:
 
 def _read(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The log, or - for standard input.")],
-    arrival: Annotated[str, flag("COL", "When tasks arrived: a name, or a position from 0.")],
+    arrival: Annotated[
+        str | None,
+        flag(
+            "COL",
+            "When tasks arrived: a name, or a position from 0. Without it, columns are chosen.",
+        ),
+    ] = None,
     departure: Annotated[str | None, flag("COL", "When they left; empty if open.")] = None,
     priority: Annotated[
         str | None, flag("COL", "Numbers, of which larger go first, or words.")
     ] = None,
     priority_order: Annotated[str | None, flag("A,B,...", "Priorities, highest first.")] = None,
     service: Annotated[str | None, flag("COL", "How long each task's service took.")] = None,
+    start: Annotated[str | None, flag("COL", "When service began; the wait ends there.")] = None,
+    wait: Annotated[
+        str | None, flag("COL", "How long each waited, in place of --departure.")
+    ] = None,
+    date: Annotated[str | None, flag("COL", "The date, if the times are only clocks.")] = None,
+    case: Annotated[str | None, flag("COL", "What identifies a task with several rows.")] = None,
+    groups: Annotated[list[str] | None, flag("COL,...", "Break results down by these.")] = None,
     where: Annotated[list[str] | None, flag("COL=A,B", "Read only these rows.")] = None,
     open_when: Annotated[list[str] | None, flag("COL=A,B", "These rows are open.")] = None,
     done_when: Annotated[list[str] | None, flag("COL=A,B", "Only these rows are done.")] = None,
+    abandoned_when: Annotated[list[str] | None, flag("COL=A,B", "These left unserved.")] = None,
+    since: Annotated[str | None, flag("TIME", "When observation began.")] = None,
     end: Annotated[str | None, flag("TIME", "When observation stopped.")] = None,
     unit: Annotated[
         str | None, flag("UNIT", "Of times that are numbers: ns, us, ms, s, min, h, d, w, step.")
@@ -51,7 +66,8 @@ def _read(
     options = dict(locals())
     del options["file"]
     options["priority_order"] = priority_order and items(priority_order)
-    for name in ("where", "open_when", "done_when"):
+    options["groups"] = [x for text in groups for x in items(text) if x] if groups else None
+    for name in ("where", "open_when", "done_when", "abandoned_when"):
         options[name] = conditions_of(name, options[name]) if options[name] else None
     log: Log = burstq.read_log(source_of(file), **options)
     return log

@@ -1,7 +1,9 @@
 """Lengths of time, figures, cells and options, as findings and messages spell them."""
 
 import math
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from burstq.logs.durations import SECONDS
 
@@ -89,11 +91,14 @@ def estimate(value: float | None, stderr: float | None) -> str:
     return f"{value:.{decimals}f} +- {stderr:.{decimals}f}"
 
 
-def option(name: str, value: str | bool | None = None) -> str:
+def option(name: str, value: str | bool | Mapping[Any, list[str]] | None = None) -> str:
     """An option as it is typed in Python and on the command line."""
     flag = "--" + name.replace("_", "-")
     if value is None:
         return f"{name}= ({flag})"
+    if isinstance(value, Mapping):
+        words = [x for key, items in value.items() for x in (flag, f"{key}={','.join(items)}")]
+        return f"{name}={value!r} ({shlex.join(words)})"
     return f"{name}={value!r} ({flag}{'' if value is True else f' {value}'})"
 
 

@@ -4,13 +4,14 @@ import datetime
 import decimal
 import numbers
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from burstq._base.checks import refusal
+from burstq.logs.reading.nested import LISTS, plain
 from burstq.logs.reading.table import mixed
 
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -45,6 +46,9 @@ def as_series(role: str, column: Any) -> pl.Series:
 def from_objects(values: Sequence[Any]) -> pl.Series:
     """Python's objects, each by its own type."""
     types = set(map(type, values)) - {type(None)}
+    if any(issubclass(one, (Mapping, *LISTS)) for one in types):
+        values = [plain(x) for x in values]
+        types = set(map(type, values)) - {type(None)}
     if types <= {str}:
         return _texts(values)
     if types == {float}:

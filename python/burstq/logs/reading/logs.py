@@ -4,24 +4,31 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from burstq._base.checks import refusal
 from burstq._base.extras import require_extra
 from burstq.logs.log import Log
-from burstq.logs.reading.request import Column, Request, checked_column
+from burstq.logs.reading.options import Options
+from burstq.logs.reading.request import Column
 
 
 def read_log(
     source: object,
     *,
-    arrival: Column,
+    arrival: Column | None = None,
     departure: Column | None = None,
     priority: Column | None = None,
     service: Column | None = None,
     due: Column | None = None,
+    start: Column | None = None,
+    wait: Column | None = None,
+    date: Column | None = None,
+    case: Column | None = None,
+    groups: Column | Sequence[Column] | None = None,
     priority_order: Sequence[str | float] | None = None,
     where: Mapping[Any, Any] | None = None,
     open_when: Mapping[Any, Any] | None = None,
     done_when: Mapping[Any, Any] | None = None,
+    abandoned_when: Mapping[Any, Any] | None = None,
+    since: object = None,
     end: object = None,
     unit: str | None = None,
     date_order: str | None = None,
@@ -33,7 +40,11 @@ def read_log(
     encoding: str | None = None,
     sheet: Column | None = None,
 ) -> Log:
-    """Read a log of tasks, one to a row, for `analyze` and `replay`. Needs the `logs` extra.
+    """Read a log of tasks for `analyze` and `replay`. Needs the `logs` extra.
+
+    Without `arrival`, the options that are left out are chosen: for the exports of Jira, GitHub,
+    GitLab, ServiceNow, Zendesk, Bugzilla, 311 services and Slurm, for SWF, XES and mbox files, and
+    for any table whose names leave no doubt. `log.notes` gives the choice as flags.
 
     What a file can settle is detected. What it cannot, such as 03/04/2021 throughout, raises a
     ValueError that names the option to pass.
@@ -41,18 +52,36 @@ def read_log(
     Parameters
     ----------
     source
-        A path or open file (CSV, TSV, columns between blanks, JSON Lines, Parquet or xlsx, perhaps
-        compressed), a pandas or Polars frame, a NumPy array, a dict of columns such as
-        `run.records`, or a list of rows.
+        A path or open file (CSV, TSV, columns between blanks, JSON, Parquet, xlsx, SWF, XES or
+        mbox, perhaps compressed), a pandas or Polars frame, a NumPy array, a dict of columns such
+        as `run.records`, or a list of rows.
     arrival, departure, priority, service, due
         Columns, by name in any letter case or by position from 0. A task without a departure is
         open. `service` is a length of time, which is not counted as waiting; `due` is an instant.
+        A dotted name such as "fields.created" reaches into nested objects.
+    start
+        When service began. The wait ends there, and the service lasts until `departure`.
+    wait
+        Lengths of time, in place of `departure`, which is then arrival + wait + service.
+    date
+        The column with the date, where the time columns hold only a clock. `date_format` then
+        describes it. A clock earlier than the arrival's is on the next day.
+    case
+        What identifies a task that has several rows. The task takes their earliest arrival and
+        latest departure, and the rest from its latest row.
+    groups
+        Columns to break results down by. A cell may hold several labels.
     priority_order
         The priorities, highest first. Without it, a larger number is a higher priority.
     where
         Read only the rows with these values, such as `{"receiver": 1624}`. A list means "any of".
     open_when, done_when
         Which rows are open, or which are done, whatever their departure says; as for `where`.
+    abandoned_when
+        Which tasks left unserved. They leave the backlog, and their waits are censored.
+    since
+        When observation began. Tasks that had left by then are left out. Those still waiting count
+        in the backlog, and their waits are left-truncated.
     end
         When observation stopped; by default the last time in the log. Tasks that left later
         count as open, and tasks that arrived later are left out.
@@ -78,38 +107,20 @@ def read_log(
     <Log of 2 tasks over 2 h, 1 open>
     >>> log.wait
     array([7200.,   nan])
+    >>> bq.read_log({"created_at": tickets["in"], "solved_at": tickets["out"]}).notes
+    ('Going by the names, these were chosen: --arrival created_at --departure solved_at',)
     """
+    given = dict(locals())
+    del given["source"]
     require_extra("logs", "polars")
+    from burstq.logs.reading.exports.choosing import plan_for
     from burstq.logs.reading.formats.sources import open_table
     from burstq.logs.reading.tasks.assembly import LogReader
-    from burstq.logs.reading.tasks.dates import Dates
-    from burstq.logs.reading.tasks.words import Selector
 
-    optional = {"departure": departure, "priority": priority, "service": service, "due": due}
-    columns: dict[str, Column | None] = {"arrival": checked_column("arrival", arrival)}
-    columns |= {role: column for role, column in optional.items() if column is not None}
-    if priority is None and priority_order is not None:
-        raise ValueError(refusal("priority", "a column when priority_order is given", None))
-    if open_when is not None and done_when is not None:
-        raise ValueError("give open_when or done_when, not both")
-    status = Selector("open_when", open_when) or Selector("done_when", done_when)
-    if status and departure is None:
-        raise ValueError(refusal("departure", "a column when rows are marked open or done", None))
-    selected = Selector("where", where)
-    request = Request(
-        columns | selected.columns | status.columns, separator, decimal, encoding, sheet
-    )
-    reader = LogReader(
-        request,
-        Dates(request, date_order, date_format, timezone),
-        unit=unit,
-        priority_order=priority_order,
-        selected=selected,
-        status=status,
-        skip_bad_rows=skip_bad_rows,
-    )
+    options = Options(**given)
+    request = options.request()
     with open_table(source, request) as table:
-        log = reader.read(table, end)
-    for message in request.warnings:
+        log = LogReader(plan_for(table, options, request), request).read(table)
+    for message in dict.fromkeys(request.warnings):
         warnings.warn(message, stacklevel=2)
     return log

@@ -18,11 +18,24 @@ class Table:
 
     `chunks` gives frames with a column for each role, the `line` on which each row begins, and a
     `fault` that is null unless the row is malformed. A column is text, typed, or `mixed`.
+    Where `chunks` can be called only once, `sample` gives the first rows in the same way.
+    The last `inner` names are dotted ones, for the parts of other columns, and have no position.
     """
 
     header: Sequence[str]
     chunks: Callable[[Positions], Iterator[pl.DataFrame]]
     digits_are_names: bool = False
+    sample: Callable[[Positions], Iterator[pl.DataFrame]] | None = None
+    inner: int = 0
+
+
+def side(name: str) -> str:
+    """The role of a column that the user did not ask for, and whose faults must not show."""
+    return "?" + name
+
+
+def asked_for(positions: Positions) -> dict[str, int]:
+    return {role: i for role, i in positions.items() if not role.startswith(side(""))}
 
 
 def mixed(text: pl.Series, **typed: pl.Series) -> pl.Series:

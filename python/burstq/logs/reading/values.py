@@ -74,7 +74,7 @@ def _column(source: object, request: Request, skip_bad_rows: bool) -> Floats:
     bad_rows, numbers = BadRows(request, skip_bad_rows), Numbers(request)
     parts, count, empty = [], 0, 0
     with open_table(source, request) as table:
-        positions = request.locate(table.header, digits_are_names=table.digits_are_names)
+        positions = request.locate(table)
         for chunk in map(bad_rows.well_formed, table.chunks(positions)):
             request.check_fits(_BYTES_PER_VALUE * (count := count + chunk.height))
             cells = present(chunk["column"])

@@ -62,6 +62,11 @@ def text_blocks(stream: IO[bytes], request: Request) -> Iterator[str]:
             text.detach()
 
 
+def first_lines(block: str) -> str:
+    """Enough of a block to tell its layout."""
+    return block[: block.find("\n", 2**18) + 1 or None]
+
+
 def _in_parts(block: str) -> Iterator[str]:
     """Each line takes working space too, so a block of very short ones is cut up."""
     is_dense = block.count("\n", 0, 2**16) * len(block) > 2**17 * _BLOCK_LINES

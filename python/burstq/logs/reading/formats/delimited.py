@@ -7,7 +7,7 @@ from itertools import chain
 
 import polars as pl
 
-from burstq.logs.reading.formats.decoding import LONGEST_LINE
+from burstq.logs.reading.formats.decoding import LONGEST_LINE, first_lines
 from burstq.logs.reading.formats.layout import (
     COMMENT,
     SAMPLE_ROWS,
@@ -22,7 +22,7 @@ from burstq.logs.reading.formats.layout import (
     usual_width,
 )
 from burstq.logs.reading.request import Request
-from burstq.logs.reading.table import Positions, Table
+from burstq.logs.reading.table import Positions, Table, asked_for
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _DATE_AND_TIME = r"[0-9]+[-/.][0-9A-Za-z]+[-/.][0-9]+ [0-9]+:[0-9][^ \t]*(?: [AP]M\b)?"
@@ -98,8 +98,11 @@ class _Dialect:
 def delimited_table(first: str, rest: Iterator[str], request: Request) -> Table:
     dialect, layout = _detect(first, request)
     request.separator = dialect.separator
+    head, apart = first_lines(first), request.apart()
     return Table(
-        layout.header, lambda chosen: _chunks(first, rest, dialect, layout, chosen, request)
+        layout.header,
+        lambda chosen: _chunks(first, rest, dialect, layout, chosen, request),
+        sample=lambda chosen: _chunks(head, iter(()), dialect, layout, chosen, apart),
     )
 
 
@@ -139,7 +142,9 @@ def _chunks(
         table, commented_out = _without_comments(table, dialect, width)
         disabled += commented_out
         fields = pl.col("fields")
-        short += table.select((fields.list.len() <= max(positions.values())).sum()).item()
+        short += table.select(
+            (fields.list.len() <= max(asked_for(positions).values(), default=0)).sum()
+        ).item()
         hashed += int(table["record"].str.contains("^#|^" + COMMENT).sum())
         swallowing += _swallowing_lines(table, dialect, width) if quoted else []
         cells = {
@@ -214,7 +219,7 @@ def _fault(table: pl.DataFrame, dialect: _Dialect, width: int) -> pl.Expr:
 
 
 def _detect(text: str, request: Request) -> tuple[_Dialect, Layout]:
-    text = text[: text.find("\n", 2**18) + 1 or None]
+    text = first_lines(text)
     if any(len(x) > _MOST_COLUMNS and _is_too_wide(x) for x in text.split("\n")):
         raise ValueError(f"{request.name} has a line of over {_MOST_COLUMNS:,} fields")
     samples = {dialect: dialect.sample(text) for dialect in _candidates(text, request)}

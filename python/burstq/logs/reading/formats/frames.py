@@ -1,15 +1,20 @@
 """Tables in memory: Polars, pandas and Arrow frames, NumPy arrays, dicts of columns, rows."""
 
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from burstq._base.checks import refusal
-from burstq.logs.reading.columns import as_series, is_pandas
+from burstq.logs.reading.columns import as_series, from_objects, is_pandas
+from burstq.logs.reading.formats.layout import SAMPLE_ROWS
+from burstq.logs.reading.formats.native import quietly
+from burstq.logs.reading.nested import Path, field_of, inner_fields, inner_paths, reach
 from burstq.logs.reading.request import Request
-from burstq.logs.reading.table import Positions, Table, in_chunks
+from burstq.logs.reading.table import Positions, Table, asked_for, in_chunks
 
 _SOURCES = "a path, an open file, a data frame, a NumPy array, a dict of columns or a list of rows"
 _BYTES_PER_CELL = 24
@@ -18,19 +23,90 @@ _BYTES_PER_CELL = 24
 def frame_table(source: Any, request: Request) -> Table:
     request.place = "row"
     if isinstance(source, pl.LazyFrame):
-        return _lazy_table(source, request)
+        size = _BYTES_PER_CELL * source.select(pl.len()).collect().item()
+        return lazy_table(source, request, lambda names: request.check_fits(size * len(names)))
     header, columns = _columns(source, request)
+    inner = _inner_paths(header, columns)
+    paths = [*((i,) for i in range(len(header))), *inner.values()]
+
+    def cells(role: str, column: Any, path: Path) -> pl.Series:
+        if not path:
+            return as_series(role, column)
+        if _is_typed(column):
+            return field_of(as_series(role, column), path)
+        return from_objects([reach(x, path) for x in column])
 
     def chunks(positions: Positions) -> Iterator[pl.DataFrame]:
-        chosen = _aligned({role: columns[i] for role, i in positions.items()})
+        chosen = _aligned({role: columns[paths[i][0]] for role, i in asked_for(positions).items()})
         request.check_fits(_BYTES_PER_CELL * sum(map(_length, chosen.values())))
-        series = {role: as_series(role, column) for role, column in chosen.items()}
+        series = {role: cells(role, x, paths[positions[role]][1:]) for role, x in chosen.items()}
         if len({len(column) for column in series.values()}) > 1:
             lengths = {role: len(column) for role, column in series.items()}
             raise ValueError(refusal("the columns", "of one length", lengths))
+        height = max(map(len, series.values()), default=0) or max(map(_length, columns))
+        request.check_fits(_BYTES_PER_CELL * height * len(positions))
+        for role in positions.keys() - chosen.keys():
+            i, *path = paths[positions[role]]
+            series[role] = pl.repeat(None, height, dtype=pl.String, eager=True)
+            with suppress(ValueError, TypeError, pl.exceptions.PolarsError):
+                column = _aligned(chosen | {role: columns[i]})[role]
+                if _length(column) == height:
+                    series[role] = cells(role, column, tuple(path))
         return frame_chunks(pl.DataFrame(series), request)
 
-    return Table(header, chunks, digits_are_names=True)
+    return Table([*header, *inner], chunks, digits_are_names=True, inner=len(inner))
+
+
+def _is_typed(column: Any) -> bool:
+    return hasattr(column, "to_pylist") or (
+        isinstance(column, pl.Series) and column.dtype != pl.Object
+    )
+
+
+def _inner_paths(header: list[str], columns: Sequence[Any]) -> dict[str, Path]:
+    """Dotted names, each with its column's position and the keys within it."""
+    found: dict[str, Path] = {}
+    for i, (name, column) in enumerate(zip(header, columns, strict=True)):
+        paths = {}
+        if isinstance(column, pl.Series) and _is_typed(column):
+            paths = inner_fields({name: column.dtype})
+        elif hasattr(column, "to_pylist") and "struct" in str(column.type):
+            paths = inner_paths({name: x} for x in column[:SAMPLE_ROWS].to_pylist())
+        elif isinstance(column, list | tuple) or (
+            str(getattr(column, "dtype", "")).lower() == "object"
+            and getattr(column, "ndim", 1) == 1
+        ):
+            paths = inner_paths({name: x} for x in islice(column, SAMPLE_ROWS))
+        found |= {dotted: (i, *path[1:]) for dotted, path in paths.items() if dotted not in header}
+    return found
+
+
+def lazy_table(
+    frame: pl.LazyFrame, request: Request, check_fits: Callable[[set[str]], None]
+) -> Table:
+    """`check_fits` is given the names of the columns that are about to be loaded."""
+    schema = frame.collect_schema()
+    names = schema.names()
+    inner = {name: path for name, path in inner_fields(schema).items() if name not in names}
+    paths = [*((name,) for name in names), *inner.values()]
+
+    def chunks(positions: Positions, rows: pl.LazyFrame = frame) -> Iterator[pl.DataFrame]:
+        check_fits({paths[i][0] for i in positions.values()})
+        chosen = {role: pl.nth(names.index(paths[i][0])) for role, i in positions.items()}
+        with quietly():
+            cells = rows.select(**chosen).collect()
+        parts = {
+            x.name: field_of(as_series(x.name, x), paths[positions[x.name]][1:]) for x in cells
+        }
+        return frame_chunks(pl.DataFrame(parts), request)
+
+    return Table(
+        [*names, *inner],
+        chunks,
+        digits_are_names=True,
+        sample=lambda positions: chunks(positions, frame.head(SAMPLE_ROWS)),
+        inner=len(inner),
+    )
 
 
 def frame_chunks(cells: pl.DataFrame, request: Request) -> Iterator[pl.DataFrame]:
@@ -41,18 +117,6 @@ def frame_chunks(cells: pl.DataFrame, request: Request) -> Iterator[pl.DataFrame
         )
         request.check_fits(4 * sum(int(x.str.len_bytes().cast(pl.Int64).sum()) for x in texts))
         yield chunk
-
-
-def _lazy_table(frame: pl.LazyFrame, request: Request) -> Table:
-    def chunks(positions: Positions) -> Iterator[pl.DataFrame]:
-        rows = frame.select(pl.len()).collect().item()
-        request.check_fits(_BYTES_PER_CELL * rows * len(positions))
-        cells = frame.select(**{role: pl.nth(i) for role, i in positions.items()}).collect()
-        return frame_chunks(
-            pl.DataFrame([as_series(x.name, x).alias(x.name) for x in cells]), request
-        )
-
-    return Table(frame.collect_schema().names(), chunks, digits_are_names=True)
 
 
 def _columns(source: Any, request: Request) -> tuple[list[str], Sequence[Any]]:

@@ -10,10 +10,10 @@ from typing import Any
 
 import polars as pl
 
-from burstq.logs.reading.formats.frames import frame_chunks
+from burstq.logs.reading.formats.frames import lazy_table
 from burstq.logs.reading.formats.native import quietly
 from burstq.logs.reading.request import Request
-from burstq.logs.reading.table import Positions, Table
+from burstq.logs.reading.table import Table
 
 # Fields' numbers in parquet.thrift: of the file, a row group, a column, and a page.
 _ROW_GROUPS = 4
@@ -27,20 +27,14 @@ def parquet_table(content: bytes, request: Request) -> Table:
     request.place = "row"
     with _parsing(request):
         groups = _footer(content).get(_ROW_GROUPS, [])
-    with quietly():
-        frame = pl.scan_parquet(content)
-        header = frame.collect_schema().names()
 
-    def chunks(positions: Positions) -> Iterator[pl.DataFrame]:
+    def check_fits(names: set[str]) -> None:
         with _parsing(request):
-            names = {header[i] for i in positions.values()}
             size = sum(_decoded_size(content, group, names) for group in groups)
         request.check_fits(size)
-        with quietly():
-            cells = frame.select(**{role: pl.nth(i) for role, i in positions.items()}).collect()
-        return frame_chunks(cells, request)
 
-    return Table(header, chunks, digits_are_names=True)
+    with quietly():
+        return lazy_table(pl.scan_parquet(content), request, check_fits)
 
 
 @contextmanager

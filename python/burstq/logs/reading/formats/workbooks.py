@@ -23,7 +23,7 @@ from burstq.logs.reading.formats.layout import (
 from burstq.logs.reading.formats.native import quietly
 from burstq.logs.reading.formats.sheet_survey import Surveyor
 from burstq.logs.reading.request import Request, position
-from burstq.logs.reading.table import Positions, Table, mixed
+from burstq.logs.reading.table import Positions, Table, asked_for, mixed
 from burstq.logs.wording import listed, option
 
 _DAMAGE = (
@@ -69,8 +69,9 @@ def workbook_table(content: bytes, request: Request) -> Table:
         filled = filled.filter(filled >= layout.start)
         if not len(filled):
             return
+        asked = set(asked_for(positions).values())
         faults = pl.repeat(None, text.height, dtype=pl.String, eager=True)
-        faults = faults.scatter(sheet.rows_of(sheet.survey.formulas, set(columns)), _NO_VALUE)
+        faults = faults.scatter(sheet.rows_of(sheet.survey.formulas, asked), _NO_VALUE)
         if is_total(text[filled.tail(SAMPLE_ROWS)].rows(), request):
             faults = faults.scatter(filled[-1], "it is a row of totals")
         table = pl.DataFrame({"fault": faults} | {r: columns[i] for r, i in positions.items()})

@@ -1,211 +1,231 @@
-"""From chunks of cells to a checked and sorted log."""
+"""From a table's rows to a checked and sorted log."""
 
-from collections import defaultdict
+import shlex
 
 import numpy as np
 import polars as pl
 
-from burstq._base.checks import Floats, refusal
+from burstq._base.checks import Floats
+from burstq._base.text import terminal_text
+from burstq.logs.labels import Labels
 from burstq.logs.log import NO_PRIORITY, Log
-from burstq.logs.reading.request import Request
+from burstq.logs.provenance import Lag, Provenance, Suspects
+from burstq.logs.reading.plan import Plan
+from burstq.logs.reading.request import Request, group_role
 from burstq.logs.reading.table import Table
-from burstq.logs.reading.tasks.bad_rows import BadRows
-from burstq.logs.reading.tasks.cells import Numbers, Readings, joined, present, unreadable
-from burstq.logs.reading.tasks.clock import Clock
-from burstq.logs.reading.tasks.dates import Dates
-from burstq.logs.reading.tasks.words import Priorities, Selector
+from burstq.logs.reading.tasks.cases import choose_case, merged, repeats, ties
+from burstq.logs.reading.tasks.outcomes import EARLY, settle_outcomes
+from burstq.logs.reading.tasks.rows import MAY_BE_OPEN, Columns, RowReader, only
+from burstq.logs.reading.tasks.statuses import Statuses
+from burstq.logs.reading.tasks.window import from_then, until
 from burstq.logs.sorted_arrays import ordering
-from burstq.logs.wording import listed, option
+from burstq.logs.wording import FEW, counted, option, shown
 
-_TIMES = ("arrival", "departure", "due")
-_ROLES = ("arrival", "departure", "priority", "service", "due")
-_NOUNS = {"service": "service time", "due": "due time"}
-# Skipping these would take the longest waits out of the log.
-_MAY_BE_OPEN = f"If such a departure marks an open task, name it in {option('open_when')}"
 _MOST_GRADES = 10
-# What is still needed, once all chunks are read, to check and sort them.
-_BYTES_PER_ROW, _BYTES_PER_CELL = 40, 16
+_SORTED_BY = ("arrival", "departure", "priority", "service", "due", "start", "abandoned")
+# A timer is taken to wait an hour at least, and to run late by a twentieth of that at most.
+_SHORTEST_LAG, _LAG_SPREAD = 3600, 0.05
 
 
 class LogReader:
-    def __init__(
-        self,
-        request: Request,
-        dates: Dates,
-        *,
-        unit: str | None,
-        priority_order: object,
-        selected: Selector,
-        status: Selector,
-        skip_bad_rows: bool,
-    ) -> None:
-        self._request = request
-        self._dates = dates
-        self._numbers = Numbers(request)
-        self._clock = Clock(request, self._numbers, dates, unit)
-        self._priorities = Priorities(priority_order, self._numbers)
-        self._selected = selected
-        self._status = status
-        self._bad_rows = BadRows(request, skip_bad_rows)
-        self._roles = [role for role in _ROLES if role in request.columns]
-        self._parts: dict[str, list[Readings]] = defaultdict(list)
-        self._rows: list[pl.DataFrame] = []
-        wanted = (*selected.values.values(), *status.values.values(), self._priorities.levels)
-        request.words = [word for words in wanted for word in words]
+    def __init__(self, plan: Plan, request: Request) -> None:
+        self._plan, self._options, self._request = plan, plan.options, request
+        self._rows = RowReader(plan, request)
+        self._merged_rows: int | None = None
+        self._reopening = ""  # the option that would make tasks with an open status open
 
-    def read(self, table: Table, end: object) -> Log:
-        positions = self._request.locate(table.header, digits_are_names=table.digits_are_names)
-        count = 0
-        for chunk in map(self._bad_rows.well_formed, table.chunks(positions)):
-            chunk = chunk.filter(self._selected.matches(chunk))
-            if chunk.height:
-                count += chunk.height
-                self._request.check_fits(
-                    count * (_BYTES_PER_ROW + _BYTES_PER_CELL * len(self._roles)),
-                    f"It has {count:,} rows or more; choose some with {option('where')}",
+    def read(self, table: Table) -> Log:
+        options, request, clock = self._options, self._request, self._rows.clock
+        columns, origin = self._rows.read(table)
+        columns = self._tasks(columns)
+        columns, last = self._possible(columns)
+        if options.end is not None:
+            last = clock.given("end", options.end)
+            columns = until(columns, last, options.end, request)
+        first = None
+        if options.since is not None:
+            first = clock.given("since", options.since)
+            columns = from_then(columns, first, last, options.since, request)
+        if "priority" in columns and self._plan.is_choosing:
+            self._rank(columns)
+        return self._log(columns, origin, first, last)
+
+    def _tasks(self, columns: Columns) -> Columns:
+        """One row for each task."""
+        plan = self._plan
+        if "other_kind" in columns:
+            other, says_false = columns.pop("other_kind"), columns.pop("says_false")
+            if other.any() and not other.all():
+                name, marks = plan.names["other_kind"], ["false" if says_false.any() else ""]
+                self._options.where = {name: marks} | (self._options.where or {})
+                plan.chosen.add("where")
+                self._request.count(f"Rows with {shown(name)} were left out", int(other.sum()))
+                columns = only(columns, ~other)
+        if plan.is_choosing and "id" in columns:
+            choose_case(columns, plan)
+        if "case" in columns:
+            rows = self._merged_rows = len(columns["case"])
+            columns = merged(columns)
+            if (tasks := len(columns["arrival"])) < rows:
+                self._request.notes.append(
+                    f"Rows repeat for each {shown(self._options.case)}: "
+                    f"{rows:,} were merged into {counted(tasks, 'task')}."
                 )
-                self._add(chunk)
-        self._selected.report(self._request)
-        self._status.report(self._request)
-        rows = pl.concat(self._rows) if self._rows else pl.DataFrame()
-        if not rows.height:
-            self._bad_rows.report(good=0)
-            chosen = f" that meet {option('where')}" if self._selected else ""
-            raise ValueError(f"{self._request.name} has no rows{chosen}")
-        columns, origin = self._settled_columns()
-        columns, last = self._possible_rows(columns, rows)
-        if end is not None:
-            last = float(self._clock.seconds("arrival", self._clock.read_end(end))[0])
-            columns = self._until(columns, last, end)
-        return self._log(_sorted(columns), origin, last)
+        columns.pop("updated", None)
+        return columns
 
-    def _add(self, chunk: pl.DataFrame) -> None:
-        lines = chunk["line"].cast(pl.Int64)
-        bad = pl.repeat(False, chunk.height, eager=True)
-        is_open = bad
-        if self._status:
-            is_open = self._status.matches(chunk) == (self._status.name == "open_when")
-
-        def refuse(rows: pl.Series, reason: str, cells: pl.Series | None = None) -> None:
-            nonlocal bad
-            self._bad_rows.add(rows & ~bad, lines, reason, cells)
-            bad = bad | rows
-
-        read = {}
-        for role in self._roles:
-            if role == "priority":
-                read[role], unread = self._priorities.read(chunk[role], lines)
-                kind = "in priority_order" if self._priorities.ordered else "a finite number"
-                refuse(unread, f"the priority {{}} is not {kind}", chunk[role])
-                if unlisted := list(self._priorities.unlisted):
-                    self._bad_rows.advice[role] = (
-                        f"{option('priority_order')} lacks {listed(unlisted)}"
-                    )
-                continue
-            cells = present(chunk[role])
-            parse = self._clock.read if role in _TIMES else self._clock.read_lengths
-            read[role] = parse(role, cells, lines)
-            unread = unreadable(read[role], cells)
-            if role == "arrival":
-                refuse(cells.is_null(), "it has no arrival")
-            elif role == "departure":
-                unread &= ~is_open
-                if (unread & ~bad).any():
-                    self._bad_rows.advice[role] = _MAY_BE_OPEN
-                if self._status.name == "done_when" and self._status:
-                    refuse(cells.is_null() & ~is_open, "it is done but has no departure")
-            refuse(unread, f"the {_NOUNS.get(role, role)} {{}} {self._complaint(role)}", cells)
-        if bad.all():
-            return
-        for role, readings in read.items():
-            self._parts[role].append(
-                {name: x.filter(~bad) if bad.any() else x for name, x in readings.items()}
+    def _possible(self, columns: Columns) -> tuple[Columns, float]:
+        """The tasks that make sense, with their outcomes; and the last time in them."""
+        plan, bad_rows = self._plan, self._rows.bad_rows
+        statuses = None
+        if "status" in columns:
+            statuses = Statuses(
+                self._rows.labellings["status"].settled(columns.pop("status")), plan
             )
-        self._rows.append(pl.DataFrame({"line": lines, "open": is_open}).filter(~bad))
-
-    def _complaint(self, role: str) -> str:
-        if role not in _TIMES:
-            return "is not a length of time"
-        return self._dates.complaint() if self._clock.dated else "is not a finite number"
-
-    def _settled_columns(self) -> tuple[dict[str, Floats], float]:
-        columns, origin = {}, 0.0
-        for role in self._roles:
-            convention = self._clock.convention() if role in _TIMES else self._numbers.settle()
-            values = joined(self._parts.pop(role), convention)
-            if role == "arrival":
-                origin = self._clock.start_at(values)
-            if role == "priority":
-                columns[role] = self._priorities.settled(values).cast(pl.Float64).to_numpy()
-            else:
-                columns[role] = self._clock.seconds(role, values, is_length=role not in _TIMES)
-        return columns, origin
-
-    def _possible_rows(
-        self, columns: dict[str, Floats], rows: pl.DataFrame
-    ) -> tuple[dict[str, Floats], float]:
-        """The rows that make sense, with open tasks marked; and the last time in them."""
-        arrival = columns["arrival"]
-        written = columns.get("departure", arrival)
-        faults = {}
-        if "departure" in columns:
-            departure = columns["departure"] = np.where(rows["open"].to_numpy(), np.nan, written)
-            early = faults["its departure comes before its arrival"] = departure < arrival
-            if early.any():
-                self._bad_rows.advice["departure"] = _MAY_BE_OPEN
-        if "service" in columns:
-            service = columns["service"]
-            faults["its service time is negative"] = service < 0
-            is_done = ~np.isnan(columns.get("departure", arrival))
-            faults["it has no service time"] = np.isnan(service) & is_done
-        bad = np.zeros(len(arrival), bool)
+            if plan.is_choosing:
+                statuses.choose(columns)
+        faults = settle_outcomes(columns, plan, self._request)
+        if statuses is not None:
+            self._reopening = statuses.report(columns, self._request)
+        columns.pop("abandoned_when", None)
+        if EARLY in faults and faults[EARLY].any():
+            if plan.has_impossible_rows and not bad_rows.count:
+                plan.choose("skip_bad_rows", True)
+                bad_rows.skip = True
+            elif self._options.departure is not None:
+                bad_rows.advice["departure"] = MAY_BE_OPEN
+        lines = pl.Series(columns.pop("line"))
+        bad = np.zeros(len(lines), bool)
         for reason, faulty in faults.items():
-            self._bad_rows.add(pl.Series(faulty & ~bad), rows["line"], reason)
-            bad |= faulty
-        self._bad_rows.report(good=int((~bad).sum()))
-        last = float(np.fmax(arrival, written).max(where=~bad, initial=-np.inf))
-        return {r: x[~bad] for r, x in columns.items()} if bad.any() else columns, last
+            if faulty.any():
+                bad_rows.add(pl.Series(faulty & ~bad), lines, reason)
+                bad |= faulty
+        bad_rows.report(good=int((~bad).sum()))
+        columns = only(columns, ~bad) if bad.any() else columns
+        times = (columns[x] for x in ("arrival", "start", "departure", "written") if x in columns)
+        return columns, max(float(np.fmax.reduce(x, initial=-np.inf)) for x in times)
 
-    def _until(self, columns: dict[str, Floats], last: float, end: object) -> dict[str, Floats]:
-        arrived = columns["arrival"] <= last
-        if not arrived.any():
-            raise ValueError(refusal("end", "no earlier than the first arrival", end))
-        if not arrived.all():
-            late = int((~arrived).sum())
-            self._request.notes.append(f"Tasks that arrived after the end were left out: {late:,}.")
-        if "departure" in columns:
-            columns["departure"][columns["departure"] > last] = np.nan
-        return {role: values[arrived] for role, values in columns.items()}
+    def _rank(self, columns: Columns) -> None:
+        plan, priorities = self._plan, self._rows.priorities
+        if "priority" in plan.chosen and np.isnan(columns["priority"]).all():
+            del columns["priority"]
+            priorities.levels = []
+            plan.choose("priority", None)
+        elif not priorities.ordered:
+            if plan.one_is_highest and not priorities.levels:
+                columns["priority"] = priorities.as_levels(columns["priority"])
+            if priorities.levels and (order := plan.ranking(priorities.levels)):
+                columns["priority"] = priorities.put_in_order(columns["priority"], order)
+                plan.choose("priority_order", order)
 
-    def _log(self, columns: dict[str, Floats], origin: float, end: float) -> Log:
-        notes = [*self._request.warnings, *self._request.notes]
-        if "priority" in columns and (unknown := int(np.isnan(columns["priority"]).sum())):
-            notes.append(
-                f"Tasks without a priority, shown as {NO_PRIORITY}, rank last: {unknown:,}."
-            )
-        if "priority" in columns and not self._priorities.ordered:
-            notes += _about_order(columns["priority"], are_words=bool(self._priorities.levels))
-        if "service" in columns and "departure" in columns:
-            stay = columns["departure"] - columns["arrival"] + 4 * np.spacing(abs(end))
-            if over := int((columns["service"] > stay).sum()):
-                notes.append(f"Tasks served for longer than they stayed have wait 0: {over:,}.")
+    def _groups(self, columns: Columns) -> dict[str, tuple[Labels, str]]:
+        """Each group's labels, and the column that holds their codes."""
+        groups = {}
+        for column in self._options.groups or ():
+            role = group_role(column)
+            labels = self._rows.labellings[role].settled(columns.pop(role))
+            if "groups" not in self._plan.chosen or len(labels.cells) > 1:
+                groups[str(self._plan.names.get(role, column))] = labels, role
+                columns[role] = labels.codes
+        if "groups" in self._plan.chosen:
+            self._plan.choose("groups", list(groups) or None)
+        return groups
+
+    def _log(self, columns: Columns, origin: float, since: float | None, end: float) -> Log:
+        groups = self._groups(columns)
+        lag, ignored = self._lag(columns), _ignored_waits(columns)
+        columns = _sorted(columns, [role for _, role in groups.values()])
+        provenance = Provenance(
+            flags=tuple(self._options.flags()),
+            merged_rows=self._merged_rows,
+            repeats=self._repeats(columns),
+            unfinished=self._unfinished(columns),
+            ignored_waits=ignored,
+            lag=lag,
+        )
+        clock, priorities = self._rows.clock, self._rows.priorities
         return Log(
             arrival=columns["arrival"],
+            start=columns.get("start"),
             departure=columns.get("departure"),
             priority=columns.get("priority"),
             service=columns.get("service"),
             due=columns.get("due"),
-            levels=tuple(self._priorities.levels),
+            groups={name: Labels(x.cells, columns[role]) for name, (x, role) in groups.items()},
+            levels=tuple(priorities.levels),
             origin=origin,
+            since=since,
             end=end,
-            skipped=self._bad_rows.count,
-            notes=tuple(notes),
+            skipped=self._rows.bad_rows.count,
+            notes=tuple(dict.fromkeys(self._notes(columns, end))),
             name=self._request.file_name,
-            _dated=bool(self._clock.dated),
-            _timezone=self._dates.timezone,
-            _in_steps=self._clock.unit == "step" and not self._clock.dated,
-            _ranked=self._priorities.ordered or not self._priorities.levels,
+            _abandoned=columns.get("abandoned"),
+            _provenance=provenance,
+            _dated=bool(clock.dated),
+            _timezone=self._options.timezone,
+            _in_steps=clock.unit == "step" and not clock.dated,
+            _ranked=priorities.ordered or not priorities.levels,
         )
+
+    def _repeats(self, columns: Columns) -> Suspects | None:
+        if "id" not in columns or not (tasks := repeats(columns)).any():
+            return None
+        name = str(self._plan.names["id"])
+        remedy = option("case", name)
+        self._request.warnings.append(
+            f"Rows repeat: going by {shown(name)}, the {len(tasks):,} rows are only "
+            f"{counted(int((~tasks).sum()), 'task')}. To merge them, pass {remedy}."
+        )
+        return Suspects(tasks, name, remedy)
+
+    def _unfinished(self, columns: Columns) -> Suspects | None:
+        if "unfinished" not in columns or not columns["unfinished"].any():
+            return None
+        return Suspects(columns["unfinished"], str(self._plan.names["status"]), self._reopening)
+
+    def _lag(self, columns: Columns) -> Lag | None:
+        if not (found := {"earlier", "later"} & set(columns)):
+            return None
+        other = found.pop()
+        pair = (other, "departure") if other == "earlier" else ("departure", other)
+        lags = columns[pair[1]] - columns[pair[0]]
+        del columns[other]
+        lags = lags[~np.isnan(lags)]
+        if len(lags) < FEW or (usual := float(np.median(lags))) < _SHORTEST_LAG:
+            return None
+        tasks = int((abs(lags - usual) <= _LAG_SPREAD * usual).sum())
+        earlier, later = (str(self._plan.names[role]) for role in pair)
+        return (
+            Lag(earlier, later, usual, tasks, other == "earlier") if 2 * tasks > len(lags) else None
+        )
+
+    def _notes(self, columns: Columns, end: float) -> list[str]:
+        plan, request, priorities = self._plan, self._request, self._rows.priorities
+        notes = [*request.warnings, *request.notes]
+        notes += [f"{what}: {count:,}." for what, count in request.counts.items() if count]
+        if plan.chosen:
+            why = f"The columns are those of {plan.export}" if plan.export else "Going by the names"
+            flags = terminal_text(shlex.join(self._options.flags(plan.chosen)))
+            notes.insert(0, f"{why}, {'so ' * bool(plan.export)}these were chosen: {flags}")
+        if "priority" in columns and (unknown := int(np.isnan(columns["priority"]).sum())):
+            notes.append(
+                f"Tasks without a priority, shown as {NO_PRIORITY}, rank last: {unknown:,}."
+            )
+        if "priority" in columns and not priorities.ordered:
+            notes += _about_order(columns["priority"], are_words=bool(priorities.levels))
+        if "service" in columns and "departure" in columns and "start" not in columns:
+            stay = columns["departure"] - columns["arrival"] + 4 * np.spacing(abs(end))
+            if over := int((columns["service"] > stay).sum()):
+                notes.append(f"Tasks served for longer than they stayed have wait 0: {over:,}.")
+        return notes
+
+
+def _ignored_waits(columns: Columns) -> Floats | None:
+    """The waits that open tasks would have by the departures that the file gives them."""
+    if (written := columns.pop("written", None)) is None or "start" in columns:
+        return None
+    ignored = np.isnan(columns["departure"]) & ~np.isnan(written)
+    return (written[ignored] - columns["arrival"][ignored]) if ignored.any() else None
 
 
 def _about_order(priority: Floats, *, are_words: bool) -> list[str]:
@@ -220,16 +240,13 @@ def _about_order(priority: Floats, *, are_words: bool) -> list[str]:
     return []
 
 
-def _sorted(columns: dict[str, Floats]) -> dict[str, Floats]:
+def _sorted(columns: Columns, groups: list[str]) -> Columns:
     """By arrival, then by every other column, so that the order of the rows never matters."""
     order = ordering(columns["arrival"])
-    arrival = columns["arrival"][order]
-    tied = np.zeros(len(order), bool)
-    tied[1:] = arrival[1:] == arrival[:-1]
-    tied[:-1] |= tied[1:]
-    del arrival
+    tied = ties(columns["arrival"][order])
     among = order[tied]
-    keys = [-x[among] if role == "priority" else x[among] for role, x in columns.items()]
+    roles = [role for role in (*_SORTED_BY, *groups) if role in columns]
+    keys = [-columns[x][among] if x == "priority" else columns[x][among] for x in roles]
     order[tied] = among[np.lexsort(keys[::-1])]
     del keys, among
-    return {role: columns.pop(role)[order] for role in list(columns)}
+    return only(columns, order)

@@ -16,7 +16,7 @@ class BadRows:
         self.count = 0
         self.advice: dict[str, str] = {}  # by role: what may be better than skipping
         self._request = request
-        self._skip = flag("skip_bad_rows", skip)
+        self.skip = flag("skip_bad_rows", skip)
         self._examples: list[tuple[int, str]] = []
 
     def add(
@@ -36,7 +36,7 @@ class BadRows:
         self._examples = sorted(self._examples)[:_EXAMPLES]
 
     def well_formed(self, chunk: pl.DataFrame) -> pl.DataFrame:
-        if self.count > _ENOUGH and not self._skip:
+        if self.count > _ENOUGH and not self.skip:
             self.advice["stop"] = "Reading stopped there"
             self.report(good=1)
         faulty = chunk["fault"].is_not_null()
@@ -55,7 +55,7 @@ class BadRows:
         examples = ". ".join([examples, *self.advice.values()])
         if not good:
             raise ValueError(f"{self._request.name} has {rows} and no good one: {examples}")
-        if not self._skip:
+        if not self.skip:
             raise ValueError(
                 f"{self._request.name} has {rows}: {examples}. "
                 f"To leave bad rows out, pass {option('skip_bad_rows', True)}"

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from burstq.logs.reading.missing import MISSING
+from burstq.logs.reading.nested import plain
 from burstq.logs.reading.request import Request
 from burstq.logs.reading.table import is_mixed, mixed
 from burstq.logs.wording import option
@@ -23,7 +24,8 @@ def as_text(cells: pl.Series) -> pl.Series:
     if is_mixed(cells):
         cells = cells.struct.field("text")
     if cells.dtype.is_nested() or cells.dtype in (pl.Object, pl.Binary, pl.Duration):
-        cells = pl.Series([None if x is None else str(x) for x in cells.to_list()], dtype=pl.String)
+        values = map(plain, cells.to_list())
+        cells = pl.Series([None if x is None else str(x) for x in values], dtype=pl.String)
     text = cells.cast(pl.String).fill_null("")
     if (text.str.len_bytes() != text.str.len_chars()).any():
         text = text.str.normalize("NFKC").str.replace_all("−", "-", literal=True)
@@ -116,6 +118,13 @@ class Convention:
                     self._doubts[a, b] = first(differ)
         return {rival: readings[rival] for rival in self.possible}
 
+    def prefer(self, rival: str) -> bool:
+        """Settle on `rival` if the cells leave it in doubt, and say whether they did."""
+        is_open = any(a == rival and b in self.possible for a, b in self._doubts)
+        if is_open := is_open and rival in self.possible:
+            self.possible = [rival]
+        return is_open
+
     def settle(self, question: str) -> str:
         """The convention that is left; or any of them, if they agree on every cell."""
         for (a, b), cell in self._doubts.items():
@@ -172,9 +181,9 @@ def joined(parts: Sequence[Readings], convention: str) -> pl.Series:
 
 def _parse(text: pl.Series, mark: str, whole: pl.Series) -> pl.Series:
     if mark == ".":
-        plain = text.cast(pl.Float64, strict=False)
-        if plain.null_count() == text.null_count():
-            return _finite(plain)
+        floats = text.cast(pl.Float64, strict=False)
+        if floats.null_count() == text.null_count():
+            return _finite(floats)
     groups = "[ '\u2019" + ("," if mark == "." else ".") + "]"
     digits = rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:{groups}[0-9]{{3}})+)"
     valid = text.str.contains(rf"^[-+]?{digits}(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?$")

@@ -75,25 +75,31 @@ class Clock:
     def convention(self) -> str:
         return self._dates.settle() if self.dated else self._numbers.settle()
 
-    def read_end(self, end: object) -> pl.Series:
-        """The user's `end`, read as one more cell."""
+    def given(self, name: str, time: object) -> float:
+        """The user's `end` or `since`, read as one more cell."""
         try:
-            cells = present(from_objects([end.encode().decode() if isinstance(end, str) else end]))
+            cells = present(
+                from_objects([time.encode().decode() if isinstance(time, str) else time])
+            )
         except ValueError:  # an integer too long to print, or text that is not Unicode
-            raise ValueError(refusal("end", "a date or a number", end)) from None
-        readings = self.read("end", cells, pl.Series([None]))
-        value = readings.get(self.convention() if self.dated else ".")
-        is_length = self._in_seconds["end"] and not self._in_seconds["arrival"]
+            raise ValueError(refusal(name, "a date or a number", time)) from None
+        no_line = pl.Series([None])
+        value = self.read(name, cells, no_line).get(self.convention() if self.dated else ".")
+        if self.dated and (value is None or not value.count()):
+            # A date such as 2024-03-04 will do, whatever the log's own spelling.
+            usual = Dates(self._request, None, None, self._dates.timezone)
+            value = usual.read(cells, no_line).get(usual.settle())
+        is_length = self._in_seconds[name] and not self._in_seconds["arrival"]
         if value is None or not value.count() or is_length:
             kind = "a date" if self.dated else "a number"
-            raise ValueError(refusal("end", f"{kind}, like the log's other times", end))
-        return value
+            raise ValueError(refusal(name, f"{kind}, like the log's other times", time))
+        return float(self.seconds("arrival", value)[0])
 
     def start_at(self, arrivals: pl.Series) -> float:
         """Choose time 0, and return it in seconds. Doubles cannot hold a date's nanoseconds."""
         if self.unit is None and "arrival" in self._unitless:
             self._check_are_seconds(arrivals)
-        if self.unit is None and self._unitless - {"end"}:
+        if self.unit is None and self._unitless:
             self._request.notes.append(
                 f"Numbers were taken to be seconds; if they are not, pass {option('unit')}."
             )
@@ -178,6 +184,23 @@ def _has_lengths(cells: pl.Series) -> bool:
         return cells.dtype == pl.Duration
     written = cells.filter(cells.str.contains("[:A-DF-Za-df-z]"))
     return written_seconds(written.head(1000)).count() > 0
+
+
+def check_has_date_format(days: pl.Series, request: Request) -> None:
+    """Call on a column of dates that was given no format."""
+    if spelling := compact_format(as_text(days.drop_nulls().head(1000))):
+        raise ValueError(
+            f"the dates in {request.name} are all digits, which can be read in several ways. "
+            f"Pass {option('date_format', spelling)}, or the format that they have"
+        )
+
+
+def compact_format(text: pl.Series) -> str | None:
+    numbers = text.cast(pl.Int64, strict=False)
+    if not len(text) or numbers.has_nulls():
+        return None
+    values = numbers.to_numpy()
+    return _compact_format(numbers, values.min(), values.max(), len(text[0]))
 
 
 def _compact_format(numbers: pl.Series, low: float, high: float, padded: int) -> str | None:

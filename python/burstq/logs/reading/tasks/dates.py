@@ -73,6 +73,9 @@ class Dates:
             return f"is not a date, or is one that the clocks of {self.timezone} skip or repeat"
         return "is not a date in a usual spelling"
 
+    def prefer(self, order: str) -> bool:
+        return self._orders.prefer(order)
+
     def settle(self) -> str:
         if len(self._zone_names) > 1:
             raise ValueError(

@@ -1,14 +1,13 @@
 """Columns of words: selecting rows by them, and ranking priorities."""
 
-import numbers
-from collections.abc import Mapping
-
 import numpy as np
 import polars as pl
 
-from burstq._base.checks import instance, refusal
+from burstq._base.checks import Floats, refusal
 from burstq.logs.reading.missing import MISSING
-from burstq.logs.reading.request import Column, Request, checked_column
+from burstq.logs.reading.nested import BETWEEN_LABELS, labels_in
+from burstq.logs.reading.options import Conditions, texts
+from burstq.logs.reading.request import Request, condition_role
 from burstq.logs.reading.tasks.cells import (
     Numbers,
     Readings,
@@ -23,18 +22,15 @@ _REMEMBERED = 10
 
 
 class Selector:
-    """The rows in which each of some columns has one of some values."""
+    """The rows in which each of some columns has one of some values, alone or among its labels."""
 
-    def __init__(self, name: str, conditions: object) -> None:
-        allowed = "a dict from columns to values, such as {'Status': ['Open', 'New']}"
-        given = {} if conditions is None else instance(name, conditions, Mapping, allowed)  # type: ignore[type-abstract]
-        self.columns: dict[str, Column] = {}
-        self.values: dict[str, list[str]] = {}
-        for column, values in given.items():
-            role = f"the column {column!r} of {name}"
-            self.columns[role] = checked_column(f"each key of {name}", column)
-            self.values[role] = _texts(name, values)
+    def __init__(self, name: str, conditions: Conditions | None) -> None:
+        given = conditions or {}
+        self.columns = {condition_role(name, column): column for column in given}
+        self.values = {role: given[column] for role, column in self.columns.items()}
         self.name = name
+        self.missing: tuple[str, ...] = ()  # an export's marks, which "" matches too
+        self.separators: dict[str, str] = {}
         self._unmatched = {r: dict(zip(_keys(v), v, strict=True)) for r, v in self.values.items()}
         self._seen: dict[str, dict[str, None]] = {role: {} for role in self.columns}
 
@@ -45,14 +41,28 @@ class Selector:
         chosen = pl.repeat(True, chunk.height, eager=True)
         for role, values in self.values.items():
             text = as_text(chunk[role])
-            distinct = text.unique(maintain_order=True)
-            keys = as_words(distinct)
+            cells, labels = self._labels(role, text.unique(maintain_order=True))
+            keys = as_words(labels)
             fits = keys.is_in(_keys(values))
-            for key in keys.filter(fits):
+            for key in keys.filter(fits).unique():
                 self._unmatched[role].pop(key, None)
-            self._seen[role] |= dict.fromkeys(distinct.head(_REMEMBERED + 1))
-            chosen &= text.is_in(distinct.filter(fits).implode())
+            chosen &= text.is_in(cells.filter(fits).implode())
         return chosen
+
+    def _labels(self, role: str, distinct: pl.Series) -> tuple[pl.Series, pl.Series]:
+        """Pairs of a cell and something that it matches: itself, or one of its labels."""
+        separators = self.separators.get(role, "")
+        are_several = distinct.str.contains(rf"^\[|[{BETWEEN_LABELS}{separators}]")
+        pairs = [
+            (x, y) for x in distinct.filter(are_several) for y in labels_in(x, separators) or [""]
+        ]
+        seen = [*distinct.filter(~are_several).head(_REMEMBERED + 1), *(y for _, y in pairs)]
+        self._seen[role] |= dict.fromkeys(list(dict.fromkeys(seen))[: _REMEMBERED + 1])
+        pairs += [(mark, "") for mark in distinct.filter(distinct.is_in(self.missing))]
+        by_whom = distinct.filter(distinct.str.starts_with("CANCELLED by "))  # as Slurm has it
+        pairs += [(cell, "CANCELLED") for cell in by_whom]
+        cells, labels = (pl.Series([x[i] for x in pairs], dtype=pl.String) for i in (0, 1))
+        return cells.append(distinct), labels.append(distinct)
 
     def report(self, request: Request) -> None:
         """A value that no row has is probably misspelt."""
@@ -65,7 +75,9 @@ class Selector:
                 f"{option(self.name)} names {listed(list(unmatched.values()))}, which no row has "
                 f"in column {self.columns[role]!r}; it holds {listed(seen[:_REMEMBERED])}{more}"
             )
-            if self.name != "open_when" and set(unmatched) == set(_keys(self.values[role])):
+            if self.name in ("where", "done_when") and set(unmatched) == set(
+                _keys(self.values[role])
+            ):
                 raise ValueError(message)
             request.warnings.append(message + ".")
 
@@ -74,7 +86,7 @@ class Priorities:
     """Numbers; or words, which become their index in `levels`."""
 
     def __init__(self, order: object, numbers: Numbers) -> None:
-        self.levels = [] if order is None else _texts("priority_order", order)[::-1]
+        self.levels = [] if order is None else texts("priority_order", order)[::-1]
         self.ordered = order is not None
         self._index = {key: i for i, key in enumerate(_keys(self.levels))}
         if isinstance(order, str | set | frozenset) or len(self._index) < len(self.levels):
@@ -130,16 +142,17 @@ class Priorities:
         self.levels = [self.levels[i] for i in order]
         return pl.Series(np.argsort(order)).gather(priority.cast(pl.Int64))
 
+    def as_levels(self, priority: Floats) -> Floats:
+        """Take numbers as words."""
+        values, codes = np.unique(priority, return_inverse=True)
+        self.levels = [f"{x:.15g}" for x in values[~np.isnan(values)]]
+        return np.where(np.isnan(priority), np.nan, codes)
 
-def _texts(name: str, values: object) -> list[str]:
-    several = np.iterable(values) and not isinstance(values, str | bytes)
-    items = list(values) if several else [values]  # type: ignore[call-overload]
-    if not items or not all(isinstance(x, str | numbers.Real | np.bool_ | None) for x in items):
-        raise TypeError(refusal(name, "given words or numbers", values))
-    try:
-        return ["" if x is None else str(x).encode(errors="replace").decode() for x in items]
-    except ValueError:  # an integer too long to print
-        raise ValueError(refusal(name, "given words or numbers", values)) from None
+    def put_in_order(self, priority: Floats, order: list[str]) -> Floats:
+        """Rank the words, highest first, once all are read."""
+        ranks = np.array([*(len(order) - 1 - order.index(x) for x in self.levels), np.nan])
+        self.levels, self.ordered = order[::-1], True
+        return ranks[np.nan_to_num(priority, nan=-1).astype(np.intp)]
 
 
 def _keys(values: list[str]) -> list[str]:

@@ -1,0 +1,168 @@
+"""The exports that need no options. The first that fits is taken."""
+
+from burstq.logs.reading.exports.description import Export
+from burstq.logs.reading.exports.slurm import SACCT, SACCT_JSON
+
+_NO_PRIORITY = ("Undefined", "Unprioritized", "Not set")
+
+KNOWN = (
+    Export(
+        name="Jira",
+        signs=("Issue key,Issue id,Issue Type", "Created"),
+        arrival="Created",
+        departure="Resolved",
+        priority="Priority",
+        groups=("Issue Type", "Project key", "Component/s", "Labels"),
+        id="Issue key,Issue id,Key",
+        status="Status Category,Status",
+        updated="Updated",
+        stand_in="Status Category Changed,Updated",
+        open="patch available,selected for development",
+        missing=_NO_PRIORITY,
+    ),
+    Export(
+        name="Jira",
+        signs=("fields.created",),
+        arrival="fields.created",
+        departure="fields.resolutiondate",
+        priority="fields.priority.name,fields.priority",
+        groups=(
+            *("fields.issuetype.name", "fields.project.key"),
+            *("fields.components", "fields.labels"),
+        ),
+        id="key,id",
+        status="fields.status.statusCategory.key,fields.status.name",
+        updated="fields.updated",
+        stand_in="fields.statuscategorychangedate,fields.updated",
+        open="indeterminate,patch available,selected for development",
+        missing=_NO_PRIORITY,
+    ),
+    Export(
+        name="GitLab",
+        signs=("iid,Created At (UTC)", "created_at,Created At (UTC)"),
+        arrival="created_at,Created At (UTC)",
+        departure="closed_at,Closed At (UTC)",
+        groups=("labels", "issue_type"),
+        id="web_url,URL,id",
+        status="state",
+        updated="updated_at,Updated At (UTC)",
+        stand_in="merged_at,updated_at,Updated At (UTC)",
+        open="locked",
+    ),
+    Export(
+        name="ServiceNow",
+        signs=(
+            "number,sys_id",
+            "opened_at,Opened,sys_created_on",
+            "opened_at,sys_created_on,incident_state,assignment_group,short_description",
+        ),
+        arrival="opened_at,Opened,sys_created_on",
+        departure="resolved_at,Resolved,closed_at,Closed",
+        priority="priority",
+        groups=("assignment_group", "category"),
+        id="number,sys_id",
+        status="incident_state,state",
+        updated="sys_updated_on,sys_updated_at,Updated",
+        stand_in="closed_at,Closed,sys_updated_on,sys_updated_at,Updated",
+        unresolved_are_abandoned=True,
+        # State 3 is "On Hold" for an incident but "Closed Complete" for other tasks.
+        open="1,2,awaiting user info,awaiting vendor,awaiting problem,awaiting evidence",
+        done="6,7,closed complete",
+        abandoned="8,closed skipped",
+        missing=("?",),
+        one_is_highest=True,
+    ),
+    Export(
+        name="GitHub",
+        signs=("number,node_id,html_url,state_reason", "created_at", "closed_at"),
+        arrival="created_at",
+        departure="closed_at",
+        priority="priority",
+        groups=("labels",),
+        id="html_url,url,id,number",
+        status="state",
+        updated="updated_at",
+        other_kind="pull_request,is_pull_request",
+        missing=("0001-01-01T00:00:00Z",),  # Go's zero time, from the gh command
+    ),
+    Export(
+        name="Zendesk",
+        signs=(
+            "created_at",
+            "solved_at,metric_set.solved_at,dates.solved_at,requester_id,submitter_id,via",
+            "status",
+        ),
+        arrival="created_at",
+        departure="solved_at,metric_set.solved_at,dates.solved_at",
+        priority="priority",
+        groups=("group,group_id", "Ticket type,type", "tags"),
+        id="id",
+        status="status",
+        updated="updated_at",
+        abandoned="deleted",
+        label_separators=",;| ",
+    ),
+    Export(
+        name="Bugzilla",
+        signs=(
+            "creation_time,opendate,creation_ts,Opened,changeddate,Changed",
+            "bug_id,bug_status,is_open,last_change_time,cf_last_resolved",
+        ),
+        arrival="creation_time,opendate,creation_ts,Opened",
+        departure="cf_last_resolved,Last Resolved",
+        priority="priority",
+        groups=("product", "component", "severity,bug_severity"),
+        id="bug_id,id",
+        status="status,bug_status",
+        updated="last_change_time,changeddate,delta_ts,Changed,Updated",
+        missing=("---", "unspecified"),
+        advice="Add the column Opened to the list of bugs, and export it again",
+    ),
+    # Open311's GeoReport v2, and the portals of New York, Chicago, San Francisco, Boston,
+    # Los Angeles, Philadelphia, San Diego and Austin.
+    Export(
+        name="311 requests",
+        signs=(
+            "service_request_id,Complaint Type,Unique Key,SR_NUMBER,case_enquiry_id,"
+            "Responsible Agency,Service Request Number,Service Request (SR) Number",
+            "requested_datetime,Created Date,Opened,open_dt,date_requested,Creation Date",
+        ),
+        arrival="requested_datetime,Created Date,Opened,open_dt,date_requested,Creation Date",
+        departure=(
+            "closed_datetime,Closed Date,Closed,closed_dt,date_closed,Close Date,Completion Date"
+        ),
+        groups=(
+            "Agency,agency_responsible,Responsible Agency,OWNER_DEPARTMENT,department,Owner",
+            "service_name,Complaint Type,SR_TYPE,RequestType,Category,type,SR Description",
+            "Borough",
+        ),
+        id="service_request_id,Unique Key,SR_NUMBER,case_enquiry_id,CaseID",
+        status="status,case_status,status_description,SR Status",
+        updated="updated_datetime,Resolution Action Updated Date,LAST_MODIFIED_DATE,Updated",
+        open="started,in process",
+        missing=("Unspecified",),
+        date_order="mdy",
+        has_impossible_rows=True,
+    ),
+    SACCT,
+    SACCT_JSON,
+    Export(
+        name="the Standard Workload Format",
+        signs=("submit", "think_time", "outcome"),
+        arrival="submit",
+        wait="wait",
+        service="run",
+        groups=("queue", "partition"),
+        status="outcome",
+    ),
+    # IEEE 1849, and the names that pm4py and Disco give its attributes in CSV.
+    Export(
+        name="XES",
+        signs=("case:concept:name,Case ID,case", "time:timestamp,Complete Timestamp"),
+        arrival="start_timestamp,time:timestamp,Complete Timestamp",
+        departure="time:timestamp,Complete Timestamp",
+        case="case:concept:name,Case ID,case",
+        groups=("org:group",),
+    ),
+    Export(name="a mailbox", signs=("Date", "Message-ID", "In-Reply-To"), arrival="Date"),
+)
