@@ -2,10 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +14,9 @@ from burstq.logs.reading.formats.compression import is_file, opened
 from burstq.logs.reading.formats.decoding import text_blocks
 from burstq.logs.reading.missing import MISSING
 from burstq.logs.reading.request import Column, Request
+
+if TYPE_CHECKING:
+    from burstq.logs.reading.table import Table
 
 _PLAIN_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _BYTES_PER_VALUE = 24
@@ -97,13 +99,11 @@ def _columns(source: object, request: Request, skip_bad_rows: bool) -> list[Floa
     parts: dict[str, list[Any]] = {role: [] for role in request.columns}
     count, empty = 0, 0
     with open_table(source, request) as table:
-        positions = _positions(request, table.header, table.digits_are_names)
+        positions = _positions(request, table)
         for chunk in map(bad_rows.well_formed, table.chunks(positions)):
             request.check_fits(_BYTES_PER_VALUE * len(parts) * (count := count + chunk.height))
             cells, lines = {role: present(chunk[role]) for role in parts}, chunk["line"]
-            missing = pl.DataFrame(
-                {role: x.is_null() for role, x in cells.items()}
-            ).sum_horizontal()
+            missing = pl.DataFrame(cells).select(pl.all().is_null()).sum_horizontal()
             bad = missing.is_between(0, len(parts), "none")
             bad_rows.add(bad, lines, "a value needs a count, and a count a value")
             for role, column in cells.items():
@@ -122,14 +122,12 @@ def _columns(source: object, request: Request, skip_bad_rows: bool) -> list[Floa
     return [column.to_numpy().astype(np.float64) for column in rows]
 
 
-def _positions(request: Request, header: Sequence[str], digits_are_names: bool) -> dict[str, int]:
+def _positions(request: Request, table: "Table") -> dict[str, int]:
     counts = request.columns.get("counts")
-    if counts is not None and request.columns["column"] is None and len(header) == 2:
+    if counts is not None and request.columns["column"] is None and len(table.header) == 2:
         alone = replace(request, columns={"counts": counts})
-        request.columns["column"] = (
-            1 - alone.locate(header, digits_are_names=digits_are_names)["counts"]
-        )
-    positions = request.locate(header, digits_are_names=digits_are_names)
+        request.columns["column"] = 1 - alone.locate(table)["counts"]
+    positions = request.locate(table)
     if len(set(positions.values())) < len(positions):
         raise ValueError(refusal("counts", "another column than that of the values", counts))
     return positions

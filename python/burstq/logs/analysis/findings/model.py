@@ -19,7 +19,7 @@ def about_model(analysis: Figures) -> list[str]:
             "Without departures, only the model's arrivals are calibrated.",
             f"It draws {batches} batch sizes, and assumes one execution in every step.",
         ]
-    order = _DISCIPLINES[analysis.model.discipline]
+    order = _DISCIPLINES[str(analysis.model.discipline)]
     kind = f"The closest model draws {batches} batch sizes and executes {order}."
     if analysis.waits.abandoned or analysis._earlier:
         return ["The calibrated model cannot be checked: it starts empty, and no task abandons it."]
