@@ -79,6 +79,25 @@ def test_theory_prints_the_known_values(run):
     assert (data["sf"], data["critical_queue_length"]) == (pytest.approx([0.6]), 15)
 
 
+def test_theory_gives_a_finite_time_and_each_tail(run):
+    def asked(flags):
+        return json.loads(run(f"theory {flags} --at 4 --json")[1])
+
+    data = asked(f"{BURSTY} --time 1 --start 5")
+    assert (data["quantity"], data["time"], data["pmf"]) == (
+        "queue-length",
+        1,
+        pytest.approx([0.7]),
+    )
+    assert asked(f"{BURSTY} --start 5")["quantity"] == "first-passage"
+    tail = bq.theory.tail(MODELS[BURSTY], "queue_length", above=0.5)
+    assert asked(f"{BURSTY} --above 0.5")["tail"]["amplitude"] == pytest.approx(tail.amplitude)
+    aging = "population --inflow-rate 5 --initial-priority 'uniform(1, 2)' --aging 1"
+    aging += " --hazard 'power(1, -0.5)'"
+    assert asked(f"{aging} --time 3")["quantity"] == "population-density"
+    assert asked(f"{aging} --quantity population-density")["tail"]["stretch"] == 0.5
+
+
 def test_without_theory_the_measurement_stands_alone(run):
     status, out, _ = run(f"simulate {BURSTY} --discipline random -n 1000")
     assert (status, "P(wait > 0)" in out, "No theory gives" in out) == (0, True, True)

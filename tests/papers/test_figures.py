@@ -9,22 +9,25 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import integrate, special
+from scipy import integrate, linalg, optimize, special
 
+import burstq as bq
+from burstq.cli import main
 from burstq.papers import FIGURES, Effort
-from support import reference
+from support import public_data, reference
 
 approx = pytest.approx
 
 
-def drawn(name):
-    """The table's columns. Every panel must hold data, and no probability may pass 1."""
-    figure, table = FIGURES[name](Effort(quick=True, seed=1, threads=None))
+def drawn(name, **options):
+    """The table's columns. Every panel holds data, with no legend on it and no chance above 1."""
+    figure, table = FIGURES[name](Effort(quick=True, seed=1, threads=None, **options))
     figure.set_layout_engine("none")  # the layout would take longer than all else
     figure.draw_without_rendering()
     assert "paper" in str(table)
     for ax in figure.axes:
         assert ax.has_data()
+        assert not (ax.legend_ and ax.legend_.get_window_extent().overlaps(ax.bbox))
         if "$P(" in ax.get_ylabel():
             assert all(np.nanmax(line.get_ydata()) <= 1 for line in ax.lines)
     return [list(column) for column in zip(*table.rows, strict=True)]
@@ -47,6 +50,27 @@ def local_exponent(sf, start=10):
 
 def test_every_figure_is_checked():
     assert {f"test_{name.replace('-', '_')}" for name in FIGURES} <= globals().keys()
+
+
+def test_bursty_arrivals():
+    counts = np.random.default_rng(1).zipf(2.2, 300)
+    times = np.repeat(20.0 * np.arange(300), counts)
+    log = bq.read_log({"at": times}, arrival="at", unit="s")
+    _, filled, lam, printed, gamma, _, _ = drawn("bursty-arrivals", log=log, widths=(10, 40))
+    assert (filled, printed, lam) == ([300, 150], [1.5, 1.5], approx([300 / 599, 1]))
+    likeliest = optimize.minimize_scalar(
+        lambda x: x * np.log(counts).mean() + math.log(special.zeta(x)), bounds=(1.1, 5)
+    )
+    assert gamma[0] == approx(likeliest.x, abs=1e-4)
+
+
+def test_the_command_draws_a_named_log(tmp_path, capsys):
+    command = ["reproduce", "bursty-arrivals", "--quick", "--out", str(tmp_path)]
+    assert main(command) != 0
+    assert "name one with --log" in capsys.readouterr().err
+    log = ["--log", str(public_data("CollegeMsg.txt")), "--arrival", "2", "--where", "1=1624"]
+    assert main([*command, *log, "--widths", "1000"]) == 0
+    assert " 2.445 " in capsys.readouterr().out
 
 
 def test_bursty_backlog():
@@ -108,6 +132,13 @@ def test_length_two():
     assert measured[0] == approx(exact[0], rel=0.1)
 
 
+def test_priority_power():
+    eta, printed, ours, measured, _ = drawn("priority-power")
+    assert (eta, printed) == ([0.5, 0.75, 1], approx([3, 7 / 3, 2]))
+    assert ours == approx(printed)
+    assert measured == approx(printed, abs=0.25)
+
+
 def test_lead_times():
     _, frontier, _, printed, late, measured = drawn("lead-times")
     # With deadlines uniform on (30, 150), E[max(deadline - x, 0)] = (150 - x)^2 / 240 inside.
@@ -118,19 +149,28 @@ def test_lead_times():
 
 
 def test_pareto_deadlines():
-    names, printed, ours, exact, measured = drawn("pareto-deadlines")
-    assert (names, printed) == (["EDF", "FIFO"], [3, 4])
-    assert ours == approx(printed, abs=0.03)
+    _, printed, ours, x, exact, measured = drawn("pareto-deadlines")
+    assert (printed, x) == ([3, 4, 3, 3], [200, 200, 20, 100])
+    assert ours == approx([3, 4, math.inf, math.inf], abs=0.03)
     span = 60 / 0.98
     excess = [20**3 / (2 * x**2) / span for x in (200, 200 + span)]
-    assert exact == approx([excess[0], excess[0] - excess[1]])
-    assert measured == approx(exact, rel=0.5)
+    assert exact[:2] == approx([excess[0], excess[0] - excess[1]])
+    assert measured[:2] == approx(exact[:2], rel=0.5)
+
+    # The last in line waits until a queue of geometric length has emptied.
+    def bound(load, t, n=np.arange(1, 150)):  # noqa: B008
+        moves = load * np.eye(len(n), k=1) + np.eye(len(n), k=-1) - (1 + load) * np.eye(len(n))
+        return (1 - load) * load**n @ linalg.expm(moves * t).sum(axis=1)
+
+    assert exact[2:] == approx([bound(0.5, 20), bound(0.7, 100)], rel=1e-5)
+    assert all(0 < seen < most for seen, most in zip(measured[2:], exact[2:], strict=True))
 
 
 def test_population():
-    _, printed, ours, local, _, mean, measured = drawn("population")
-    assert (printed, ours) == ([2, 3], approx([3, 3], abs=0.002))
-    assert local == approx([3, local_exponent(lambda a: (1 + a) ** -2, 10**0.4)])
+    _, printed, ours, fitted, margin, mean, measured = drawn("population")
+    assert (printed, ours) == ([2, 3], approx([3, 3]))
+    # 2.5 times a 95% margin is 4.9 standard errors: a false alarm once in 10^6.
+    assert all(abs(x - 3) < 2.5 * half < 0.8 for x, half in zip(fitted, margin, strict=True))
     assert mean == approx([0.5, 0.75])
     assert measured == approx(mean, rel=0.1)
 
@@ -159,3 +199,15 @@ def test_self_organised():
     assert 0.7 < float(final[0]) < float(final[1]) < 0.999 < float(final[2]) < 1
     critical = local_exponent(lambda x: special.i0e(2 * x) + special.i1e(2 * x))
     assert measured[2] == approx(critical, abs=0.1)
+
+
+def test_self_organised_general():
+    _, printed, ours, local, heuristic, exact, measured = drawn("self-organised-general")
+    assert printed == ours == [1.5] * 3
+    assert local == approx(ours, abs=0.15)
+    # b / sqrt(2 pi d), where d adds the squared coefficients of variation.
+    assert heuristic == approx(
+        np.array([1 / 2, 3 / 4, 7 / 3]) / np.sqrt(2 * np.pi * np.array([1, 1, 5]))
+    )
+    assert exact == [approx(heuristic[0]), None, approx(2.5 / math.sqrt(10 * math.pi))]
+    assert measured[::2] == approx(exact[::2], rel=0.2)

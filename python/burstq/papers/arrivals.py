@@ -1,7 +1,5 @@
 """Kim, Masuda & Kahng's Fig. 1, from a log of the user's."""
 
-import math
-
 import numpy as np
 from scipy import stats
 
@@ -47,7 +45,7 @@ def bursty_arrivals(effort: Effort) -> Drawing:
     ax.plot([], [], color="black", linewidth=0.9, label="Fitted power law")
     ax.plot([], [], ":", color="black", linewidth=0.9, label="Poisson, same rate")
     slope(ax, (1, 1), largest, _PRINTED, "The paper's user")
-    ax.set(xscale="log", yscale="log", xlim=(0.8, largest * 1.3 * math.log10(10 * largest)))
+    ax.set(xscale="log", yscale="log", xlim=(0.8, 1.3 * largest**1.1))
     ax.set(xlabel="Arrivals $n$ in a bin that has any", ylabel="Probability $P(n)$")
     ax.set(ylim=(rarest / 10, 1.5), title=f"Arrivals in {plot_text(log.name)}")
     header = ["bin, s", "bins with arrivals", "lam", "gamma: paper", "fitted", "error", "p"]

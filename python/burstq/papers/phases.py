@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.colors import LogNorm
 
 from burstq import theory
 from burstq._base.checks import Floats
@@ -17,7 +17,9 @@ from burstq.plot.style import COLOURS, panels
 
 _MU, _START = 0.5, 10
 _GAMMAS, _LOADS = (2.05, 4.2), (0.4, 1.6)
-_LEVELS = np.arange(1, 3.61, 0.05)
+# A logarithmic scale leaves colours for the overloaded side, whose exponents end at 3/2.
+_LEVELS = np.geomspace(1, 3.6, 60)
+_SHADES: dict[str, Any] = {"levels": _LEVELS, "norm": LogNorm(1, 3.6), "extend": "max"}
 
 
 def _model(gamma: float, load: float) -> BurstyQueue:
@@ -50,16 +52,18 @@ def phase_diagram(effort: Effort) -> Drawing:
 
     figure, (limit, finite, cuts) = panels(1, 3)
     _draw_limit(limit)
-    filled = finite.contourf(wide, tall, exact, _LEVELS, extend="max")
+    filled = finite.contourf(wide, tall, exact, **_SHADES)
     contours = finite.contour(
-        wide, tall, exact, [1.25, 1.5, 2, 2.5], colors="white", linewidths=0.5
+        wide, tall, exact, [1.2, 1.4, 1.6, 2, 2.5], colors="white", linewidths=0.5
     )
     finite.clabel(contours, fontsize=7)
-    shades: dict[str, Any] = {"norm": Normalize(*_LEVELS[[0, -1]]), "edgecolors": "white"}
+    shades: dict[str, Any] = {"norm": filled.norm, "edgecolors": "white"}
     finite.scatter(*np.meshgrid(gammas, loads), c=measured, s=55, zorder=3, **shades)
     finite.plot([], [], "o", color="black", mfc="none", label="Measured, on the same scale")
     finite.set_title("(b) Exact, at waits from 10 to 1000")
-    figure.colorbar(filled, ax=finite, label=r"Exponent $\alpha$", ticks=np.arange(1, 3.6, 0.5))
+    figure.colorbar(
+        filled, ax=finite, label=r"Exponent $\alpha$", ticks=[1, 1.25, 1.5, 2, 2.5, 3], format="%g"
+    ).minorticks_off()
     for ax in (limit, finite):
         ax.set(xlabel=r"Batch exponent $\gamma$", ylabel="Load", xlim=_GAMMAS, ylim=_LOADS)
 
@@ -93,7 +97,7 @@ def _draw_limit(ax: Axes) -> None:
     gammas = np.linspace(*_GAMMAS, 44)
     for load in _LOADS:
         row = _grid(_asymptote, gammas, [load])
-        ax.contourf(gammas, sorted([load, 1]), row.repeat(2, axis=0), _LEVELS, extend="max")
+        ax.contourf(gammas, sorted([load, 1]), row.repeat(2, axis=0), **_SHADES)
     ax.plot(_GAMMAS, [1, 1], [3, 3], [1, _LOADS[1]], color="white", linewidth=1.5)
     words: dict[str, Any] = {"color": "white", "ha": "center", "va": "center"}
     ax.text(2.8, 0.7, "Stable\n" r"$\alpha = \gamma - 1$", **words)
