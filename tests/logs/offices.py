@@ -1,8 +1,12 @@
 """Simulated logs of an office that works Monday to Friday from 9 to 17, with nothing else wrong."""
 
 import heapq
+from dataclasses import replace
 
 import numpy as np
+
+import burstq as bq
+from burstq.logs.labels import Labels
 
 HOUR, DAY, WEEK = 3600, 86400, 604800
 MONDAY = np.datetime64("2024-03-04T00:00:00", "ms")
@@ -66,3 +70,37 @@ def table_of(arrival, departure, team=None, *, end=np.inf, tick=1):
     seen = arrival <= end
     table = {"created": dates(arrival)[seen], "closed": dates(departure)[seen]}
     return table if team is None else table | {"team": team[seen]}
+
+
+def log_of(arrival, departure, team=None, *, gave_up=None, since=None, end=None, **columns):
+    """A dated log, of times in seconds from the first Monday's midnight. NaN leaves a task open."""
+    arrival, departure = np.array(arrival, float), np.array(departure, float)
+    table = {"in": arrival, "out": departure}
+    table = {name: MONDAY + (1000 * x).round().astype("m8[ms]") for name, x in table.items()}
+    log = bq.read_log(table | columns, arrival="in", departure="out", **{x: x for x in columns})
+    order, shift = np.lexsort((departure, arrival)), log.arrival[0] - arrival.min()
+    if team is not None:
+        names, codes = np.unique(team, return_inverse=True)
+        log = replace(log, groups={"team": Labels(tuple((str(x),) for x in names), codes[order])})
+    return replace(
+        log,
+        _abandoned=None if gave_up is None else np.array(gave_up, bool)[order],
+        since=None if since is None else since + shift,
+        end=log.end if end is None else end + shift,
+    )
+
+
+def exported(arrival, departure, team=None, *, end, **more):
+    """The log as it stood at `end`, to the second."""
+    seen, departure = arrival <= end, np.where(departure <= end, departure, np.nan)
+    team = None if team is None else team[seen]
+    return log_of(arrival[seen] // 1, departure[seen] // 1, team, end=end, **more)
+
+
+def analysed(log, **options):
+    """With little time spent on power laws and the model."""
+    return bq.analyze(log, **{"bin": ["1d"], "resamples": 10, "rng": 1, "threads": 1} | options)
+
+
+def said(analysis, topic):
+    return " ".join(f"{x.headline} {x.detail}" for x in analysis.findings if x.topic == topic)

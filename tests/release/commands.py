@@ -30,6 +30,7 @@ COMMANDS = {
     "fit": "counts.txt --resamples 5 --seed 1 --threads 1",
     "analyze": f"{_LOG} --resamples 10 --threads 1",
     "replay": f"{_LOG} --discipline fifo",
+    "bursts": "log.csv --arrival a --seed 1",
     "reproduce": "--list",
 }
 for model, given in _MODELS.items():

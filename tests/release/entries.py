@@ -55,6 +55,12 @@ def an_analysis():
 
 
 @cache
+def a_dated_analysis():
+    table = {name: 1.7e9 + 86400 * TABLE[name] for name in "ad"}
+    return bq.analyze(bq.read_log(table, arrival="a", departure="d"), resamples=10, rng=1)
+
+
+@cache
 def a_replay():
     return bq.replay(a_log(), "fifo", rng=1)
 
@@ -253,9 +259,13 @@ entry("plot.tail_fit", fit=FITS)
 
 entry("plot.gaps plot.arrivals_per_bin plot.observed_waits", analysis=[Later(an_analysis)])
 entry("plot.backlog_history plot.model_waits", analysis=[Later(an_analysis)])
+entry("plot.arrivals_and_closures plot.group_waits", analysis=[Later(an_analysis)])
+entry("plot.weekly_rhythm plot.long_waits_by_hour", analysis=[Later(a_dated_analysis)])
+entry("plot.burst_trains plot.autocorrelation", statistics=[Later(bq.burst_statistics, ARRIVALS)])
 entry("plot.replayed_waits", replays=[Later(a_replay)])
 
 entry("read_log", source=[TABLE], arrival=["a"], departure=["d"], priority=["p"])
 entry("analyze", log=[Later(a_log)], resamples=[10], **QUIET)
 entry("replay", log=[Later(a_log)], discipline=["fifo", "priority", "edf"], rng=[1])
+entry("burst_statistics", times=[ARRIVALS, ARRIVALS * 86400], rng=[1])
 entry("write_report", analysis=[Later(an_analysis)], path=["report.html"])

@@ -24,7 +24,7 @@ PINNED = Path(__file__).resolve().with_name("public-interface.txt")
 
 # Users receive these, and only burstq calls their constructors.
 MADE_BY_BURSTQ = {"Model", "Run", "Sweep", "Comparison", "LogHistogram", "TailFit", "Log"}
-MADE_BY_BURSTQ |= {"Analysis", "Replay", "NoTheoryError", "SweepError"}
+MADE_BY_BURSTQ |= {"Analysis", "BurstStatistics", "Replay", "NoTheoryError", "SweepError"}
 MADE_BY_BURSTQ |= {"Estimate"}
 # The members that are dicts of columns.
 COLUMNS = {"columns", "records", "busy_records", "load_history", "survivors"}
@@ -66,6 +66,7 @@ def results():
         "fit_tail().goodness_of_fit()": fit.goodness_of_fit(5, rng=1),
         "fit_tail().compare()": fit.compare("lognormal"),
         "analyze()": bq.analyze(log, resamples=10, rng=1),
+        "burst_statistics()": bq.burst_statistics(86400 * entries.ARRIVALS, rng=1),
         "read_log()": log,
         "replay()": entries.a_replay(),
         "theory.tail()": bq.theory.tail(entries.SINGLE),

@@ -57,6 +57,10 @@ FAULTS = [
     ("Kaplan-Meier forgets the open tasks", PYTHON + "numerics/kaplan_meier.py",
      " + len(censored) - np.searchsorted(censored, times)", "",
      "logs/test_analysis.py"),
+    ("a task that gave up in time meets the target", PYTHON + "logs/time_waited.py",
+     "return self.served & (", "return ~self.waiting & (", "logs/test_targets.py"),
+    ("a task from before observation is at risk from age 0", PYTHON + "logs/waits.py",
+     "entered if len(entered) else None", "None", "logs/test_who_and_when.py"),
 ]  # fmt: skip
 
 

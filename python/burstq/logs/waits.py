@@ -11,7 +11,7 @@ from burstq.histogram import NAMED_QUANTILES
 from burstq.logs.log import Log, priority_groups
 from burstq.logs.shares import Z95, design_effect
 from burstq.logs.sla import Members, ServiceLevel, Target
-from burstq.logs.sorted_arrays import quantile, thinned
+from burstq.logs.sorted_arrays import quantile, run_starts, thinned
 from burstq.logs.time_waited import TimeWaited, time_waited
 from burstq.logs.working_hours import WorkingHours
 from burstq.numerics.kaplan_meier import kaplan_meier
@@ -76,10 +76,12 @@ class Breakdown:
     by_priority: dict[str, Waits] = field(default_factory=dict)
     by_group: dict[str, dict[str, Waits]] = field(default_factory=dict)
 
+    def of(self, column: str | None) -> dict[str, Waits]:
+        return self.by_priority if column is None else self.by_group.get(column, {})
+
     def add(self, column: str | None, label: str, waits: Waits) -> None:
-        (self.by_priority if column is None else self.by_group.setdefault(column, {}))[label] = (
-            waits
-        )
+        groups = self.by_priority if column is None else self.by_group.setdefault(column, {})
+        groups[label] = waits
 
 
 def groups_of(log: Log) -> Iterator[tuple[str | None, str, Members]]:
@@ -131,10 +133,15 @@ def summarise(
     interval: tuple[float | None, float | None] = (None, None)
     tasks = len(done) + len(censored)
     if median is not None:
-        # Brookmeyer and Crowley's interval, with Peto's variance S^2 (1 - S) / at risk at S = 1/2.
-        gone = np.searchsorted(done, median) + np.searchsorted(censored, median)
-        at_risk = min(tasks - gone - np.count_nonzero(entered > median), tasks / 2)
-        half = Z95 * math.sqrt(design_effect(length > median) / 8 / at_risk)
+        # Brookmeyer and Crowley's interval (Biometrics 38, 29): the times at which P(wait > t) does
+        # not differ significantly from 1/2.
+        is_whole = not len(entered) and not (len(censored) and censored[0] < median)
+        worth = tasks if is_whole else _effective_tasks(done, sf, median)
+        # Tasks too young to have waited that long would pass for a spell of short waits.
+        is_long = length > median
+        is_young = waited.waiting[members] & ~is_long
+        cohort = slice(len(entered), is_young.argmax() if is_young.any() else None)
+        half = Z95 * math.sqrt(design_effect(is_long[cohort]) / 4 / worth)
         interval = (reached(0.5 - half) if half < 0.5 else 0.0, reached(0.5 + half))
     shown = thinned(times)
     times, sf = times[shown], sf[shown]
@@ -160,6 +167,18 @@ def summarise(
         _times=times,
         _sf=sf,
     )
+
+
+def _effective_tasks(done: Floats, sf: Floats, time: float) -> float:
+    """How many uncensored waits would give P(wait > time) the variance of Greenwood's formula."""
+    done = done[: np.searchsorted(done, time, side="right")]
+    ended = np.diff(run_starts(done), append=len(done))
+    sf = sf[: len(ended) - (sf[len(ended) - 1] == 0)]  # the formula has no value at 0
+    if not len(sf):
+        return len(done)
+    stays = sf / np.append(1, sf[:-1])
+    # Each term is ended / (at risk (at risk - ended)), with at risk = ended / (1 - stays).
+    return float((1 / sf[-1] - 1) / np.sum((1 - stays) ** 2 / stays / ended[: len(sf)]))
 
 
 def _entries(waited: TimeWaited, members: Members) -> Floats:

@@ -1,10 +1,13 @@
 """Axes that the figures of a log share."""
 
+from collections.abc import Iterable
 from datetime import UTC, timedelta
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.text import Text
 from matplotlib.ticker import NullFormatter, NullLocator
 
 from burstq._base.checks import Floats, instance
@@ -34,7 +37,14 @@ def checked(analysis: Analysis) -> Analysis:
 
 
 def in_percent(ax: Axes) -> None:
-    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.10g}%")
+    sign = r"\%" if rcParams["text.usetex"] else "%"
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.10g}{sign}")
+
+
+def as_typed(texts: Iterable[Text]) -> None:
+    """Keep users' words from TeX, which would run them, whatever the rcParams say."""
+    for text in texts:
+        text.set(usetex=False, parse_math=True)  # without the latter, an escaped $ shows its escape
 
 
 def positive(values: Floats) -> Floats:
@@ -66,7 +76,7 @@ def along_the_log(ax: Axes, analysis: Analysis, seconds: Floats) -> Floats:
 def over_lengths(ax: Axes, label: str, in_steps: bool) -> Axes:
     """A logarithmic x axis of lengths of time, and a legend."""
     ax.set_xscale("log")
-    ax.legend(frameon=False, fontsize="small", loc="lower left")
+    as_typed(ax.legend(frameon=False, fontsize="small", loc="best").get_texts())
     return mark_lengths(ax, label, in_steps)
 
 

@@ -6,12 +6,12 @@ from matplotlib.axes import Axes
 from burstq._base.checks import Floats, choice
 from burstq._base.text import plot_text
 from burstq.logs.analysis import Analysis
-from burstq.logs.analysis.findings.answer import not_served
+from burstq.logs.analysis.findings.answer import waited_over
 from burstq.logs.analysis.tables import shown_groups
 from burstq.logs.analysis.week import Rhythm
 from burstq.logs.wall_clock import WEEKDAYS
 from burstq.logs.wording import FEW, exactly
-from burstq.plot.log_axes import along_the_log, checked, empty, in_percent, mark_lengths
+from burstq.plot.log_axes import along_the_log, as_typed, checked, empty, in_percent, mark_lengths
 from burstq.plot.style import COLOURS, prepared
 
 _LONGEST_LABEL = 22
@@ -100,12 +100,16 @@ def long_waits_by_hour(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.bar(starts + hours / 2, late[shown] / judged[shown], 0.85 * hours, color=COLOURS[0])
     ax.axhline(late.sum() / judged.sum(), color=COLOURS[-1], linestyle="--", linewidth=1)
     in_percent(ax)
-    ax.set(xlabel="time of arrival", ylabel=f"share {not_served(analysis, rhythm.limit or 0)}")
+    ax.set(
+        xlabel="time of arrival", ylabel=f"share that {waited_over(analysis, rhythm.limit or 0)}"
+    )
     return _over_the_week(ax)
 
 
 def group_waits(analysis: Analysis, ax: Axes | None = None, *, column: str | None = None) -> Axes:
     """The median wait with its 95% interval, and the p90, of each group of 20 tasks or more.
+
+    Tasks of a mass closure are left out.
 
     Parameters
     ----------
@@ -129,7 +133,10 @@ def group_waits(analysis: Analysis, ax: Axes | None = None, *, column: str | Non
             analysis.by_group,
         )
     ax = prepared(ax)
-    groups = {k: x for k, x in shown_groups(analysis, column).items() if x._tasks >= FEW}
+    groups = shown_groups(analysis, column)
+    if (apart := analysis._apart_from_closures) is not None:
+        groups = {k: apart.of(column)[k] for k in groups if k in apart.of(column)}
+    groups = {k: x for k, x in groups.items() if x._tasks >= FEW}
     lengths = [t for x in groups.values() for t in (*x.median_interval, x.median, x.p90) if t]
     if len(groups) < 2 or not lengths:
         return empty(ax, "Too few groups with enough waits")
@@ -155,6 +162,7 @@ def group_waits(analysis: Analysis, ax: Axes | None = None, *, column: str | Non
     ax.set_yticks(range(len(groups)), [_shortened(label) for label in groups])
     ax.set(xscale="log", xlim=(left, right), ylim=(len(groups) - 0.5, -0.5))
     ax.set_ylabel(_shortened(column or "priority"))
+    as_typed([ax.yaxis.label, *ax.get_yticklabels()])
     ax.tick_params(axis="y", length=0, labelsize="small")
     ax.grid(axis="y", color="#e6eaed")
     return mark_lengths(ax, "median wait (dot) and p90 (tick)", analysis._in_steps)

@@ -32,7 +32,7 @@ _CAPTIONS = {
 
 
 _WITH_MASS_CLOSURE = {
-    plot.group_waits: " The waits include mass closures; the colours leave them out.",
+    plot.group_waits: " Mass closures are left out.",
     plot.weekly_rhythm: " Mass closures are left out.",
     plot.long_waits_by_hour: " Mass closures are left out.",
 }

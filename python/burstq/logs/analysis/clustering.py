@@ -47,7 +47,7 @@ class Bursts(Result):
     beyond_rhythm
         Whether either exceeds chance, both clearly and by enough to matter.
     limit, late_share, late_interval, others_late_share
-        A long wait; the share of tasks in bursts not served within it, with its 95% interval; and
+        A long wait; the share of tasks in bursts that waited longer, with its 95% interval; and
         that of the other tasks. None without bursts, or with too few tasks of either kind.
     share_of_waiting
         How much of the waiting goes when the same work arrives as by chance. It takes service

@@ -30,7 +30,7 @@ from burstq.logs.shares import Mask
 from burstq.logs.sla import Target
 from burstq.logs.ticks import clock_tick
 from burstq.logs.time_waited import TimeWaited, time_waited
-from burstq.logs.waits import summarise
+from burstq.logs.waits import Breakdown, summarise
 from burstq.logs.wall_clock import DAY, has_calendar, moment
 from burstq.logs.working_hours import WorkingHours, working_hours
 
@@ -170,6 +170,8 @@ def _timing(log: Log, long: list[LongWaits], mass_closed: Mask, tick: float) -> 
         if not mass_closed.all() and (waited := time_waited(rest := log._only(~mass_closed))):
             again, long = _waits(rest, waited, None, None)
             figures["slow_groups"] = again["slow_groups"]
+            apart = Breakdown(again["waits"], again["by_priority"], again["by_group"])
+            figures["_apart_from_closures"] = apart
     return figures | {"rhythm": rhythm_of(log, left, long[0] if long else None, tick)}
 
 

@@ -17,7 +17,7 @@ from burstq.logs.analysis.trend import Trend
 from burstq.logs.analysis.wait_tail import WaitTail
 from burstq.logs.analysis.week import Rhythm
 from burstq.logs.sla import ServiceLevel
-from burstq.logs.waits import Waits
+from burstq.logs.waits import Breakdown, Waits
 from burstq.logs.wording import spoken
 from burstq.models.discrete import DiscreteQueue
 from burstq.results import Result
@@ -54,6 +54,7 @@ class Figures(Result):
     starvation: Starvation | None = None
     distortions: tuple[Distortion, ...]
     command: str
+    _apart_from_closures: Breakdown | None = None  # the waits without mass closures, if any
     _in_service: int
     _earlier: int  # tasks that arrived before observation began
     _start: datetime | None

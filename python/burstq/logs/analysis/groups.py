@@ -22,7 +22,7 @@ _ODDS_RATIO = 1.5  # in a large log, a difference too small to matter is signifi
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class SlowGroup(Result):
-    """A group whose tasks are not served within `limit` more often than the others are.
+    """A group whose tasks wait longer than `limit` more often than the others do.
 
     Tasks of a mass closure are left out of every figure here.
 
@@ -33,10 +33,10 @@ class SlowGroup(Result):
     limit
         The p90 of all waits, or their median if the group stands out only there.
     tasks, share, interval, others_share
-        Its tasks that arrived at least `limit` before the end; the share of them not served
-        within it, with a 95% interval; and that share among all other tasks.
+        Its tasks that arrived at least `limit` before the end; the share of them that waited
+        longer, with a 95% interval; and that share among all other tasks.
     share_of_tasks, share_of_long_waits, share_of_waiting
-        What it holds of those tasks, of those not served within `limit`, and of all time waited.
+        What it holds of those tasks, of the waits over `limit`, and of all time waited.
     p_value
         Of Fisher's exact test, one-sided, times the number of tests made (Bonferroni).
     """

@@ -15,10 +15,11 @@ from burstq.logs.wording import FEW
 
 @dataclass(frozen=True)
 class LongWaits:
-    """`late` says, for each task in `cohort`, whether it was not served within `limit`.
+    """`late` says, for each task in `cohort`, whether it was still waiting after `limit`.
 
     The cohort is every task that arrived under observation, at least `limit` before the end. All
-    of their outcomes are known, so recent tasks do not look better for being young.
+    of their outcomes are known, so recent tasks do not look better for being young. One that gave
+    up sooner had no long wait: counting it would make an impatient group look like a slow one.
     """
 
     limit: float
@@ -39,7 +40,7 @@ def long_waits(log: Log, waited: TimeWaited, waits: Waits) -> list[LongWaits]:
     found = []
     for limit in dict.fromkeys(x for x in (waits.p90, median) if x is not None):
         cohort = slice(log._earlier, int(np.searchsorted(log.arrival, log.end - limit)))
-        late = ~waited.within(limit)[cohort]
+        late = waited.length[cohort] > limit + waited.rounding
         if len(late) >= FEW and late.any() and not late.all():
             found.append(LongWaits(limit, cohort, log.arrival[cohort], late))
     return found

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from burstq._base.text import Table
 from burstq.logs.analysis.figures import Figures
 from burstq.logs.waits import Waits
-from burstq.logs.wording import FEW, estimate, exactly, in_hours, p_text, tenths
+from burstq.logs.wording import FEW, counted, estimate, exactly, in_hours, p_text, tenths
 
 _SHOWN_GROUPS = 12
 
@@ -86,6 +86,7 @@ def _waits(
             return "–"
         return f"from {say(low)}" if high is None else f"{say(low)} to {say(high)}"
 
+    flatters = overall.open and analysis._apart_from_closures is None
     columns: list[tuple[str, object, Callable[[Waits], object]]] = [
         ("executed", True, lambda x: x.executed),
         ("open", overall.open, lambda x: x.open),
@@ -95,22 +96,25 @@ def _waits(
         ("p90", True, lambda x: length(x, x.p90)),
         ("p99", column is None, lambda x: length(x, x.p99)),
         ("on time", overall.sla, lambda x: tenths(x.sla and x.sla.share)),
-        ("median if executed", overall.open and column is None, lambda x: say(x.executed_median)),
+        ("median if executed", flatters and column is None, lambda x: say(x.executed_median)),
     ]
     shown = {name: cell for name, applies, cell in columns if applies}
     rows = [
         [label + " *" * (label in slow and x is not overall), *(cell(x) for cell in shown.values())]
         for label, x in groups
     ]
-    apart = ", mass closures apart" if analysis._distortion("mass_closure") else ""
+    header, apart = [column or ("priority" if groups[1:] else "tasks"), *shown], ""
+    if (rest := analysis._apart_from_closures) is not None:
+        header, apart = [*header, "median without mass closures"], ", mass closures apart"
+        for row, (label, x) in zip(rows, groups, strict=True):
+            other = rest.overall if x is overall else rest.of(column).get(label)
+            row.append("–" if other is None else length(other, other.median))
     notes = [f"* Holds more of the long waits than chance would give it{apart}."] * bool(slow)
     if column is not None and (hidden := len(analysis.by_group[column]) - len(groups)):
-        notes.append(f"Smaller groups, which are in by_group and --json: {hidden:,}.")
+        notes.append(f"by_group and --json also have {counted(hidden, 'smaller group')}.")
     if column is None and (overall.open or overall.abandoned):
-        notes.append(
-            "Unserved tasks count as waiting longer than they were seen to (Kaplan-Meier)."
-        )
-    return Table([column or ("priority" if groups[1:] else "tasks"), *shown], rows, title, notes)
+        notes.append("An unserved task counts as needing longer than it has waited (Kaplan-Meier).")
+    return Table(header, rows, title, notes)
 
 
 def _model(analysis: Figures) -> Table:

@@ -36,7 +36,7 @@ class Trend(Result):
     direction
         Of the waits: "longer", "shorter" or "steady"; None if the log is too short to tell.
     limit, earlier_share, later_share
-        The median wait, and the share not served within it, among the first and the last third of
+        The median wait, and the share that waited longer, among the first and the last third of
         the tasks that arrived at least that long before the end.
     """
 

@@ -26,7 +26,7 @@ _NOTABLE = 1.25
 class SlowTime(Result):
     """Tasks that arrive on this weekday (0 is Monday), or in the 3 hours from this one, wait long.
 
-    `share` of them, with a 95% `interval`, are not served within the rhythm's `limit`, against
+    `share` of them, with a 95% `interval`, wait longer than the rhythm's `limit`, against
     `others_share` of the rest.
     """
 
@@ -51,7 +51,7 @@ class Rhythm(Result):
         they vary among like hours and days (an F test at 0.1%). None if the log cannot tell.
     limit, judged, late
         A long wait, as for `slow_groups`; and by hour of arrival, how many tasks have a known
-        outcome and how many were not served within it. None if too few have.
+        outcome and how many waited longer. None if too few have.
     slow_hours, slow_weekday
         When the tasks arrive that wait long most often, if that stands out.
     """

@@ -1,10 +1,12 @@
 """What each `about_` function gives, and phrases that several of them use."""
 
+from datetime import UTC
 from enum import IntEnum
 from typing import NamedTuple
 
 from burstq.logs.analysis.figures import Figures
 from burstq.logs.waits import Waits
+from burstq.logs.wording import option
 
 
 class Rank(IntEnum):
@@ -24,8 +26,14 @@ class Answer(NamedTuple):
     words: list[str]
 
 
-def not_served(analysis: Figures, limit: float) -> str:
-    return f"not served within {analysis._spoken(limit)}" if limit else "not served at once"
+def waited_over(analysis: Figures, limit: float) -> str:
+    return f"waited over {analysis._spoken(limit)}" if limit else "had to wait"
+
+
+def whose_clock(analysis: Figures) -> str:
+    if (zone := analysis._start and analysis._start.tzinfo) is not UTC:
+        return f"Times of day are those of {zone}."
+    return f"Times of day are as written, or UTC if the log has zones: see {option('timezone')}."
 
 
 def median_text(analysis: Figures, waits: Waits) -> str:

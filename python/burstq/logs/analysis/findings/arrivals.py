@@ -4,7 +4,7 @@ import math
 
 from burstq.logs.analysis.clustering import BURST, Bursts
 from burstq.logs.analysis.figures import Figures
-from burstq.logs.analysis.findings.answer import Answer, Rank, not_served
+from burstq.logs.analysis.findings.answer import Answer, Rank, waited_over
 from burstq.logs.analysis.gaps import Gaps
 from burstq.logs.wall_clock import WEEK
 from burstq.logs.wording import FEW, estimate, exactly, p_phrase, percent, rounded
@@ -21,7 +21,7 @@ def about_gaps(analysis: Figures) -> Answer:
     noise, chance = _noise(gaps), gaps.chance_burstiness or 0.0
     rank, (headline, *beyond) = _verdict(analysis, gaps.burstiness, chance)
     is_coarse = chance >= 0.02
-    scale = "0 is chance and 1 the extreme"
+    scale = "arrivals at random give 0, and the extreme is 1"
     if is_coarse:
         scale = (
             f"chance gives {chance:.2f} on a clock that ticks every {_unit(analysis, gaps.tick)}"
@@ -109,7 +109,7 @@ def _bursty(analysis: Figures, bursts: Bursts) -> Answer:
         matters = bursts.late_interval[0] > others
         words.append(
             f"Bursts are {'' if matters else 'not clearly '}associated with long waits: "
-            f"{percent(share)} of their tasks are {not_served(analysis, bursts.limit)}, "
+            f"{percent(share)} of their tasks {waited_over(analysis, bursts.limit)}, "
             f"against {percent(others)} of the others."
         )
     return Answer(Rank.NOTABLE if matters else Rank.ORDINARY, words)
@@ -123,9 +123,9 @@ def _rhythm_name(analysis: Figures) -> str:
 
 def _without_rhythm(bursts: Bursts) -> str:
     return (
-        f"With the rhythm taken out, burstiness is {_two(bursts.burstiness)}; the same arrivals "
-        f"dealt out to other {'weeks' if bursts.period == WEEK else 'days'} give "
-        f"{_two(bursts.chance_burstiness)}."
+        f"With the rhythm taken out, burstiness is {_two(bursts.burstiness)}; chance gives "
+        f"{_two(bursts.chance_burstiness)} with the same numbers of tasks in each "
+        f"{'week' if bursts.period == WEEK else 'day'}."
     )
 
 

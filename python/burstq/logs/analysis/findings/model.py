@@ -21,8 +21,10 @@ def about_model(analysis: Figures) -> list[str]:
         ]
     order = _DISCIPLINES[analysis.model.discipline]
     kind = f"The closest model draws {batches} batch sizes and executes {order}."
-    if analysis.waits.abandoned or analysis._earlier:
-        return ["The calibrated model cannot be checked: it starts empty, and no task abandons it."]
+    if analysis.waits.abandoned:
+        return ["The calibrated model does not apply: tasks give up here, and in it none does."]
+    if analysis._earlier:
+        return ["The calibrated model does not apply: it starts with no backlog, unlike the log."]
     if check is None:
         too_fine = analysis.duration / analysis.calibration.step >= MOST_STEPS
         reason = (

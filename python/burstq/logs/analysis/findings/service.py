@@ -55,13 +55,12 @@ def _order(analysis: Figures, order: ServiceOrder) -> list[str]:
         return ["The log cannot tell in which order tasks are executed.", reason]
     words = [
         f"The oldest task went next in {percent(order.oldest_first)} of choices.",
-        f"The distance from first in, first out is {distance:.2f}, "
-        "where 0.5 is random order and 1 is last in, first out.",
+        f"Of the tasks left waiting, {percent(distance)} were older than the one chosen: first in, "
+        "first out gives 0%, a blind choice 50%, and last in, first out 100%.",
     ]
-    if by_priority is not None and order.highest_first is not None:
+    if by_priority is not None:
         words.append(
-            f"The highest priority went next in {percent(order.highest_first)} of choices, "
-            f"and the distance from priority order is {by_priority:.2f}."
+            f"Of those left waiting with another priority, {percent(by_priority)} had a higher one."
         )
     by_age = min(distance, 1 - distance)
     # One stuck task of an odd priority would otherwise decide every choice.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from burstq.logs.analysis.figures import Figures
-from burstq.logs.analysis.findings.answer import Answer, Rank, not_served
+from burstq.logs.analysis.findings.answer import Answer, Rank, waited_over, whose_clock
 from burstq.logs.analysis.week import BAND, Rhythm, SlowTime
 from burstq.logs.wall_clock import WEEKDAYS
 from burstq.logs.wording import FEW, option, percent, percent_range, rounded
@@ -67,8 +67,8 @@ def about_trend(analysis: Figures) -> Answer | None:
         "Waits show no clear trend."
         if trend.direction == "steady"
         else f"Waits are getting {trend.direction}.",
-        f"Of the first third of the tasks, {percent(trend.earlier_share or 0)} were "
-        f"{not_served(analysis, trend.limit)}; "
+        f"Of the first third of the tasks, {percent(trend.earlier_share or 0)} "
+        f"{waited_over(analysis, trend.limit)}; "
         f"of the last third, {percent(trend.later_share or 0)}.",
     ]
     if trend.direction == "steady":
@@ -90,18 +90,19 @@ def about_rhythm(analysis: Figures) -> Answer | None:
         slow.append((f"between {hours.when:02}:00 and {hours.when + BAND:02}:00", hours))
     if (day := rhythm.slow_weekday) is not None:
         slow.append((f"on {WEEKDAYS[day.when]}s", day))
-    zone = analysis._start and analysis._start.tzinfo
-    clock = [f"Hours are those of {zone}."] if zone and str(zone) != "UTC" else []
+    clock = [whose_clock(analysis)] if rhythm.by_hour or rhythm.slow_hours else []
     if not slow or rhythm.limit is None:
         return Answer(Rank.ORDINARY, [*pattern, *clock])
     slow.sort(key=lambda item: item[1].others_share - item[1].share)
     words = [f"Long waits are most common among tasks that arrive {slow[0][0]}."]
     words += [
-        f"Of those that arrive {when}, {percent(x.share)} are {not_served(analysis, rhythm.limit)} "
+        f"Of those that arrived {when}, {percent(x.share)} {waited_over(analysis, rhythm.limit)} "
         f"(95% interval {percent_range(x.interval)}), "
         f"against {percent(x.others_share)} of the rest."
         for when, x in slow
     ]
+    if analysis._distortion("mass_closure"):
+        words.append("Mass closures are left out.")
     return Answer(Rank.NOTABLE, [*words, *pattern, *clock])
 
 

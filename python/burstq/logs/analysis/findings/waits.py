@@ -1,7 +1,9 @@
 """Findings on how long tasks wait, and which do."""
 
+import numpy as np
+
 from burstq.logs.analysis.figures import Figures
-from burstq.logs.analysis.findings.answer import Answer, Rank, median_text, not_served
+from burstq.logs.analysis.findings.answer import Answer, Rank, median_text, waited_over, whose_clock
 from burstq.logs.analysis.groups import SlowGroup
 from burstq.logs.analysis.wait_tail import FEWEST
 from burstq.logs.labels import NO_LABEL
@@ -33,10 +35,18 @@ def about_waits(analysis: Figures) -> Answer | None:
             ages = f"{say(waits.open_median_age)}, and the oldest is {say(waits.open_max_age)} old"
             words.append(f"The median age of the open ones is {ages}.")
         return Answer(Rank.WAITS, words)
-    words = [_median(analysis, waits)]
+    gave_up = f", and {tenths(waits.abandoned / waits._tasks)} give up" * bool(waits.abandoned)
+    words = [f"{_median(analysis, waits)}{gave_up}."]
+    if (rest := analysis._apart_from_closures) and rest.overall:
+        words.append(f"Without mass closures the median is {median_text(analysis, rest.overall)}.")
     if waits.p90 is not None:
         rare = "" if waits.p99 is None else f", and 99 in 100 at most {say(waits.p99)}"
         words.append(f"Nine in ten wait at most {say(waits.p90)}{rare}.")
+    elif waits.median is not None:
+        # The curve's far end may rest on one stray task, so speak of a wait that was seen to end.
+        i = int(np.searchsorted(waits._times, waits.executed_p90 or 0.0))
+        if waits._times[i] > waits.median:
+            words.append(f"After {say(waits._times[i])}, {percent(waits._sf[i])} still wait.")
     if (working := analysis.working_waits) is not None:
         median, p90 = (
             "unknown" if x is None else in_hours(x) for x in (working.median, working.p90)
@@ -44,8 +54,7 @@ def about_waits(analysis: Figures) -> Answer | None:
         words.append(f"In working hours the median is {median}, and the p90 {p90}.")
     if waits.abandoned:
         words.append(
-            f"{waits.abandoned:,} gave up ({tenths(waits.abandoned / waits._tasks)}), and count as "
-            f"needing longer than they stayed. "
+            f"{waits.abandoned:,} gave up, and count as needing longer than they stayed. "
             f"The mean time that all spent waiting is {say(waits.mean)}."
         )
     if waits.open:
@@ -63,12 +72,11 @@ def about_waits(analysis: Figures) -> Answer | None:
 
 def _median(analysis: Figures, waits: Waits) -> str:
     if waits.median is None:
-        # The curve's far end may rest on one stray task, so speak of a wait that was seen to end.
-        seen = waits.executed_p90 or 0.0
-        return f"More than half of the tasks wait longer than {analysis._spoken(seen)}."
+        seen = analysis._spoken(waits.executed_p90 or 0.0)
+        return f"More than half of the tasks wait longer than {seen}"
     if waits.median == 0:
-        return "At least half of the tasks do not wait at all."
-    return f"Half of the tasks wait {analysis._spoken(waits.median)} or more."
+        return "At least half of the tasks do not wait at all"
+    return f"Half of the tasks wait {analysis._spoken(waits.median)} or more"
 
 
 def _by_priority(analysis: Figures) -> list[str]:
@@ -106,6 +114,7 @@ def about_target(analysis: Figures) -> Answer | None:
     ]
     if analysis.hours:
         words.append(f"If the clock never stops, the share is {tenths(level.calendar_share)}.")
+        words.append(whose_clock(analysis))
     if analysis.waits and (analysis.waits.abandoned or analysis.waits.open):
         words.append("A task that gave up, or is open past the limit, is a miss.")
     if level.pending:
@@ -130,7 +139,11 @@ def about_groups(analysis: Figures) -> Answer | None:
     ]
     if not columns or analysis.waits is None or not analysis.waits.executed:
         return None
-    apart = ["Mass closures are left out."] if analysis._distortion("mass_closure") else []
+    apart = (
+        ["Mass closures are left out of these figures."]
+        if analysis._distortion("mass_closure")
+        else []
+    )
     if not analysis.slow_groups:
         compared = f"Tasks were compared by {' and '.join(columns)}, allowing for chance."
         small = f"Groups of under {FEW} tasks were not judged."
@@ -141,16 +154,16 @@ def about_groups(analysis: Figures) -> Answer | None:
     words = [
         f"Long waits are concentrated in {_group(first)}: {percent(first.share_of_tasks)} of the "
         f"tasks, but {percent(first.share_of_long_waits)} of those "
-        f"{not_served(analysis, first.limit)}.",
-        f"That happens to {percent(first.share)} of its tasks (95% interval "
+        f"that {waited_over(analysis, first.limit)}.",
+        *apart,
+        f"Of its tasks, {percent(first.share)} did (95% interval "
         f"{percent_range(first.interval)}), against {percent(first.others_share)} of the others.",
         f"Its median wait is {median_text(analysis, first._waits)}, and it holds "
         f"{percent(first.share_of_waiting)} of all time waited.",
-        *apart,
     ]
     if others:
         named = "; ".join(
-            f"{_group(x)} ({percent(x.share)} {not_served(analysis, x.limit)}, "
+            f"{_group(x)} ({percent(x.share)} {waited_over(analysis, x.limit)}, "
             f"against {percent(x.others_share)})"
             for x in others[:_NAMED_GROUPS]
         )
@@ -182,8 +195,8 @@ def _tail(analysis: Figures, waits: Waits) -> list[str]:
         x or 0.0 for x in (waits.executed_median, waits.executed_p90, waits.executed_p99)
     )
     heavy = tail.beats_exponential
-    if median or p90:
-        base, name, usual = (median, "median", 6.6) if median else (p90, "p90", 2)
+    base, name, usual = (median, "median", 6.6) if median else (p90, "p90", 2)
+    if base:
         heavy = p99 > 2 * usual * base or (heavy and p99 > usual * base)
         words.append(
             f"Among executed tasks, p99 is {rounded(p99 / base)} times the {name}; "
@@ -195,7 +208,8 @@ def _tail(analysis: Figures, waits: Waits) -> list[str]:
         headline = "Waits are heavy-tailed, and the longest are consistent with a power law."
         words.append(f"The fit gives {fit} ({p}). Other laws, such as the lognormal, may fit too.")
     else:
-        headline = f"Waits are {'heavy-tailed, but' if heavy else 'not heavy-tailed, and'} "
+        hedge = "clearly " * (p99 > 1.25 * usual * base > 0)
+        headline = f"Waits are {'heavy-tailed, but' if heavy else f'not {hedge}heavy-tailed, and'} "
         headline += "the data do not support a power law."
         if tail.p_value <= REJECTED_UP_TO:
             reason = f"is rejected ({p})"
@@ -206,4 +220,6 @@ def _tail(analysis: Figures, waits: Waits) -> list[str]:
         words.append(f"The best fit, {fit}, {reason}.")
     if waits.open + waits.abandoned > analysis.tasks / 20:
         words.append("Many tasks are open or gave up, so the true tail is longer than this.")
+    if analysis._distortion("mass_closure"):
+        words.append("This includes the waits that mass closures ended.")
     return [headline, *words]
