@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.text import Text
 
 from burstq._base.checks import Floats, choice
 from burstq._base.text import plot_text
@@ -162,7 +163,7 @@ def group_waits(analysis: Analysis, ax: Axes | None = None, *, column: str | Non
     ax.set_yticks(range(len(groups)), [_shortened(label) for label in groups])
     ax.set(xscale="log", xlim=(left, right), ylim=(len(groups) - 0.5, -0.5))
     ax.set_ylabel(_shortened(column or "priority"))
-    as_typed([ax.yaxis.label, *ax.get_yticklabels()])
+    as_typed(ax.yaxis.findobj(Text))
     ax.tick_params(axis="y", length=0, labelsize="small")
     ax.grid(axis="y", color="#e6eaed")
     return mark_lengths(ax, "median wait (dot) and p90 (tick)", analysis._in_steps)
