@@ -13,7 +13,7 @@ import typer
 
 from burstq.cli import main
 from burstq.cli.app import app
-from release.entries import COUNTS, EFFORT, TABLE
+from release.entries import COUNTS, EFFORT, TABLE, a_saved_run
 
 _TIMES = "--interarrival exponential(0.5) --service exponential(1)"
 _MODELS = {
@@ -32,6 +32,7 @@ COMMANDS = {
     "replay": f"{_LOG} --discipline fifo",
     "bursts": "log.csv --arrival a --seed 1",
     "reproduce": "--list",
+    "load": "saved.bq",
 }
 for model, given in _MODELS.items():
     length = "--tasks" if model in ("continuous", "controlled", "population") else "--steps"
@@ -81,6 +82,7 @@ def words_for(flag):
 
 
 def write_files(table):
+    a_saved_run()
     np.savetxt("counts.txt", COUNTS, "%d")
     rows = np.column_stack(list(table.values()))
     np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p", comments="")
