@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+import polars as pl
 import pytest
 
 import burstq as bq
@@ -22,8 +23,31 @@ def alarms(log):
     }
 
 
+def tickets(rng, kind, **options):
+    """With the other columns of an export, from which the reader might infer a distortion."""
+    table = pl.DataFrame(table_of(*office(rng, kind, **options), end=END))
+    status = pl.when(pl.col("closed").is_null()).then(pl.lit("Open")).otherwise(pl.lit("Closed"))
+    return table.with_row_index("id").with_columns(status=status)
+
+
+def read(table):
+    return bq.read_log(table, arrival="created", departure="closed", groups=["team"])
+
+
 def sound(rng, kind):
-    return exported(*office(rng, kind, tasks=rng.choice([200, 800, 3000])), end=END)
+    return read(tickets(rng, kind, tasks=rng.choice([200, 800, 3000])))
+
+
+def repeated_rows(rng, kind):
+    table = tickets(rng, kind)
+    with pytest.warns(UserWarning, match="Rows repeat"):
+        return read(table[np.repeat(np.arange(len(table)), rng.geometric(0.5, len(table)))])
+
+
+def filled_departure(rng, kind):
+    table = tickets(rng, kind)
+    is_new = pl.Series(rng.random(len(table)) < 1 / 6)
+    return read(table.with_columns(status=pl.when(is_new).then(pl.lit("New")).otherwise("status")))
 
 
 def slow_group(rng, kind):
@@ -76,6 +100,7 @@ def only_closed(rng, kind):
 
 PLANTED = {"slow group A": slow_group, "bursts": bursts}
 PLANTED |= {x.__name__: x for x in (mass_closure, timer_age, timer_clock, only_open, only_closed)}
+PLANTED |= {x.__name__: x for x in (repeated_rows, filled_departure)}
 
 
 def counted(make, logs):

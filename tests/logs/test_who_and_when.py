@@ -93,7 +93,7 @@ def test_tasks_that_give_up_leave_the_backlog_and_are_not_served_out_of_turn():
     waits = found.waits
     assert (waits.executed, waits.open, waits.abandoned) == (100, 0, 100)
     assert (waits.median, waits.mean) == (8, 5.5)
-    assert "50.0% give up" in said(found, "waits")
+    assert "50.0% leave unserved" in said(found, "waits")
     assert (found.model_check, found.trend.outrun) == (None, False)
 
 
@@ -217,4 +217,4 @@ def test_the_share_of_waiting_that_bursts_explain():
     table = {"in": arrival, "out": departure, "work": np.ones(1800)}
     found = analysed(bq.read_log(table, arrival="in", departure="out", service="work"))
     assert found.bursts.share_of_waiting == pytest.approx(1 - 0.15 / 7.3, abs=0.015)
-    assert f"Bursts explain {found.bursts.share_of_waiting:.0%} of the waiting" in said(found, "gaps")
+    assert f"Bursts explain {found.bursts.share_of_waiting:.0%} of" in said(found, "gaps")

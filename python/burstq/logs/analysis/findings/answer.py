@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from burstq.logs.analysis.figures import Figures
 from burstq.logs.waits import Waits
-from burstq.logs.wording import option
 
 
 class Rank(IntEnum):
@@ -33,7 +32,7 @@ def waited_over(analysis: Figures, limit: float) -> str:
 def whose_clock(analysis: Figures) -> str:
     if (zone := analysis._start and analysis._start.tzinfo) is not UTC:
         return f"Times of day are those of {zone}."
-    return f"Times of day are as written, or UTC if the log has zones: see {option('timezone')}."
+    return "Times of day are the log's own, or UTC if it has zones."
 
 
 def median_text(analysis: Figures, waits: Waits) -> str:

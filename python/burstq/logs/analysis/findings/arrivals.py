@@ -40,12 +40,16 @@ def about_gaps(analysis: Figures) -> Answer:
         words.append(f"{pattern} (memory {_two(gaps.memory)}).")
     if gaps.zeros > gaps.count / 10:
         words.append(f"{percent(gaps.zeros / gaps.count).capitalize()} of gaps are 0.")
-    if gaps.longest and gaps.mean and gaps.longest > gaps.mean * gaps.count / 2:
+    if _has_one_long_gap(gaps):
         words.append(
             f"One gap, of {say(gaps.longest)}, is longer than all the others together: "
             "check the log for a wrong date or a missing period."
         )
     return Answer(rank, words)
+
+
+def _has_one_long_gap(gaps: Gaps) -> bool:
+    return (gaps.longest or 0) > (gaps.mean or 0) * gaps.count / 2
 
 
 def _noise(gaps: Gaps) -> float:
@@ -67,11 +71,16 @@ def _verdict(analysis: Figures, burstiness: float, chance: float) -> Answer:
         and not _splits_ticks(analysis)
     )
     if bursts is not None and bursts.beyond_rhythm and excess > -clear:
+        if analysis._distortion("repeated_rows"):
+            headline = "Repeated rows look like bursts: merge them to see whether there are any."
+            return Answer(Rank.ORDINARY, [headline])
         return _bursty(analysis, bursts)
     if excess <= -clear and not is_clumped:
         return Answer(Rank.ORDINARY, ["Arrivals are more regular than chance."])
     if excess < clear and not is_clumped:
         return Answer(Rank.ORDINARY, ["Arrivals are no burstier than chance."])
+    if _has_one_long_gap(analysis.gaps):
+        return Answer(Rank.ORDINARY, ["One long gap makes arrivals look uneven."])
     if bursts is None or bursts.period is None:
         headline = "Arrivals are uneven, because of a few long gaps or a rate that changes."
         return Answer(Rank.ORDINARY, [headline])

@@ -103,7 +103,7 @@ def _repeated_rows(analysis: Figures, found: Distortion) -> list[str]:
     tasks = counted(analysis.tasks - found.tasks, "task")
     return [
         f"Rows repeat: the {analysis.tasks:,} rows seem to be only {tasks}{by}.",
-        "Every figure here counts each row as a task.",
+        "Every figure here counts each row as a task, so any pattern below may be false.",
         *_otherwise(analysis, found, "With one row for each"),
         *([f"To merge them, pass {found.remedy}."] if found.remedy else []),
     ]
@@ -124,6 +124,7 @@ def _ignored_departure(analysis: Figures, found: Distortion) -> list[str]:
         f"The departure is filled in for {counted(found.tasks, 'open task')}, and was ignored.",
         "It may be the time of the last change.",
         *_otherwise(analysis, found, "Taken at face value"),
+        f"If it is when they left unserved, pass {option('abandoned_when')}.",
     ]
 
 

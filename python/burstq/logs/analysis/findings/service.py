@@ -40,11 +40,15 @@ def about_order(analysis: Figures) -> Answer | None:
         )
     median = f", and move the median from {say(found.median)} to {say(found.fifo_median)}"
     words.append(
-        f"The order explains {percent(saved)} of the length of the longest waits: taking the "
-        f"oldest task each time would cut the p99 of time waited from {say(found.p99)} to "
+        f"The order could explain {percent(saved)} of the length of the longest waits: taking the "
+        f"oldest task each time would cut the p99 from {say(found.p99)} to "
         f"{say(found.fifo_p99)}{median * (say(found.median) != say(found.fifo_median))}. That "
-        "assumes that any task could have been done instead; the total stays the same."
+        "holds if all tasks take the same effort; some that simply take longer would look the same."
     )
+    if analysis.waits and analysis.waits.open:
+        words.append("Here open tasks count with their age so far.")
+    if analysis._distortion("mass_closure"):
+        words.append("Mass closures are left out.")
     return Answer(Rank.NOTABLE if saved >= _MUCH else Rank.ORDINARY, words)
 
 

@@ -5,10 +5,11 @@ import numpy as np
 from burstq.logs.analysis.figures import Figures
 from burstq.logs.analysis.findings.answer import Answer, Rank, waited_over, whose_clock
 from burstq.logs.analysis.week import BAND, Rhythm, SlowTime
-from burstq.logs.wall_clock import WEEKDAYS
+from burstq.logs.wall_clock import DAY, WEEK, WEEKDAYS
 from burstq.logs.wording import FEW, option, percent, percent_range, rounded
 
 _MOST = 0.8
+_WORKING_DAY = 14  # hours, at the most
 
 
 def about_backlog(analysis: Figures) -> Answer | None:
@@ -40,11 +41,22 @@ def about_backlog(analysis: Figures) -> Answer | None:
         )
     peak = analysis._moment(backlog.peak_time)
     when = f"after {say(backlog.peak_time)}" if peak is None else f"on {peak.date()}"
-    words.append(
-        f"The backlog averaged {rounded(backlog.mean)}, was largest {when}, "
-        f"and was empty {percent(backlog.empty_share)} of the time."
+    if peak is not None and analysis.duration < WEEK and analysis.gaps.tick < DAY:
+        when += f" at {peak:%H:%M}"
+    empty = (
+        f"empty {percent(backlog.empty_share)} of the time"
+        if backlog.empty_share
+        else "never empty"
     )
-    if grows and not analysis._earlier and analysis._start is not None:
+    words.append(
+        f"The backlog averaged {rounded(backlog.mean)}, was largest {when}, and was {empty}."
+    )
+    if grows and (ignored := analysis._distortion("ignored_departure")):
+        words.append(
+            f"The file gives a departure for {ignored.tasks:,} of the open tasks: if they left "
+            f"unserved, they are no backlog, so pass {option('abandoned_when')}."
+        )
+    elif grows and not analysis._earlier and analysis._start is not None:
         words.append(
             "The log starts with no backlog. If older tasks were left out of it, so were their "
             f"closures: export them too, and pass {option('since')}."
@@ -53,8 +65,9 @@ def about_backlog(analysis: Figures) -> Answer | None:
     quiet = analysis.duration - (gaps.mean or 0) * gaps.count
     if gaps.count >= FEW and quiet > analysis.duration / 2:
         words.append(
-            f"No task arrived in the last {say(quiet)}. Check that no far date stands "
-            "for an open task, and that the log does not leave out later arrivals."
+            f"Tasks arrived for {say(analysis.duration - quiet)}, and none in the last "
+            f"{say(quiet)}. Check that no far date stands for an open task, and that the log does "
+            "not leave out later arrivals."
         )
     return Answer(Rank.NOTABLE if grows else Rank.ORDINARY, words)
 
@@ -103,7 +116,9 @@ def about_rhythm(analysis: Figures) -> Answer | None:
     ]
     if analysis._distortion("mass_closure"):
         words.append("Mass closures are left out.")
-    return Answer(Rank.NOTABLE, [*words, *pattern, *clock])
+    words.append("These waits include nights and weekends.")
+    # Whoever names the working hours knows that tasks wait outside them.
+    return Answer(Rank.ORDINARY if analysis.hours else Rank.NOTABLE, [*words, *pattern, *clock])
 
 
 def _pattern(rhythm: Rhythm) -> list[str]:
@@ -113,19 +128,23 @@ def _pattern(rhythm: Rhythm) -> list[str]:
     if rhythm.by_hour:
         # The shortest stretch of the day, which may pass midnight, that holds most arrivals.
         total = np.append(0, np.cumsum(np.tile(by_hour, 2)))
-        length = next(n for n in range(1, 25) if (total[n : n + 24] - total[:24]).max() >= _MOST)
-        first = int(np.argmax(shares := total[length : length + 24] - total[:24]))
+        held = np.array([total[n : n + 24] - total[:24] for n in range(25)]).round(9)
+        most, every = (int(np.argmax(held.max(axis=1) >= share)) for share in (_MOST, 1))
+        length = every if every <= _WORKING_DAY else most
+        first = int(held[length].argmax())
         words.append(
-            f"{percent(round(shares[first], 9))} of arrivals come between {first:02}:00 and "
+            f"{percent(held[length, first])} of arrivals come between {first:02}:00 and "
             f"{(first + length - 1) % 24 + 1:02}:00, and the busiest hour begins at "
             f"{by_hour.argmax():02}:00."
         )
     if rhythm.by_weekday:
         most, least = int(by_day.argmax()), int(by_day.argmin())
-        words.append(
-            f"{WEEKDAYS[most]} brings the most ({percent(by_day[most])}), and "
-            f"{WEEKDAYS[least]} the fewest ({percent(by_day[least])})."
-        )
+        quiet = f"{WEEKDAYS[least]} the fewest ({percent(by_day[least])})"
+        if not by_day[least]:
+            quiet = "none come on " + " or ".join(WEEKDAYS[i] for i in np.flatnonzero(by_day == 0))
+        words.append(f"{WEEKDAYS[most]} brings the most ({percent(by_day[most])}), and {quiet}.")
     if not words:
         return ["Arrivals show no clear daily or weekly rhythm."]
-    return [f"Arrivals follow a {'weekly' if rhythm.by_weekday else 'daily'} rhythm.", *words]
+    if rhythm.by_weekday:
+        return ["Arrivals follow a weekly rhythm.", *words]
+    return ["Arrivals depend on the time of day.", *words]

@@ -23,6 +23,7 @@ from burstq.logs.wording import (
 from burstq.tails.goodness import REJECTED_UP_TO
 
 _NAMED_GROUPS = 3
+_FLATTERING = 0.9
 
 
 def about_waits(analysis: Figures) -> Answer | None:
@@ -35,7 +36,9 @@ def about_waits(analysis: Figures) -> Answer | None:
             ages = f"{say(waits.open_median_age)}, and the oldest is {say(waits.open_max_age)} old"
             words.append(f"The median age of the open ones is {ages}.")
         return Answer(Rank.WAITS, words)
-    gave_up = f", and {tenths(waits.abandoned / waits._tasks)} give up" * bool(waits.abandoned)
+    gave_up = f", and {tenths(waits.abandoned / waits._tasks)} leave unserved" * bool(
+        waits.abandoned
+    )
     words = [f"{_median(analysis, waits)}{gave_up}."]
     if (rest := analysis._apart_from_closures) and rest.overall:
         words.append(f"Without mass closures the median is {median_text(analysis, rest.overall)}.")
@@ -54,13 +57,14 @@ def about_waits(analysis: Figures) -> Answer | None:
         words.append(f"In working hours the median is {median}, and the p90 {p90}.")
     if waits.abandoned:
         words.append(
-            f"{waits.abandoned:,} gave up, and count as needing longer than they stayed. "
+            f"{waits.abandoned:,} gave up or were dropped, and count as needing longer than they "
+            "stayed. "
             f"The mean time that all spent waiting is {say(waits.mean)}."
         )
     if waits.open:
         share = percent(waits.open / waits._tasks)
         words.append(f"The open tasks ({waits.open:,}, or {share}) count as still waiting.")
-        if say(waits.executed_median) != say(waits.median):
+        if waits.median is None or (waits.executed_median or 0) < _FLATTERING * waits.median:
             words.append(f"Without them the median would seem to be {say(waits.executed_median)}.")
     if analysis._earlier:
         words.append(
@@ -115,8 +119,10 @@ def about_target(analysis: Figures) -> Answer | None:
     if analysis.hours:
         words.append(f"If the clock never stops, the share is {tenths(level.calendar_share)}.")
         words.append(whose_clock(analysis))
-    if analysis.waits and (analysis.waits.abandoned or analysis.waits.open):
-        words.append("A task that gave up, or is open past the limit, is a miss.")
+    if analysis.waits and analysis.waits.abandoned:
+        words.append("A task that left unserved is a miss.")
+    if analysis.waits and analysis.waits.open:
+        words.append("A task that is open past the limit is a miss.")
     if level.pending:
         words.append(f"Not counted: {counted(level.pending, 'open task')} with time left.")
     shares = sorted(
@@ -128,7 +134,7 @@ def about_target(analysis: Figures) -> Answer | None:
         low, high = (
             f"{tenths(share)} (priority {label})" for share, label in (shares[0], shares[-1])
         )
-        words.append(f"It runs from {low} to {high}.")
+        words.append(f"The share runs from {low} to {high}.")
     return Answer(Rank.WAITS, words)
 
 
