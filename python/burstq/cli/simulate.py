@@ -13,20 +13,30 @@ from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.per_model import for_every_model
 from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
 from burstq.comparison.comparing import compare_if_possible
-from burstq.comparison.exact import QUANTITIES, main_quantity
+from burstq.comparison.exact import main_quantity
+from burstq.comparison.overview import overview, overview_table
+from burstq.comparison.parts import Part
+from burstq.comparison.table import SHARES, WORDS
 from burstq.models.continuous import AgingPopulation, ContinuousQueue, ControlledQueue
 from burstq.models.model import Model
 from burstq.models.network import Network
+from burstq.simulation import Run
 from burstq.simulation.summary import summary_data, summary_tables
 
 # The pictures that need an option, which also makes them the default.
 _NEEDS = {"lead_time_at": "lead_time", "every": "by_period"}
-_OWN_PICTURES: dict[type, tuple[str, ...]] = {
-    ContinuousQueue: ("number_waiting",),
-    Network: ("number_waiting", "by_station"),
-    ControlledQueue: ("number_waiting", "load_history"),
+_OF_EVERY_MODEL = ("waiting_time", "queue_length", "busy_period", "backlog")
+_OF_QUEUES = ("sojourn_time", "number_waiting", *SHARES)
+_OWN_QUANTITIES: dict[type, tuple[str, ...]] = {
+    ContinuousQueue: _OF_QUEUES,
+    Network: (*_OF_QUEUES, "by_station"),
+    ControlledQueue: (*_OF_QUEUES, "load_history"),
     AgingPopulation: ("population_density",),
 }
+_OF_A_CLASS = ("waiting_time", "sojourn_time", "blocked_share", "abandoned_share")
+# A queue with one of these features gets a table of its means and shares beside theory.
+_SERVICE_FEATURES = {"capacity", "patience", "batch", "classes", "stations", "MMPP", "Schedule"}
+_SERVICE_FEATURES |= {"infinite servers", "processor sharing"}
 
 
 @for_every_model("simulate", "Run a model, and show its results beside the exact theory.")
@@ -50,10 +60,17 @@ def _simulate(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="What to compare and draw: waiting-time, queue-length or busy-period. To draw "
-            "only: backlog, number-waiting, by-period, by-class, by-station, lead-time, "
+            help="What to compare and draw: waiting-time, sojourn-time, queue-length, "
+            "number-waiting or busy-period. To compare only: blocked-share, abandoned-share or "
+            "utilization. To draw only: backlog, by-period, by-class, by-station, lead-time, "
             "load-history or population-density.",
         ),
+    ] = None,
+    task_class: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Compare and draw this class only.")
+    ] = None,
+    station: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Compare and draw this station only.")
     ] = None,
     plot: PlotFile = None,
     out: Annotated[
@@ -70,6 +87,9 @@ def _simulate(
     asked = {"lead_time_at": lead_time_at, "every": every, "lost_records": lost_records or None}
     options: dict[str, Any] = {name: x for name, x in asked.items() if x is not None}
     drawn = _drawn_quantity(model, quantity, options)
+    where = _chosen_part(model, drawn, task_class, station)
+    if plot is not None and drawn in SHARES:
+        raise ValueError(f"--plot does not apply to --quantity {_dashed(drawn)}, one number")
     if (records or lost_records) and out is None:
         flag = "--records" if records else "--lost-records"
         raise ValueError(f"{flag} needs --out, the file that is to hold them")
@@ -88,22 +108,50 @@ def _simulate(
     )
     if out is not None:
         run.save(out)
-    compared = drawn if drawn in QUANTITIES else main_quantity(model)
-    comparison = compare_if_possible(run, compared) if getattr(run, compared).total else None
-    if json:
-        print_json(
-            summary_data(run) | {"comparison": comparison and dataclasses.asdict(comparison)}
-        )
-    else:
-        print(*summary_tables(run), *filter(None, [comparison]), sep="\n\n")
+    _print(run, drawn if drawn in WORDS else main_quantity(model), where, json)
     if plot is not None:
         from burstq.plot.style import model_title, panels, save_figure
 
         figure, (ax,) = panels()
         arguments = (run, lead_time_at) if drawn == "lead_time" else (run,)
-        getattr(burstq.plot, drawn)(*arguments, ax=ax)
+        getattr(burstq.plot, drawn)(*arguments, ax=ax, **where)
         model_title(ax, model)
         save_figure(figure, plot)
+
+
+def _print(run: Run, quantity: str, where: dict[str, Any], json: bool) -> None:
+    comparison = None
+    if Part(run, **where).has_values(quantity):
+        comparison = compare_if_possible(run, quantity, **where)
+    figures = overview(run) if _SERVICE_FEATURES & set(run.model._features()) else []
+    if json:
+        beside = {"comparison": comparison and dataclasses.asdict(comparison)}
+        print_json(summary_data(run) | beside | {"overview": [*map(dataclasses.asdict, figures)]})
+    else:
+        tables = [figures and overview_table(figures), comparison]
+        print(*summary_tables(run), *filter(None, tables), sep="\n\n")
+
+
+def _chosen_part(
+    model: Model, quantity: str, task_class: str | None, station: str | None
+) -> dict[str, str]:
+    """Checked against the model, so that a wrong name costs no run."""
+    where: dict[str, str] = {}
+    queues: list[Any] = list(model.stations.values()) if isinstance(model, Network) else [model]
+    if station is not None:
+        if not isinstance(model, Network):
+            raise ValueError("--station applies only to a network")
+        where["station"] = choice("--station", station, list(model.stations))
+        queues = [model.stations[station]]
+    if task_class is not None:
+        names = [x.name for queue in queues for x in getattr(queue, "classes", None) or ()]
+        if not names:
+            raise ValueError("--task-class applies only to a queue with classes")
+        where["task_class"] = choice("--task-class", task_class, list(dict.fromkeys(names)))
+    for name, fitting in ("station", WORDS), ("task_class", _OF_A_CLASS):
+        if name in where and quantity not in fitting:
+            raise ValueError(f"--{_dashed(name)} does not apply to --quantity {_dashed(quantity)}")
+    return where
 
 
 def _drawn_quantity(model: Model, quantity: str | None, options: dict[str, Any]) -> str:
@@ -114,9 +162,9 @@ def _drawn_quantity(model: Model, quantity: str | None, options: dict[str, Any])
         if quantity == _dashed(picture) and option not in options:
             needed = f"--{_dashed(option)}, and a continuous queue"
             raise ValueError(f"--quantity {quantity} needs {needed}")
-    own = [*_OWN_PICTURES.get(type(model), ()), *asked_for]
+    own = [*_OWN_QUANTITIES.get(type(model), ()), *asked_for]
     own += ["by_class"] * ("classes" in model._features())
-    allowed = [_dashed(name) for name in (*QUANTITIES, "backlog", *own)]
+    allowed = [_dashed(name) for name in (*_OF_EVERY_MODEL, *own)]
     return choice("--quantity", quantity, allowed).replace("-", "_")
 
 

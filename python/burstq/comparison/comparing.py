@@ -2,26 +2,33 @@
 
 import dataclasses
 import math
-import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from burstq._base.checks import Floats, choice, points, real, refusal
 from burstq._base.errors import NoTheoryError
-from burstq.comparison.estimates import cap_note, check_measured, round_values, tail_of
-from burstq.comparison.exact import LIMITS, QUANTITIES, exact_law, main_quantity, where_known
+from burstq.comparison.estimates import cap_note, check_measured, check_whole, round_values, tail_of
+from burstq.comparison.exact import LIMITS, exact_law, main_quantity, where_known
 from burstq.comparison.intervals import pooled_interval
+from burstq.comparison.notes import (
+    DIVERGES,
+    INTERPOLATED,
+    TOO_SHORT,
+    as_note,
+    replica_notes,
+    too_short_note,
+    why_blank,
+    wild_work_note,
+)
+from burstq.comparison.parts import Part
 from burstq.comparison.reach import Reach, has_wild_work
-from burstq.comparison.table import WORDS, Comparison, Row
+from burstq.comparison.shares import share_row
+from burstq.comparison.table import SHARES, WORDS, Comparison, Row
 from burstq.histogram import LogHistogram
 from burstq.laws.distribution import Distribution
-from burstq.models.model import Model
 from burstq.simulation import Estimate, Run
-from burstq.simulation.estimation.problem import problem_of
-
-_ENOUGH_REPLICAS = 10
-_TOO_SHORT, _INTERPOLATED, _DIVERGES = "run too short", "interpolated", "diverges"
 
 
 def compare(
@@ -30,6 +37,8 @@ def compare(
     *,
     at: ArrayLike | None = None,
     confidence: float = 0.95,
+    task_class: str | None = None,
+    station: str | None = None,
 ) -> Comparison:
     """A run or an estimate beside the exact theory, with intervals from its independent replicas.
 
@@ -41,10 +50,14 @@ def compare(
     ----------
     quantity
         "waiting_time", "queue_length" or "busy_period"; by default the first, but the last for a
-        `ControlledQueue` or `BakSneppen`.
+        `ControlledQueue` or `BakSneppen`. Queues and networks in continuous time also have
+        "sojourn_time" and "number_waiting", and "blocked_share", "abandoned_share" and
+        "utilization", which give one row.
     at
         The values x at which to compare P(X > x); by default round ones up to the largest seen,
         or to an estimate's `up_to`.
+    task_class, station
+        The name of one of a queue's `classes`, or of a network's stations.
 
     Examples
     --------
@@ -55,34 +68,48 @@ def compare(
     """
     check_measured(run)
     quantity = main_quantity(run.model) if quantity is None else quantity
-    choice("quantity", quantity, QUANTITIES)
+    confidence = real("confidence", confidence, above=0, below=1)
     if isinstance(run, Estimate):
-        tail_of(run, quantity)  # its refusal says more than the theory's
-    law = exact_law(run.model, quantity)
-    return _comparison(run, quantity, law, at, real("confidence", confidence, above=0, below=1))
+        tail_of(run, choice("quantity", quantity, WORDS))  # its refusal says more than the theory's
+        check_whole(task_class, station)
+        return _of_estimate(run, quantity, exact_law(run.model, quantity), at, confidence)
+    part = Part(run, task_class, station)
+    choice("quantity", quantity, part.quantities)
+    return _of_part(part, quantity, part.exact(quantity), at, confidence)
 
 
 def compare_if_possible(
-    run: Run | Estimate, quantity: str, at: ArrayLike | None = None, confidence: float = 0.95
+    run: Run | Estimate,
+    quantity: str,
+    at: ArrayLike | None = None,
+    confidence: float = 0.95,
+    **where: str | None,
 ) -> Comparison:
     """As `compare`; without a theory, the measurement alone and the reason."""
     try:
-        return compare(run, quantity, at=at, confidence=confidence)
+        return compare(run, quantity, at=at, confidence=confidence, **where)
     except NoTheoryError as reason:
-        alone = _comparison(run, quantity, None, at, confidence)
-        return Comparison(quantity, confidence, alone.rows, (*alone.notes, _as_note(reason)))
+        if isinstance(run, Estimate):
+            alone = _of_estimate(run, quantity, None, at, confidence)
+        else:
+            alone = _of_part(Part(run, **where), quantity, None, at, confidence)
+        return dataclasses.replace(alone, notes=(*alone.notes, as_note(reason)))
 
 
-def _comparison(
-    run: Run | Estimate,
-    quantity: str,
-    law: Distribution | None,
-    at: ArrayLike | None,
-    confidence: float,
+def _of_part(
+    part: Part, quantity: str, exact: Any, at: ArrayLike | None, confidence: float
 ) -> Comparison:
-    if isinstance(run, Estimate):
-        return _of_estimate(run, quantity, law, at, confidence)
-    return _of_run(run, quantity, law, at, confidence)
+    if not part.has_values(quantity):
+        raise ValueError(f"the run measured no {WORDS[quantity]}, so there is nothing to compare")
+    if quantity not in SHARES:
+        rows, notes = _law_rows(part, quantity, exact, at, confidence)
+    elif at is None:
+        row, notes = share_row(part, quantity, exact, confidence)
+        rows = [row]
+    else:
+        raise ValueError(refusal("at", f"None for {quantity!r}, which is one number", at))
+    where = part.task_class, part.station
+    return Comparison(quantity, confidence, tuple(rows), tuple(notes), *where)
 
 
 def _of_estimate(
@@ -100,7 +127,7 @@ def _of_estimate(
     exact = np.full(len(x), np.nan) if law is None else where_known(law.sf, x)
     notes = [] if found.cap is None else [cap_note(found.cap, tail)]
     if law is not None and np.isnan(exact).any():
-        notes.append(_why_blank(law, x))
+        notes.append(why_blank(law, x))
     columns = x.tolist(), tail.sf(x).tolist(), *map(_or_none, (low, high, exact)), [""] * len(x)
     return Comparison(quantity, confidence, tuple(map(Row, *columns)), tuple(notes))
 
@@ -112,23 +139,22 @@ def _chosen_values(at: ArrayLike) -> Floats:
     return x
 
 
-def _of_run(
-    run: Run, quantity: str, law: Distribution | None, at: ArrayLike | None, confidence: float
-) -> Comparison:
-    histogram: LogHistogram = getattr(run, quantity)
-    if not histogram.total:
-        raise ValueError(f"the run measured no {WORDS[quantity]}, so there is nothing to compare")
+def _law_rows(
+    part: Part, quantity: str, law: Distribution | None, at: ArrayLike | None, confidence: float
+) -> tuple[list[Row], list[str]]:
+    """The rows of P(X > x) and of the mean, and the notes on them."""
+    run, histogram = part.run, part.histogram(quantity)
     x = _round_values(histogram) if at is None else _chosen_values(at)
-    parts = [getattr(replica, quantity) for replica in run.replicas]
-    shares = pooled_interval(parts, lambda part: part.sf(x), confidence)
-    means = pooled_interval(parts, lambda part: np.array([part.mean()]), confidence, share=False)
+    parts = [getattr(replica, quantity) for replica in part.replicas]
+    shares = pooled_interval(parts, lambda one: one.sf(x), confidence)
+    means = pooled_interval(parts, lambda one: np.array([one.mean()]), confidence, share=False)
     low, high = np.hstack([shares, means])
 
     exact, short = np.full(len(x) + 1, np.nan), np.zeros(len(x) + 1, dtype=bool)
-    notes = _replica_notes(len(parts))
+    notes = replica_notes(len(parts))
     if law is not None:
         exact = np.append(where_known(law.sf, x), where_known(lambda _: [law.mean()], x[:1]))
-        reach = Reach(run, quantity, law)
+        reach = Reach(part, quantity, law)
         short = np.append(reach.too_short(x, exact[:-1]), reach.too_short_for_mean(exact[-1]))
         short[-1] &= not math.isinf(exact[-1])
         if limit := LIMITS.get(type(run.model)):
@@ -139,22 +165,22 @@ def _of_run(
                 "intervals' width. A warm-up of a tenth of the run removes most of that."
             )
         if len(parts) > 1 and has_wild_work(run.model):
-            notes.append(_wild_work_note(run.model))
+            notes.append(wild_work_note(run.model))
         if short.any():
-            notes.append(_too_short_note(reach, WORDS[quantity]))
+            notes.append(too_short_note(reach, WORDS[quantity]))
         if np.isnan(exact).any():
-            notes.append(_why_blank(law, x))
+            notes.append(why_blank(law, x))
     elif len(parts) > 1 and has_wild_work(run.model):
-        notes.append(_wild_work_note(run.model))
+        notes.append(wild_work_note(run.model))
     between = np.append(~_is_boundary(histogram, x), False)
     if between.any():
-        notes.append(f"'{_INTERPOLATED}': this value lies inside one of the histogram's bins.")
+        notes.append(f"'{INTERPOLATED}': this value lies inside one of the histogram's bins.")
     if (infinite := np.isinf(exact)).any():
-        notes.append(f"'{_DIVERGES}': the exact mean is infinite, so no run can estimate it.")
-    marks = np.select([infinite, short, between], [_DIVERGES, _TOO_SHORT, _INTERPOLATED], "")
+        notes.append(f"'{DIVERGES}': the exact mean is infinite, so no run can estimate it.")
+    marks = np.select([infinite, short, between], [DIVERGES, TOO_SHORT, INTERPOLATED], "")
     measured = [*histogram.sf(x).tolist(), histogram.mean()]
     columns = [*x.tolist(), None], measured, *map(_or_none, (low, high, exact)), marks.tolist()
-    return Comparison(quantity, confidence, tuple(map(Row, *columns)), tuple(notes))
+    return list(map(Row, *columns)), notes
 
 
 def _or_none(values: Floats) -> list[float | None]:
@@ -182,50 +208,3 @@ def _is_boundary(histogram: LogHistogram, x: Floats) -> NDArray[np.bool_]:
     edges = histogram.edges
     on_edge = np.isin(np.floor(x), [edges, edges - 1]) if histogram.discrete else np.isin(x, edges)
     return np.asarray(on_edge | (x < edges[0]) | (x >= edges[-1]))
-
-
-def _replica_notes(replicas: int) -> list[str]:
-    if replicas >= _ENOUGH_REPLICAS:
-        return []
-    state = "No intervals: they need independent replicas"
-    if replicas > 1:
-        state = f"Too few replicas ({replicas}) for reliable intervals"
-    return [f"{state}. Run at least {_ENOUGH_REPLICAS} replicas."]
-
-
-def _wild_work_note(model: Model) -> str:
-    note = (
-        "The work that arrives has infinite variance. Most runs miss its rare extremes and come "
-        "out low, so the intervals hold less often than they say."
-    )
-    try:
-        problem_of(model)
-    except ValueError:
-        return note
-    return f"{note} Those of burstq.estimate, or `burstq estimate`, do hold."
-
-
-def _why_blank(law: Distribution, x: Floats) -> str:
-    try:
-        law.sf(x.min())
-    except NoTheoryError as reason:
-        return _as_note(reason)
-    return "A blank exact value is one that the theory cannot give accurately."
-
-
-def _as_note(reason: NoTheoryError) -> str:
-    why = re.sub(r" Measure (it|the rest) with burstq.simulate.$", "", str(reason))
-    return why[0].upper() + why[1:]
-
-
-def _too_short_note(reach: Reach, word: str) -> str:
-    note = (
-        f"'{_TOO_SHORT}': by the exact law, this run has too few independent episodes with such a "
-        f"{word}, or the still longer ones that it misses may shift the row."
-    )
-    if reach.unseen > 0.01:
-        note += (
-            f" In theory {reach.unseen:.0%} of all values lie beyond {reach.horizon:.2g}, out of "
-            "its reach. That biases every row, and the intervals do not show it."
-        )
-    return note

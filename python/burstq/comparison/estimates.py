@@ -14,6 +14,12 @@ def check_measured(run: object) -> None:
         raise TypeError(refusal("run", "a Run from simulate, or an Estimate", run))
 
 
+def check_whole(task_class: object, station: object) -> None:
+    for name, value in ("task_class", task_class), ("station", station):
+        if value is not None:
+            raise ValueError(refusal(name, "None for an estimate", value))
+
+
 def tail_of(found: Estimate, quantity: str) -> EstimatedTail:
     if quantity not in ESTIMATED:
         allowed = "'waiting_time' or 'queue_length' for an estimate in place of a run"

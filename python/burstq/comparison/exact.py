@@ -12,10 +12,6 @@ from burstq.models.continuous import ControlledQueue
 from burstq.models.fixed import BakSneppen
 from burstq.models.model import Model
 
-# Each is both a histogram of a run and a function of `burstq.theory`.
-QUANTITIES = ("waiting_time", "queue_length", "busy_period")
-
-
 # Models whose theory is that of a limit, which no run attains.
 LIMITS: dict[type, str] = {ControlledQueue: "at load 1", BakSneppen: "at infinite size"}
 

@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 from burstq._base.checks import Floats
 from burstq._base.errors import NoTheoryError
 from burstq.comparison.exact import where_known
+from burstq.comparison.parts import Part
 from burstq.laws.distribution import Distribution
 from burstq.models.model import Model
+from burstq.models.network import Network
+from burstq.models.queue_options import QueueOptions
 from burstq.simulation import Run
 
 # A row needs this many independent episodes behind it, and may be biased by this much.
@@ -21,19 +24,18 @@ LARGEST_BIAS = 0.05
 class Reach:
     """Rules of thumb. docs/seeds-and-error-bars.md gives the coverage that they lead to."""
 
-    def __init__(self, run: Run, quantity: str, law: Distribution) -> None:
-        self._law = law
+    def __init__(self, part: Part, quantity: str, law: Distribution) -> None:
+        self._law, run, executed = law, part.queue, part.tasks.executed
+        is_length = quantity in ("queue_length", "number_waiting")
         # In discrete time the run's length is the number of queue lengths counted.
         duration = run.queue_length.total
-        self._total = run.busy_period.total if quantity == "busy_period" else run.executed
+        self._total = run.busy_period.total if quantity == "busy_period" else executed
         # One long excursion of the queue makes about as many large values as tasks that it holds.
-        self._per_unit = {"waiting_time": run.executed / duration, "queue_length": 1.0}.get(
-            quantity, 0.0
-        )
+        self._per_unit = executed / duration if quantity.endswith("_time") else float(is_length)
         replicas = len(run.replicas)
-        self._longest = (run.arrived if quantity == "queue_length" else duration) / replicas
+        self._longest = (run.arrived if is_length else duration) / replicas
         self._longest *= 1 + run.warmup / (run.n or run.until or 1)
-        self.stable = _is_stable(run)
+        self.stable = _is_stable(part.run)
         self.horizon = self._horizon() if self.stable else self._longest
         self.unseen = float(np.nan_to_num(where_known(law.sf, np.array([self.horizon]))[0]))
 
@@ -62,8 +64,12 @@ class Reach:
 
 def has_wild_work(model: Model) -> bool:
     """Whether batch sizes or service times have infinite variance."""
-    laws = (getattr(model, name, None) for name in ("arrivals", "service"))
-    return any(law is not None and math.isinf(law.var()) for law in laws)
+    if isinstance(model, Network):
+        return any(map(has_wild_work, model.stations.values()))
+    laws = [getattr(model, name, None) for name in ("arrivals", "service")]
+    if isinstance(model, QueueOptions):
+        laws = [model.batch, *model._of_each_class("service")]
+    return any(isinstance(law, Distribution) and math.isinf(law.var()) for law in laws)
 
 
 def _is_stable(run: Run) -> bool:

@@ -1,17 +1,30 @@
 """The table that `compare` gives."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from burstq._base.text import Table, number
 
-WORDS = {"waiting_time": "wait", "queue_length": "length", "busy_period": "busy period"}
+# What can be compared. Each is a function of `burstq.theory`.
+WORDS = {
+    "waiting_time": "wait",
+    "sojourn_time": "sojourn",
+    "queue_length": "length",
+    "number_waiting": "number waiting",
+    "busy_period": "busy period",
+    "blocked_share": "blocked share",
+    "abandoned_share": "abandoned share",
+    "utilization": "utilization",
+}
+# Those that are one number, and what a run calls it. The others are histograms of the same name.
+SHARES = {"blocked_share": "blocked", "abandoned_share": "abandoned", "utilization": "utilization"}
 
 
 @dataclass(frozen=True)
 class Row:
-    """P(X > at), or the mean if `at` is None. A value that cannot be had is None.
+    """P(X > at), or the mean or share if `at` is None. A value that cannot be had is None.
 
     `low` and `high` bound the measured value. `note` is empty unless the row needs caution.
     """
@@ -32,37 +45,46 @@ class Comparison:
     confidence: float
     rows: tuple[Row, ...]
     notes: tuple[str, ...]
+    task_class: str | None = None
+    station: str | None = None
 
     def columns(self) -> dict[str, list[Any]]:
         """The rows as a dict of columns, ready for a data frame."""
         return {name: [getattr(row, name) for row in self.rows] for name in Row.__annotations__}
 
     def __repr__(self) -> str:
-        return str(self._table())
+        return str(table_of([self]))
 
     def _repr_html_(self) -> str:
-        return self._table()._repr_html_()
+        return table_of([self])._repr_html_()
 
-    def _table(self) -> Table:
-        shown = {name: x for name, x in self._cells().items() if any(v is not None for v in x)}
-        return Table(list(shown), list(zip(*shown.values(), strict=True)), notes=self.notes)
 
-    def _cells(self) -> dict[str, list[Any]]:
-        word = WORDS[self.quantity]
-        return {
-            "": [
-                f"mean {word}" if r.at is None else f"P({word} > {number(r.at)})" for r in self.rows
-            ],
-            "measured": [row.measured for row in self.rows],
-            f"{self.confidence * 100:.6g}% interval": [
-                None if row.low is None else f"{row.low:.4g} to {row.high:.4g}" for row in self.rows
-            ],
-            "exact": [row.exact for row in self.rows],
-            "ratio": [
-                f"{row.measured / row.exact:.3f}"
-                if row.exact and math.isfinite(row.exact)
-                else None
-                for row in self.rows
-            ],
-            "note": [row.note or None for row in self.rows],
-        }
+def table_of(comparisons: Sequence[Comparison], title: str = "") -> Table:
+    """The rows of comparisons at one confidence, without the columns that are empty."""
+    owners = [one for one in comparisons for _ in one.rows]
+    rows = [row for one in comparisons for row in one.rows]
+    cells: dict[str, list[Any]] = {
+        "station": [one.station for one in owners],
+        "class": [one.task_class for one in owners],
+        "": [_label(one.quantity, row.at) for one, row in zip(owners, rows, strict=True)],
+        "measured": [row.measured for row in rows],
+        f"{comparisons[0].confidence * 100:.6g}% interval": [
+            None if row.low is None else f"{row.low:.4g} to {row.high:.4g}" for row in rows
+        ],
+        "exact": [row.exact for row in rows],
+        "ratio": [
+            f"{row.measured / row.exact:.3f}" if row.exact and math.isfinite(row.exact) else None
+            for row in rows
+        ],
+        "note": [row.note or None for row in rows],
+    }
+    shown = {name: x for name, x in cells.items() if any(value is not None for value in x)}
+    notes = [note for one in comparisons for note in one.notes]
+    return Table(list(shown), list(zip(*shown.values(), strict=True)), title=title, notes=notes)
+
+
+def _label(quantity: str, at: float | None) -> str:
+    word = WORDS[quantity]
+    if quantity in SHARES:
+        return word
+    return f"mean {word}" if at is None else f"P({word} > {number(at)})"

@@ -2,7 +2,13 @@
 
 from burstq.plot.breakdowns import by_class, by_period, by_station
 from burstq.plot.bursts import autocorrelation, burst_trains
-from burstq.plot.distributions import busy_period, number_waiting, queue_length, waiting_time
+from burstq.plot.distributions import (
+    busy_period,
+    number_waiting,
+    queue_length,
+    sojourn_time,
+    waiting_time,
+)
 from burstq.plot.fit import tail_fit
 from burstq.plot.log import (
     arrivals_per_bin,
@@ -42,6 +48,7 @@ __all__ = [
     "population_density",
     "queue_length",
     "replayed_waits",
+    "sojourn_time",
     "tail_fit",
     "waiting_time",
     "weekly_rhythm",

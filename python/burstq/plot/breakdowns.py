@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from burstq._base.checks import choice, instance, refusal
+from burstq._base.checks import choice, flag, instance, refusal
+from burstq._base.errors import NoTheoryError
 from burstq._base.text import plot_text
+from burstq.comparison.parts import Part
 from burstq.plot.style import COLOURS, next_series, prepared, show_legend
 from burstq.simulation import Run
 from burstq.simulation.continuous.runs import ContinuousRun, NetworkRun
@@ -26,6 +29,14 @@ _OF_QUEUES = _OF_TASKS | {
     "utilization": "Utilization",
 }
 _LOSSES = "abandoned", "blocked"
+_IN_THEORY = {
+    "mean_wait": "waiting_time",
+    "abandoned": "abandoned_share",
+    "blocked": "blocked_share",
+    "mean_queue_length": "queue_length",
+    "mean_number_waiting": "number_waiting",
+    "utilization": "utilization",
+}
 
 
 def by_period(
@@ -69,8 +80,10 @@ def by_period(
     return ax
 
 
-def by_class(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait") -> Axes:
-    """Draw a bar for each class, and a dot for each replica if there are several.
+def by_class(
+    run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait", theory: bool = True
+) -> Axes:
+    """Draw a bar for each class, a dot for each replica if there are several, and exact values.
 
     `quantity` is "mean_wait", "arrived", or the share "abandoned" or "blocked".
 
@@ -84,13 +97,19 @@ def by_class(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait") -
     """
     if not (isinstance(run, ContinuousRun) and run.by_class):
         raise TypeError(refusal("run", "the run of a model with classes", run))
-    return _bars(run, lambda part: part.by_class, ax, choice("quantity", quantity, _OF_TASKS))
+    quantity, theory = choice("quantity", quantity, _OF_TASKS), flag("theory", theory)
+    ax = _bars(run, lambda part: part.by_class, ax, quantity)
+    if theory:
+        _mark_exact(ax, [Part(run, task_class=name) for name in run.by_class], quantity)
+    return ax
 
 
-def by_station(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait") -> Axes:
+def by_station(
+    run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait", theory: bool = True
+) -> Axes:
     """Draw a bar for each station, as `by_class` does. It takes the quantities of `by_period`.
 
-    For one station's distributions, pass `run.by_station[name]` to the other plots.
+    For one station's distributions, pass `station=name` to the other plots.
 
     Examples
     --------
@@ -101,7 +120,22 @@ def by_station(run: Run, ax: Axes | None = None, *, quantity: str = "mean_wait")
     'Utilization'
     """
     instance("run", run, NetworkRun, "the run of a Network")
-    return _bars(run, lambda part: part.by_station, ax, choice("quantity", quantity, _OF_QUEUES))
+    quantity, theory = choice("quantity", quantity, _OF_QUEUES), flag("theory", theory)
+    ax = _bars(run, lambda part: part.by_station, ax, quantity)
+    if theory:
+        _mark_exact(ax, [Part(run, station=name) for name in run.by_station], quantity)
+    return ax
+
+
+def _mark_exact(ax: Axes, parts: list[Part], quantity: str) -> None:
+    values = np.full(len(parts), np.nan)
+    for place, part in enumerate(parts if quantity in _IN_THEORY else ()):
+        with suppress(NoTheoryError):
+            exact = part.exact(_IN_THEORY[quantity])
+            values[place] = exact.mean() if quantity.startswith("mean_") else exact
+    if (places := np.flatnonzero(np.isfinite(values))).size:
+        ax.plot(values[places], places, "|", color="black", markersize=24, label="Exact")
+        show_legend(ax)
 
 
 def _bars(

@@ -2,18 +2,20 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from burstq._base.checks import Floats, choice, flag, instance, refusal
+from burstq._base.checks import Floats, choice, flag, refusal
 from burstq._base.errors import NoTheoryError
 from burstq._base.text import plot_text
 from burstq._core.histogram import bin_edges
-from burstq.comparison.estimates import check_measured, tail_of
+from burstq.comparison.estimates import check_measured, check_whole, tail_of
 from burstq.comparison.exact import LIMITS, exact_law, where_known
 from burstq.comparison.intervals import pooled_interval
+from burstq.comparison.parts import Part
 from burstq.histogram import LogHistogram
 from burstq.laws.distribution import CountDistribution, Distribution
 from burstq.plot.style import next_series, prepared, show_legend
@@ -27,6 +29,7 @@ _NEAR_ZERO = 1e-3
 
 _AXES = {
     "waiting_time": ("Waiting time", "t", "W"),
+    "sojourn_time": ("Sojourn time", "t", "T"),
     "queue_length": ("Queue length", "m", "Q"),
     "number_waiting": ("Number waiting", "m", "N"),
     "busy_period": ("Busy period", "t", "U"),
@@ -40,6 +43,8 @@ def waiting_time(
     kind: str = "density",
     theory: bool = True,
     label: str | None = None,
+    task_class: str | None = None,
+    station: str | None = None,
 ) -> Axes:
     """Draw a run's waits, with 95% intervals if it has replicas, and the exact curve if known.
 
@@ -54,13 +59,36 @@ def waiting_time(
         "density" for the log-binned probability density, or "sf" for P(wait > t).
     label
         The legend's entry. The default gives the share of zeros, which log axes cannot show.
+    task_class, station
+        Draw only this class of a queue, or this station of a network.
 
     Examples
     --------
     >>> run = bq.simulate(bq.BurstyQueue(lam=0.3, mu=1.0, gamma=2.5), 1e6, rng=1)
     >>> bq.plot.waiting_time(run).figure.savefig("waits.pdf")
     """
-    return _draw_run(run, "waiting_time", ax, kind, theory, label)
+    return _draw_run(run, "waiting_time", ax, kind, theory, label, task_class, station)
+
+
+def sojourn_time(
+    run: Run,
+    ax: Axes | None = None,
+    *,
+    kind: str = "density",
+    theory: bool = True,
+    label: str | None = None,
+    task_class: str | None = None,
+    station: str | None = None,
+) -> Axes:
+    """Draw the times from arrival to departure, in continuous time, as `waiting_time` draws waits.
+
+    Examples
+    --------
+    >>> model = bq.ContinuousQueue(bq.Exponential(9), bq.Exponential(1), servers=10)
+    >>> bq.plot.sojourn_time(bq.simulate(model, 1e5, rng=1)).get_xlabel()
+    'Sojourn time $t$'
+    """
+    return _draw_run(run, "sojourn_time", ax, kind, theory, label, task_class, station)
 
 
 def queue_length(
@@ -70,6 +98,7 @@ def queue_length(
     kind: str = "density",
     theory: bool = True,
     label: str | None = None,
+    station: str | None = None,
 ) -> Axes:
     """Draw a run's or an estimate's queue lengths, as `waiting_time` draws its waits.
 
@@ -79,11 +108,17 @@ def queue_length(
     >>> bq.plot.queue_length(run, kind="sf").get_xscale()
     'log'
     """
-    return _draw_run(run, "queue_length", ax, kind, theory, label)
+    return _draw_run(run, "queue_length", ax, kind, theory, label, None, station)
 
 
 def number_waiting(
-    run: Run, ax: Axes | None = None, *, kind: str = "density", label: str | None = None
+    run: Run,
+    ax: Axes | None = None,
+    *,
+    kind: str = "density",
+    theory: bool = True,
+    label: str | None = None,
+    station: str | None = None,
 ) -> Axes:
     """Draw the queue's lengths without the tasks in service, for a queue in continuous time.
 
@@ -93,9 +128,7 @@ def number_waiting(
     >>> bq.plot.number_waiting(bq.simulate(model, 1e5, rng=1)).get_xlabel()
     'Number waiting $m$'
     """
-    if getattr(run, "number_waiting", None) is None:
-        raise TypeError(refusal("run", "a Run that has number_waiting", run))
-    return _draw_run(run, "number_waiting", ax, kind, False, label)
+    return _draw_run(run, "number_waiting", ax, kind, theory, label, None, station)
 
 
 def busy_period(
@@ -105,6 +138,7 @@ def busy_period(
     kind: str = "density",
     theory: bool = True,
     label: str | None = None,
+    station: str | None = None,
 ) -> Axes:
     """Draw a run's finished busy periods, as `waiting_time` draws its waits.
 
@@ -113,24 +147,36 @@ def busy_period(
     >>> run = bq.simulate(bq.BakSneppen(1000, 2), 1e6, rng=1, warmup=1e5)
     >>> bq.plot.busy_period(run).figure.savefig("avalanches.png")
     """
-    return _draw_run(run, "busy_period", ax, kind, theory, label)
+    return _draw_run(run, "busy_period", ax, kind, theory, label, None, station)
 
 
 def _draw_run(
-    run: Run | Estimate, quantity: str, ax: Axes | None, kind: str, theory: bool, label: str | None
+    run: Run | Estimate,
+    quantity: str,
+    ax: Axes | None,
+    kind: str,
+    theory: bool,
+    label: str | None,
+    task_class: str | None,
+    station: str | None,
 ) -> Axes:
     check_measured(run)
     kind, theory = choice("kind", kind, KINDS), flag("theory", theory)
     if isinstance(run, Estimate):
-        tail = tail_of(run, quantity)
+        check_whole(task_class, station)
+        tail, exact = tail_of(run, quantity), partial(exact_law, run.model)
         name, discrete, zeros, last = "Estimate", tail.discrete, 1 - tail.sf(0), tail.up_to
         drawn = _estimated_points(tail, kind) if last and tail.sf(0) else None
         nothing = "Every value is 0" if last else "Nothing above 0 was estimated"
     else:
-        histogram: LogHistogram = getattr(run, quantity)
-        name, discrete, last = "Simulation", histogram.discrete, histogram._max
+        if getattr(run, quantity, None) is None:
+            raise TypeError(refusal("run", f"a Run that has {quantity}", run))
+        part = Part(run, task_class, station)
+        histogram, exact = part.histogram(quantity), partial(part.exact)
+        name = ", ".join(filter(None, [station, task_class])) or "Simulation"
+        discrete, last = histogram.discrete, histogram._max
         zeros = histogram.zeros / histogram.total if histogram.total else 0
-        parts = [getattr(part, quantity) for part in run.replicas]
+        parts = [getattr(replica, quantity) for replica in part.replicas]
         drawn = _points(parts, histogram, kind) if len(histogram.counts) else None
         nothing = "Every value is 0" if histogram.total else "Nothing was measured"
     ax = prepared(ax)
@@ -150,7 +196,7 @@ def _draw_run(
     ax.vlines(x, low, high, color=series["color"], linewidth=0.7, alpha=0.6)
     if theory:
         with suppress(NoTheoryError):
-            law = exact_law(run.model, quantity)
+            law = exact(quantity)
             name = f"Exact {LIMITS.get(type(run.model), '')}".strip()
             _draw_exact(ax, law, kind, x[0] if len(x) else 1.0, last, name)
     ax.dataLim.set(limits)

@@ -10,6 +10,8 @@ from burstq._base.errors import NoTheoryError
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import RealLaw
 from burstq.models.continuous import ContinuousQueue
+from burstq.processes import ArrivalProcess
+from burstq.processes.schedule import mean_of
 from burstq.theory.continuous.lengths import waiting_part
 from burstq.theory.continuous.priorities import rank
 from burstq.theory.continuous.sojourns import sojourn_after
@@ -25,7 +27,7 @@ ORDERS = ("discipline", "priority", "deadline", "aging", "preemptive", "servers"
 
 
 class ContinuousSolution(Solution):
-    # No theory handles a process or a trace, so the fields hold laws and numbers.
+    # The fields hold laws and numbers, except in a theory that lists a process or a Schedule.
     _model: Any
     scope: ClassVar[str] = ""
     """Why the results that hold for the plain queue do not hold here."""
@@ -33,18 +35,23 @@ class ContinuousSolution(Solution):
     def __init__(self, model: ContinuousQueue) -> None:
         super().__init__(model)
         options = self._model
-        self.servers: float = options.servers
+        self.servers: float = mean_of(options.servers)
         self.shares = [x.share for x in options.classes or ()] or [1.0]
         self.services: list[RealLaw] = options._of_each_class("service")
         pairs = zip(self.shares, self.services, strict=True)
         self.mean_service = sum(share * law.mean() for share, law in pairs if share)
-        gap, size = options.interarrival.mean(), options.batch.mean() if options.batch else 1.0
+        arrivals, size = options.interarrival, options.batch.mean() if options.batch else 1.0
+        is_process = isinstance(arrivals, ArrivalProcess)
+        if is_process:
+            gap = 1 / rate if (rate := arrivals.mean_rate()) else math.inf
+        else:
+            gap = arrivals.mean()
         self.lam: float = size / gap if gap else math.inf
         """Tasks per unit of time, those that are lost included."""
         self.offered: float = size * self.mean_service / gap if gap else math.inf
-        load = self.offered / self.servers
+        load = self.offered / self.servers if self.servers else math.inf
         self.load = 1.0 if abs(load - 1) < 1e-15 else load
-        self.poisson = is_exponential(options.interarrival)
+        self.poisson = not is_process and is_exponential(options.interarrival)
         self.memoryless = len(set(self.services)) == 1 and is_exponential(self.services[0])
         ranked_by = {"priority": options.priority, "edf": options.deadline, "sjf": options.service}
         law = None if options.classes else ranked_by.get(options.discipline)

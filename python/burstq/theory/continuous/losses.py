@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import ClassVar
 
 from burstq.models.continuous import ContinuousQueue
 from burstq.theory.continuous.base import BUSY, BY_LITTLE, LENGTH, ORDERS, WAIT, ContinuousSolution
@@ -20,7 +21,7 @@ from burstq.theory.results import (
 
 
 class LossSolution(ContinuousSolution):
-    handles = (*ORDERS, "capacity", "patience")
+    handles: ClassVar[tuple[str, ...]] = (*ORDERS, "capacity", "patience")
     scope = "tasks abandon the queue or find it full"
 
     def __init__(self, model: ContinuousQueue) -> None:
@@ -30,11 +31,14 @@ class LossSolution(ContinuousSolution):
         markov_patience = self._patience is not None and self._is_markov
         self._reneging: float = 1 / self._patience.mean() if markov_patience else 0.0
 
-    def _require_solved(self, what: str) -> None:
-        self.require_load(what)
+    def _require_markov_input(self, what: str) -> None:
         cause = "a capacity" if self._patience is None else "abandonment"
         if not (self.poisson and self.memoryless):
             raise self.unknown(what, f"{cause} is solved only for M/M/c, or where no task waits")
+
+    def _require_solved(self, what: str) -> None:
+        self.require_load(what)
+        self._require_markov_input(what)
         if self.discipline == "sjf":
             raise self.unknown(what, "the order depends on the service times")
         if self._patience is not None and self.preemptive:
@@ -48,6 +52,11 @@ class LossSolution(ContinuousSolution):
         name, reneging = self._name(LENGTH), self._reneging * self.mean_service
         return stationary_length(name, self._offered(), self.servers, self._capacity, reneging)
 
+    @cached_property
+    def _found(self) -> TabulatedLength:
+        """The length that arrivals find. Poisson ones see the stationary law."""
+        return self._length
+
     def _impatient_wait(self, name: str = "") -> ImpatientWait:
         odds = last_server_odds(self._offered(), int(self.servers))
         rate = self.servers / self.mean_service
@@ -60,16 +69,15 @@ class LossSolution(ContinuousSolution):
             return CertainTime(name, 0)
         self._require_solved(WAIT)
         if self.discipline == "fifo":
-            if not self._model.capacity:
+            if self.poisson and not self._model.capacity:
                 return self._impatient_wait(name)
-            # Poisson arrivals see the stationary law. Those that find it at the capacity are lost.
-            found, chances = self._length.values, self._length.probabilities
+            found, chances = self._found.values, self._found.probabilities
             room, rate = found < self._capacity, self.servers / self.mean_service
             phases = found[room] - self.servers + 1
             return PhasedWait(name, phases, chances[room], rate, self._reneging)
         if self._patience is not None:
             raise self.unknown(WAIT, "with abandonment it is solved only under 'fifo'")
-        why = "with a capacity its law is known only under 'fifo'"
+        why = f"{self.scope}, so its law is known only under 'fifo'"
         if self.preemptive or shares is not None:
             raise self.unknown(WAIT, why)
         return RealMeanOnly(name, self.number_waiting().mean() / self._throughput, why)
@@ -100,7 +108,7 @@ class LossSolution(ContinuousSolution):
         if not self._model.capacity:
             return 0.0
         self._require_solved("the blocked share")
-        return float(self._length.pmf(self._capacity))
+        return float(self._found.pmf(self._capacity))
 
     def abandoned_share(self) -> float:
         if self._patience is None:
