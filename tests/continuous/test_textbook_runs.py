@@ -73,7 +73,14 @@ def kinds(*options):
 OWN = kinds({"service": G(2, 1), "priority": 1}, {"service": E(2)})
 AGING = kinds({"aging": 0.2}, {"aging": 1})
 SHARED = bq.Station(D(0.4), discipline="ps")
+BURSTS = bq.MMPP([4, 0.5], [[-1, 1], [0.5, -0.5]])
+RUSH = bq.PoissonProcess(bq.Schedule([0, 2, 4, 6], [2, 6, 3, 1], period=8))
+SHIFTS = bq.Schedule([0, 2, 4, 6], [2, 5, 3, 1], period=8)
 MODELS = [
+    Q(RUSH, E(1), servers=SHIFTS, patience=E(0.5)),
+    Q(E(2), E(1), servers=bq.Schedule([0, 1], [4, 0], period=3), capacity=6, discipline="lifo"),
+    Q(BURSTS, E(1.5), servers=2),
+    Q(BURSTS, E(1), servers=2, capacity=5, patience=E(0.5)),
     Q(E(4), E(1), servers=3, capacity=5),
     Q(E(4), E(1), servers=3, capacity=7, discipline="lifo"),
     Q(E(4), E(1), servers=3, capacity=6, patience=E(0.7)),

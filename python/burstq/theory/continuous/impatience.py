@@ -71,13 +71,13 @@ class ImpatientWait(RealResult):
     def _abandoning(self) -> float:
         return self._integral(self._patience.law.cdf)
 
-    def abandoned_share(self) -> float:
+    def _abandoned_share(self) -> float:
         return self._abandoning / (self._abandoning + self._norm)
 
-    def served_share(self) -> float:
+    def _served_share(self) -> float:
         return self._norm / (self._abandoning + self._norm)
 
-    def mean_time_in_queue(self) -> float:
+    def _mean_time_in_queue(self) -> float:
         """Of all arrivals, whether they are executed or abandon."""
         return self._integral(self._patience.limited_mean) / (self._abandoning + self._norm)
 

@@ -101,7 +101,7 @@ class LossSolution(ContinuousSolution):
         self._require_solved(what)
         if self._is_markov:
             return super().number_waiting()
-        mean = self.lam * self._impatient_wait().mean_time_in_queue()
+        mean = self.lam * self._impatient_wait()._mean_time_in_queue()
         return CountMeanOnly(self._name(what), mean, BY_LITTLE)
 
     def blocked_share(self) -> float:
@@ -116,13 +116,13 @@ class LossSolution(ContinuousSolution):
         self._require_solved("the abandoned share")
         if self._is_markov:
             return min(self._reneging * self.number_waiting().mean() / self.lam, 1.0)
-        return self._impatient_wait().abandoned_share()
+        return self._impatient_wait()._abandoned_share()
 
     def served_share(self) -> float:
         self._require_solved("the stationary state")
         if self._is_markov:
             return min(self._length.limited_mean(self.servers) / self.offered, 1.0)
-        return self._impatient_wait().served_share()
+        return self._impatient_wait()._served_share()
 
     def busy_period(self) -> RealResult:
         if self.mean_service == 0:
