@@ -74,9 +74,9 @@ def test_a_loss_that_is_too_rare_for_the_run_is_marked():
 def test_refusals(runs):
     for run, options, words in [
         (runs[LOSSY], {"quantity": "utilization", "at": 1}, "at must be None"),
-        (runs[LOSSY], {"station": "a"}, "without stations"),
+        (runs[LOSSY], {"station": "a"}, "None without run.by_station"),
         (runs[TANDEM], {"station": "c"}, "station must be one of 'a', 'b'"),
-        (runs[RANKED], {"quantity": "queue_length", "task_class": "low"}, "quantity must be"),
+        (runs[RANKED], {"quantity": "queue_length", "task_class": "low"}, "task_class must be"),
         (bq.simulate(bq.FixedQueue(2, p=0.5), 9), {"quantity": "sojourn_time"}, "quantity must be"),
     ]:
         with pytest.raises(ValueError, match=words):

@@ -1,22 +1,26 @@
 """`burstq simulate`."""
 
 import dataclasses
+import math
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import burstq
-from burstq._base.checks import choice
+from burstq._base.checks import choice, real, refusal
 from burstq._base.files import check_writable
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.per_model import for_every_model
-from burstq.cli.run_options import Replicas, Steps, Tasks, Until, Warmup, span
+from burstq.cli.run_options import Above, Replicas, Steps, Tasks, Until, Warmup, span
 from burstq.comparison.comparing import compare_if_possible
 from burstq.comparison.exact import main_quantity
-from burstq.comparison.overview import overview, overview_table
-from burstq.comparison.parts import Part
-from burstq.comparison.table import SHARES, WORDS
+from burstq.comparison.overview import overview
+from burstq.comparison.selection import APPLIES_TO, Selection, has_values
+from burstq.comparison.table import SHARES, WORDS, table_of
+from burstq.laws.counts import CountLaw
+from burstq.laws.reals import AtomicLaw
 from burstq.models.continuous import AgingPopulation, ContinuousQueue, ControlledQueue
 from burstq.models.model import Model
 from burstq.models.network import Network
@@ -33,7 +37,6 @@ _OWN_QUANTITIES: dict[type, tuple[str, ...]] = {
     ControlledQueue: (*_OF_QUEUES, "load_history"),
     AgingPopulation: ("population_density",),
 }
-_OF_A_CLASS = ("waiting_time", "sojourn_time", "blocked_share", "abandoned_share")
 # A queue with one of these features gets a table of its means and shares beside theory.
 _SERVICE_FEATURES = {"capacity", "patience", "batch", "classes", "stations", "MMPP", "Schedule"}
 _SERVICE_FEATURES |= {"infinite servers", "processor sharing"}
@@ -56,14 +59,19 @@ def _simulate(
     every: Annotated[
         float | None, typer.Option(metavar="T", help="Give results for each stretch this long.")
     ] = None,
+    measure_above: Above = None,
+    group: Annotated[
+        float | None,
+        typer.Option("--at-priority", metavar="X", help="Compare and draw this class's waits."),
+    ] = None,
     quantity: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
             help="What to compare and draw: waiting-time, sojourn-time, queue-length, "
             "number-waiting or busy-period. To compare only: blocked-share, abandoned-share or "
-            "utilization. To draw only: backlog, by-period, by-class, by-station, lead-time, "
-            "load-history or population-density.",
+            "utilization. To draw only: backlog, by-period, by-class, by-priority, by-station, "
+            "lead-time, load-history or population-density.",
         ),
     ] = None,
     task_class: Annotated[
@@ -86,8 +94,13 @@ def _simulate(
 ) -> None:
     asked = {"lead_time_at": lead_time_at, "every": every, "lost_records": lost_records or None}
     options: dict[str, Any] = {name: x for name, x in asked.items() if x is not None}
+    if measure_above is not None:
+        options["above"] = measure_above
+    if group is not None:
+        _check_class(model, group, quantity)
+        quantity = "waiting-time"
     drawn = _drawn_quantity(model, quantity, options)
-    where = _chosen_part(model, drawn, task_class, station)
+    which = _chosen_part(model, drawn, task_class, station)
     if plot is not None and drawn in SHARES:
         raise ValueError(f"--plot does not apply to --quantity {_dashed(drawn)}, one number")
     if (records or lost_records) and out is None:
@@ -108,35 +121,45 @@ def _simulate(
     )
     if out is not None:
         run.save(out)
-    _print(run, drawn if drawn in WORDS else main_quantity(model), where, json)
+    compared = drawn if drawn in WORDS else main_quantity(model)
+    if drawn == "queue_length" and measure_above is not None:
+        which["above"] = measure_above
+    if group is None:
+        _print(run, compared, which, json)
+    elif group in run.by_priority and run.by_priority[group].executed:
+        which["priority"] = group
+        _print(run, compared, which, json)
+    else:
+        print(f"No task of priority {group:g} was executed.", file=sys.stderr)
+        _print(run, None, which, json)
     if plot is not None:
         from burstq.plot.style import model_title, panels, save_figure
 
         figure, (ax,) = panels()
         arguments = (run, lead_time_at) if drawn == "lead_time" else (run,)
-        getattr(burstq.plot, drawn)(*arguments, ax=ax, **where)
+        getattr(burstq.plot, drawn)(*arguments, ax=ax, **which)
         model_title(ax, model)
         save_figure(figure, plot)
 
 
-def _print(run: Run, quantity: str, where: dict[str, Any], json: bool) -> None:
+def _print(run: Run, quantity: str | None, which: dict[str, Any], json: bool) -> None:
     comparison = None
-    if Part(run, **where).has_values(quantity):
-        comparison = compare_if_possible(run, quantity, **where)
+    if quantity and has_values(Selection(quantity, **which).of(run), quantity):
+        comparison = compare_if_possible(run, quantity, **which)
     figures = overview(run) if _SERVICE_FEATURES & set(run.model._features()) else []
     if json:
         beside = {"comparison": comparison and dataclasses.asdict(comparison)}
         print_json(summary_data(run) | beside | {"overview": [*map(dataclasses.asdict, figures)]})
     else:
-        tables = [figures and overview_table(figures), comparison]
+        tables = [figures and table_of(figures, "Means and shares beside theory"), comparison]
         print(*summary_tables(run), *filter(None, tables), sep="\n\n")
 
 
 def _chosen_part(
     model: Model, quantity: str, task_class: str | None, station: str | None
-) -> dict[str, str]:
+) -> dict[str, Any]:
     """Checked against the model, so that a wrong name costs no run."""
-    where: dict[str, str] = {}
+    where: dict[str, Any] = {}
     queues: list[Any] = list(model.stations.values()) if isinstance(model, Network) else [model]
     if station is not None:
         if not isinstance(model, Network):
@@ -148,14 +171,25 @@ def _chosen_part(
         if not names:
             raise ValueError("--task-class applies only to a queue with classes")
         where["task_class"] = choice("--task-class", task_class, list(dict.fromkeys(names)))
-    for name, fitting in ("station", WORDS), ("task_class", _OF_A_CLASS):
-        if name in where and quantity not in fitting:
+    for name in where:
+        if quantity not in APPLIES_TO[name]:
             raise ValueError(f"--{_dashed(name)} does not apply to --quantity {_dashed(quantity)}")
     return where
 
 
+def _check_class(model: Model, priority: float, quantity: str | None) -> None:
+    if quantity not in (None, "waiting-time"):
+        raise ValueError(f"--at-priority does not apply to --quantity {quantity}")
+    law = model.priority
+    below = math.nextafter(real("--at-priority", priority), -math.inf)
+    if not (isinstance(law, CountLaw | AtomicLaw) and law.sf(below) > law.sf(priority)):
+        raise ValueError(refusal("--at-priority", "one of the classes of --priority", priority))
+
+
 def _drawn_quantity(model: Model, quantity: str | None, options: dict[str, Any]) -> str:
     asked_for = [picture for option, picture in _NEEDS.items() if option in options]
+    if quantity is None and "above" in options:
+        return "queue_length"
     if quantity is None:
         return asked_for[0] if asked_for else main_quantity(model)
     for option, picture in _NEEDS.items():
@@ -164,6 +198,7 @@ def _drawn_quantity(model: Model, quantity: str | None, options: dict[str, Any])
             raise ValueError(f"--quantity {quantity} needs {needed}")
     own = [*_OWN_QUANTITIES.get(type(model), ()), *asked_for]
     own += ["by_class"] * ("classes" in model._features())
+    own += ["by_priority"] * ("priority" in model._features())
     allowed = [_dashed(name) for name in (*_OF_EVERY_MODEL, *own)]
     return choice("--quantity", quantity, allowed).replace("-", "_")
 

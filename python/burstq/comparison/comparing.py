@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from burstq._base.checks import Floats, choice, points, real, refusal
 from burstq._base.errors import NoTheoryError
-from burstq.comparison.estimates import cap_note, check_measured, check_whole, round_values, tail_of
-from burstq.comparison.exact import LIMITS, exact_law, main_quantity, where_known
+from burstq.comparison.estimates import cap_note, check_measured, round_values, tail_of
+from burstq.comparison.exact import LIMITS, main_quantity, where_known
 from burstq.comparison.intervals import pooled_interval
 from burstq.comparison.notes import (
     DIVERGES,
@@ -22,8 +22,8 @@ from burstq.comparison.notes import (
     why_blank,
     wild_work_note,
 )
-from burstq.comparison.parts import Part
 from burstq.comparison.reach import Reach, has_wild_work
+from burstq.comparison.selection import Selection, has_values, measured_by
 from burstq.comparison.shares import share_row
 from burstq.comparison.table import SHARES, WORDS, Comparison, Row
 from burstq.histogram import LogHistogram
@@ -37,6 +37,8 @@ def compare(
     *,
     at: ArrayLike | None = None,
     confidence: float = 0.95,
+    priority: float | None = None,
+    above: float | None = None,
     task_class: str | None = None,
     station: str | None = None,
 ) -> Comparison:
@@ -58,6 +60,10 @@ def compare(
         or to an estimate's `up_to`.
     task_class, station
         The name of one of a queue's `classes`, or of a network's stations.
+    priority
+        Compare only the waits of this class, a key of `run.by_priority`.
+    above
+        Compare the queue's length above this priority, from `simulate(..., above=...)`.
 
     Examples
     --------
@@ -67,15 +73,16 @@ def compare(
     (0.07, 0.0726)
     """
     check_measured(run)
-    quantity = main_quantity(run.model) if quantity is None else quantity
+    if quantity is None:
+        quantity = main_quantity(run.model) if above is None else "queue_length"
+    selection = Selection(choice("quantity", quantity, WORDS), priority, above, task_class, station)
+    selected = selection.of(run)
+    if isinstance(selected, Estimate):
+        tail_of(selected, quantity)  # its refusal says more than the theory's
+    else:
+        choice("quantity", quantity, measured_by(selected))
     confidence = real("confidence", confidence, above=0, below=1)
-    if isinstance(run, Estimate):
-        tail_of(run, choice("quantity", quantity, WORDS))  # its refusal says more than the theory's
-        check_whole(task_class, station)
-        return _of_estimate(run, quantity, exact_law(run.model, quantity), at, confidence)
-    part = Part(run, task_class, station)
-    choice("quantity", quantity, part.quantities)
-    return _of_part(part, quantity, part.exact(quantity), at, confidence)
+    return _comparison(selected, selection, selection.exact(run), at, confidence)
 
 
 def compare_if_possible(
@@ -83,33 +90,35 @@ def compare_if_possible(
     quantity: str,
     at: ArrayLike | None = None,
     confidence: float = 0.95,
-    **where: str | None,
+    **which: Any,
 ) -> Comparison:
     """As `compare`; without a theory, the measurement alone and the reason."""
     try:
-        return compare(run, quantity, at=at, confidence=confidence, **where)
+        return compare(run, quantity, at=at, confidence=confidence, **which)
     except NoTheoryError as reason:
-        if isinstance(run, Estimate):
-            alone = _of_estimate(run, quantity, None, at, confidence)
-        else:
-            alone = _of_part(Part(run, **where), quantity, None, at, confidence)
+        selection = Selection(quantity, **which)
+        alone = _comparison(selection.of(run), selection, None, at, confidence)
         return dataclasses.replace(alone, notes=(*alone.notes, as_note(reason)))
 
 
-def _of_part(
-    part: Part, quantity: str, exact: Any, at: ArrayLike | None, confidence: float
+def _comparison(
+    run: Run | Estimate, selection: Selection, exact: Any, at: ArrayLike | None, confidence: float
 ) -> Comparison:
-    if not part.has_values(quantity):
+    quantity = selection.quantity
+    if isinstance(run, Estimate):
+        return _of_estimate(run, quantity, exact, at, confidence)
+    if not has_values(run, quantity):
         raise ValueError(f"the run measured no {WORDS[quantity]}, so there is nothing to compare")
     if quantity not in SHARES:
-        rows, notes = _law_rows(part, quantity, exact, at, confidence)
+        rows, notes = _law_rows(run, quantity, exact, at, confidence)
     elif at is None:
-        row, notes = share_row(part, quantity, exact, confidence)
+        row, notes = share_row(run, quantity, exact, confidence)
         rows = [row]
     else:
         raise ValueError(refusal("at", f"None for {quantity!r}, which is one number", at))
-    where = part.task_class, part.station
-    return Comparison(quantity, confidence, tuple(rows), tuple(notes), *where)
+    which = [f"Only tasks of {selection}."] if str(selection) else []
+    where = selection.task_class, selection.station
+    return Comparison(quantity, confidence, tuple(rows), (*which, *notes), *where)
 
 
 def _of_estimate(
@@ -140,12 +149,12 @@ def _chosen_values(at: ArrayLike) -> Floats:
 
 
 def _law_rows(
-    part: Part, quantity: str, law: Distribution | None, at: ArrayLike | None, confidence: float
+    run: Run, quantity: str, law: Distribution | None, at: ArrayLike | None, confidence: float
 ) -> tuple[list[Row], list[str]]:
     """The rows of P(X > x) and of the mean, and the notes on them."""
-    run, histogram = part.run, part.histogram(quantity)
+    histogram: LogHistogram = getattr(run, quantity)
     x = _round_values(histogram) if at is None else _chosen_values(at)
-    parts = [getattr(replica, quantity) for replica in part.replicas]
+    parts = [getattr(replica, quantity) for replica in run.replicas]
     shares = pooled_interval(parts, lambda one: one.sf(x), confidence)
     means = pooled_interval(parts, lambda one: np.array([one.mean()]), confidence, share=False)
     low, high = np.hstack([shares, means])
@@ -154,7 +163,7 @@ def _law_rows(
     notes = replica_notes(len(parts))
     if law is not None:
         exact = np.append(where_known(law.sf, x), where_known(lambda _: [law.mean()], x[:1]))
-        reach = Reach(part, quantity, law)
+        reach = Reach(run, quantity, law)
         short = np.append(reach.too_short(x, exact[:-1]), reach.too_short_for_mean(exact[-1]))
         short[-1] &= not math.isinf(exact[-1])
         if limit := LIMITS.get(type(run.model)):

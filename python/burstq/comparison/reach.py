@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from burstq._base.checks import Floats
 from burstq._base.errors import NoTheoryError
 from burstq.comparison.exact import where_known
-from burstq.comparison.parts import Part
 from burstq.laws.distribution import Distribution
 from burstq.models.model import Model
 from burstq.models.network import Network
 from burstq.models.queue_options import QueueOptions
+from burstq.processes import Modulated
 from burstq.simulation import Run
 
 # A row needs this many independent episodes behind it, and may be biased by this much.
@@ -24,8 +24,8 @@ LARGEST_BIAS = 0.05
 class Reach:
     """Rules of thumb. docs/seeds-and-error-bars.md gives the coverage that they lead to."""
 
-    def __init__(self, part: Part, quantity: str, law: Distribution) -> None:
-        self._law, run, executed = law, part.queue, part.tasks.executed
+    def __init__(self, run: Run, quantity: str, law: Distribution) -> None:
+        self._law, executed = law, run.executed
         is_length = quantity in ("queue_length", "number_waiting")
         # In discrete time the run's length is the number of queue lengths counted.
         duration = run.queue_length.total
@@ -35,7 +35,7 @@ class Reach:
         replicas = len(run.replicas)
         self._longest = (run.arrived if is_length else duration) / replicas
         self._longest *= 1 + run.warmup / (run.n or run.until or 1)
-        self.stable = _is_stable(part.run)
+        self.stable = _is_stable(run)
         self.horizon = self._horizon() if self.stable else self._longest
         self.unseen = float(np.nan_to_num(where_known(law.sf, np.array([self.horizon]))[0]))
 
@@ -69,6 +69,8 @@ def has_wild_work(model: Model) -> bool:
     laws = [getattr(model, name, None) for name in ("arrivals", "service")]
     if isinstance(model, QueueOptions):
         laws = [model.batch, *model._of_each_class("service")]
+    elif isinstance(laws[0], Modulated):
+        laws = [law for _, law in laws[0]._recurring()]
     return any(isinstance(law, Distribution) and math.isinf(law.var()) for law in laws)
 
 

@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from burstq.comparison.notes import TOO_SHORT, replica_notes
-from burstq.comparison.parts import Part
 from burstq.comparison.reach import FEWEST_EPISODES
 from burstq.comparison.table import SHARES, Row
 from burstq.numerics.intervals import ratio_interval
+from burstq.simulation import Run
 
 
 def share_row(
-    part: Part, quantity: str, exact: float | None, confidence: float
+    run: Run, quantity: str, exact: float | None, confidence: float
 ) -> tuple[Row, list[str]]:
     """The row, and the notes on it."""
     is_loss = quantity != "utilization"
     names = (SHARES[quantity], "arrived") if is_loss else ("_busy_time", "_offered_time")
-    replicas = part.replicas
+    replicas = run.replicas
     counted, totals = (np.array([getattr(x, name) for x in replicas], float) for name in names)
     if np.isinf(totals).any():  # Infinitely many servers are never used up.
         return Row(None, 0.0, None, None, exact, ""), []

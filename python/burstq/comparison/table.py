@@ -78,6 +78,8 @@ def table_of(comparisons: Sequence[Comparison], title: str = "") -> Table:
         ],
         "note": [row.note or None for row in rows],
     }
+    if not title:  # A comparison on its own names its tasks in a note.
+        del cells["station"], cells["class"]
     shown = {name: x for name, x in cells.items() if any(value is not None for value in x)}
     notes = [note for one in comparisons for note in one.notes]
     return Table(list(shown), list(zip(*shown.values(), strict=True)), title=title, notes=notes)

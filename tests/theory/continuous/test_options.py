@@ -39,9 +39,10 @@ ANSWERED = [
     ({"servers": math.inf}, USUAL - {"utilization"}),
     ({"batch": bq.Poisson(2), "capacity": 4}, set()),
     ({"batch": bq.Poisson(2), "patience": E(1)}, set()),
-    ({"servers": SHIFTS}, {"servers_needed"}),  # which does not use the model's servers
-    ({"interarrival": bq.PoissonProcess(SHIFTS)}, set()),
-    ({"interarrival": bq.MMPP([0.1, 0.5], [[-1, 1], [1, -1]])}, set()),
+    ({"servers": SHIFTS}, USUAL - {"busy_period"}),
+    ({"interarrival": bq.PoissonProcess(SHIFTS)}, SHARES),  # which are 0, though it is unstable
+    ({"interarrival": bq.PoissonProcess(SHIFTS), "service": E(3)}, MEANS | {"utilization"}),
+    ({"interarrival": bq.MMPP([0.1, 0.5], [[-1, 1], [1, -1]])}, USUAL - {"busy_period"}),
     ({"interarrival": bq.Hawkes(0.1, 0.5, E(1))}, set()),
     *(
         ({name: TRACE}, set())
