@@ -37,8 +37,8 @@ _OWN_QUANTITIES: dict[type, tuple[str, ...]] = {
     ControlledQueue: (*_OF_QUEUES, "load_history"),
     AgingPopulation: ("population_density",),
 }
-# A queue with one of these features gets a table of its means and shares beside theory.
-_SERVICE_FEATURES = {"capacity", "patience", "batch", "classes", "stations", "MMPP", "Schedule"}
+# A network, or a queue with one of these features, gets a table of its means and shares beside theory.
+_SERVICE_FEATURES = {"capacity", "patience", "batch", "classes", "MMPP", "Schedule"}
 _SERVICE_FEATURES |= {"infinite servers", "processor sharing"}
 
 
@@ -146,7 +146,8 @@ def _print(run: Run, quantity: str | None, which: dict[str, Any], json: bool) ->
     comparison = None
     if quantity and has_values(Selection(quantity, **which).of(run), quantity):
         comparison = compare_if_possible(run, quantity, **which)
-    figures = overview(run) if _SERVICE_FEATURES & set(run.model._features()) else []
+    is_system = isinstance(run.model, Network) or _SERVICE_FEATURES & set(run.model._features())
+    figures = overview(run) if is_system else []
     if json:
         beside = {"comparison": comparison and dataclasses.asdict(comparison)}
         print_json(summary_data(run) | beside | {"overview": [*map(dataclasses.asdict, figures)]})
@@ -180,7 +181,7 @@ def _chosen_part(
 def _check_class(model: Model, priority: float, quantity: str | None) -> None:
     if quantity not in (None, "waiting-time"):
         raise ValueError(f"--at-priority does not apply to --quantity {quantity}")
-    law = model.priority
+    law = getattr(model, "priority", None)
     below = math.nextafter(real("--at-priority", priority), -math.inf)
     if not (isinstance(law, CountLaw | AtomicLaw) and law.sf(below) > law.sf(priority)):
         raise ValueError(refusal("--at-priority", "one of the classes of --priority", priority))
