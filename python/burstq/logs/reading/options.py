@@ -87,7 +87,7 @@ class Options:
     def request(self) -> Request:
         """What a format needs to know of them."""
         request = Request({}, self.separator, self.decimal, self.encoding, self.sheet)
-        request.is_literal = self.is_literal
+        request.is_literal, request.is_choosing = self.is_literal, self.arrival is None
         request.ask_for(self.columns())
         if self.priority_order is not None:
             request.words = texts("priority_order", self.priority_order)

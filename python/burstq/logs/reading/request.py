@@ -32,11 +32,14 @@ class Request:
     sheet: Column | None = None
     words: Sequence[str] = ()  # expected in the file, so they can tell its code page
     is_literal: bool = True  # see `Options.is_literal`
+    is_choosing: bool = False
     label_roles: set[str] = field(default_factory=set)  # these may fill several columns
 
     file_name: str = "the data"
     guessed_encoding: str | None = None
     place: str = "line"
+    unit: str | None = None  # these two as the file declares them
+    timezone: str | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     counts: dict[str, int] = field(default_factory=dict)
@@ -87,6 +90,11 @@ class Request:
     def names(self) -> list[str]:
         """The columns that are asked for by name."""
         return [c for c in self.columns.values() if isinstance(c, str) and position(c) is None]
+
+    def positions(self) -> list[int]:
+        """The columns that are asked for by position."""
+        found = (position(c) for c in self.columns.values() if c is not None)
+        return [i for i in found if i is not None]
 
     def quoted(self, cell: object, line: int | None) -> str:
         """A cell and where it stands. One without a line was given as an option."""

@@ -12,6 +12,7 @@ from burstq.logs.reading.options import Options
 from burstq.logs.reading.plan import Plan
 from burstq.logs.reading.request import Request
 from burstq.logs.reading.table import Table
+from burstq.logs.reading.tasks.dates import is_timezone
 from burstq.logs.wording import listed, option
 
 _ANY_TABLE = Export(name="", signs=(), arrival="")
@@ -41,6 +42,8 @@ def plan_for(table: Table, options: Options, request: Request) -> Plan:
     if plan.is_choosing:
         _choose(plan, export, survey, request)
         plan.date_order, plan.has_impossible_rows = export.date_order, export.has_impossible_rows
+        if request.timezone and is_timezone(request.timezone):
+            plan.choose("timezone", request.timezone)
     options.check_are_complete()
     request.ask_for(options.columns())
     _add_side_columns(plan, export, survey, request.locate(table))
@@ -86,6 +89,8 @@ def _described_columns(
             f"{request.name} has the columns of {export.name}, but none that says when tasks "
             f"arrived: {listed(survey.table.header)}. {export.advice}, or pass {option('arrival')}"
         )
+    if "departure" not in found and len(ends := survey.matching(words.DEPARTURE)) == 1:
+        found["departure"] = ends[0]  # someone renamed or added it
     updated, status = (survey.first(keys(x)) for x in (export.updated, export.status))
     lacks_departures = "departure" not in found and not options.has_departures
     if lacks_departures and updated is not None and status is not None:

@@ -144,8 +144,6 @@ KNOWN = (
         date_order="mdy",
         has_impossible_rows=True,
     ),
-    SACCT,
-    SACCT_JSON,
     Export(
         name="the Standard Workload Format",
         signs=("submit", "think_time", "outcome"),
@@ -155,6 +153,8 @@ KNOWN = (
         groups=("queue", "partition"),
         status="outcome",
     ),
+    SACCT,
+    SACCT_JSON,
     # IEEE 1849, and the names that pm4py and Disco give its attributes in CSV.
     Export(
         name="XES",

@@ -7,6 +7,8 @@ from burstq.logs.reading.request import Request
 from burstq.logs.reading.table import side
 from burstq.logs.reading.tasks.cells import as_text
 
+_STEP = r"^[0-9][0-9_+]*\.(?:[0-9+]+|batch|extern|interactive|[a-z]*\+)$"
+
 
 def _jobs(chunk: pl.DataFrame, request: Request) -> pl.DataFrame:
     """Without job steps, and without a start for jobs that never ran."""
@@ -16,9 +18,11 @@ def _jobs(chunk: pl.DataFrame, request: Request) -> pl.DataFrame:
         return as_text(chunk[role]) if has_it else pl.repeat("?", chunk.height, eager=True)
 
     job = text(side("job"))
+    if chunk.schema.get(side("job"), pl.String).is_float() and job.str.ends_with(".0").all():
+        job = job.str.strip_suffix(".0")  # whole numbers, as a spreadsheet holds them
     # A narrow column cuts "1234567_890.batch" short with a +. Steps have no partition or user.
     like_step = (text(side("owner")) == "") | text(side("name")).is_in(["batch", "extern"])
-    is_step = job.str.contains(".", literal=True) | (job.str.ends_with("+") & like_step)
+    is_step = job.str.contains(_STEP) | (job.str.ends_with("+") & like_step)
     request.count("Job steps are not jobs, and were left out", int(is_step.sum()))
     if "start" in chunk.columns:
         # Older versions give a job that was cancelled in the queue its end as its start.

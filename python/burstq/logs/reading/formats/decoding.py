@@ -17,6 +17,7 @@ LONGEST_LINE = 2**26
 _BLOCK_LINES = 2**19
 # Working on a block takes up to this many times its size: an empty field takes 16 bytes, twice.
 _WORKING_SPACE = 32
+_ARRAY_SPACE = 8  # it is only copied, at up to four bytes a character
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -41,16 +42,21 @@ def text_blocks(stream: IO[bytes], request: Request) -> Iterator[str]:
     # Latin-1 keeps every byte, so an unmarked file can be cut into lines before it is decoded.
     text = io.TextIOWrapper(stream, encoding or "latin-1", newline=None)
     unmarked = _Unmarked(request)
+    # Programs write a JSON array of objects on one line, however long.
+    is_array = re.match(rb"\s*+\[\s*+\[?\s*+\{", start) is not None
     try:
         while block := text.read(BLOCK_BYTES):
             rest = text.readline(LONGEST_LINE)
-            if len(rest) == LONGEST_LINE:
+            while is_array and rest and not rest.endswith("\n"):
+                request.check_fits(_ARRAY_SPACE * (len(block) + len(rest)))
+                block, rest = block + rest, text.readline(LONGEST_LINE)
+            if len(rest) == LONGEST_LINE and not is_array:
                 raise ValueError(f"{request.name} has a line of over {LONGEST_LINE:,} characters")
             block += rest
             if not block.isascii():
                 block = block if encoding else unmarked.decode(block.encode("latin-1"))
                 block = block.replace("\ufeff", "")
-            request.check_fits(_WORKING_SPACE * len(block))
+            request.check_fits((_ARRAY_SPACE if is_array else _WORKING_SPACE) * len(block))
             yield from _in_parts(block if block.endswith("\n") else block + "\n")
     except UnicodeError as error:
         raise ValueError(

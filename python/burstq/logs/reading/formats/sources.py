@@ -12,14 +12,19 @@ from burstq.logs.reading.formats.compression import in_memory, is_file, opened, 
 from burstq.logs.reading.formats.decoding import text_blocks
 from burstq.logs.reading.formats.delimited import delimited_table
 from burstq.logs.reading.formats.frames import frame_table
-from burstq.logs.reading.formats.json_rows import json_array_table, json_lines_table
+from burstq.logs.reading.formats.json_rows import json_document_table, json_table
+from burstq.logs.reading.formats.mbox import is_mbox, mbox_table
 from burstq.logs.reading.formats.parquet import parquet_table
+from burstq.logs.reading.formats.ruled import ruled_table
+from burstq.logs.reading.formats.swf import is_swf, swf_table
 from burstq.logs.reading.formats.workbooks import workbook_table
+from burstq.logs.reading.formats.xes import xes_table
 from burstq.logs.reading.request import Request
 from burstq.logs.reading.table import Table
 from burstq.logs.wording import option
 
 _PREAMBLE = r"(?:\s|(?:#|//|```)[^\n]*\n)*+"
+_XML = rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<(?:\?xml\s|!--|!DOCTYPE\s|(?:\w+:)?log[\s>])"
 
 
 @contextmanager
@@ -48,12 +53,23 @@ def _file_table(stream: IO[bytes], request: Request) -> Table:
         return parquet_table(in_memory(stream, request).getvalue(), request)
     if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         return workbook_table(in_memory(stream, request).getvalue(), request)
+    # XML declares its own encoding, and may be one long line.
+    if re.match(_XML, peek(stream, 2**16).replace(b"\x00", b"")):
+        return xes_table(stream, request)
     blocks = text_blocks(stream, request)
     first = next(blocks, "")
     if not first.strip():
         raise ValueError(f"{request.name} is empty")
     if re.match(_PREAMBLE + r'\{\s*["}]', first):
-        return json_lines_table(first, blocks, request)
-    if re.match(r"\s*\[\s*(\{|[-+.\deE\s]+[,\]]\s*([-\d]|\Z))", first):
-        return json_array_table(first, blocks, request)
+        return json_table(first, blocks, request)
+    if re.match(r"\s*+\[\s*+(\[?\s*+\{|\]\s*\Z|[-+.\deE\s]+[,\]]\s*([-\d]|\Z))", first):
+        return json_document_table(first, blocks, request)
+    if is_mbox(first):
+        return mbox_table(first, blocks, request)
+    # These are columns between blanks too, for a call that takes them as such.
+    if not request.is_literal or (request.names() and request.separator is None):
+        if is_swf(first):
+            return swf_table(first, blocks, request)
+        if request.separator in (None, " ") and (table := ruled_table(first, blocks)):
+            return table
     return delimited_table(first, blocks, request)

@@ -23,7 +23,7 @@ class Dates:
     ) -> None:
         if order is not None:
             choice("date_order", order, ORDERS)
-        if timezone is not None and not _is_timezone(timezone):
+        if timezone is not None and not is_timezone(timezone):
             raise ValueError(refusal("timezone", "a zone such as 'Europe/Paris'", timezone))
         self._request = request
         self._orders = Convention("date_order", ORDERS, order, request)
@@ -153,7 +153,7 @@ def _digits(cells: pl.Series) -> pl.Series:
     return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
 
 
-def _is_timezone(name: str) -> bool:
+def is_timezone(name: str) -> bool:
     """Polars has its own database of zones, so the system needs none."""
     instance("timezone", name, str, "a zone such as 'Europe/Paris'")
     try:

@@ -48,7 +48,7 @@ class RowReader:
         self._plan, self._request = plan, request
         self._numbers = Numbers(request)
         self.dates = Dates(request, options.date_order, options.date_format, options.timezone)
-        self.clock = Clock(request, self._numbers, self.dates, options.unit)
+        self.clock = Clock(request, self._numbers, self.dates, options.unit or request.unit)
         self._of_day = None
         if options.date is not None:
             days = Dates(request, options.date_order, options.date_format, None)
