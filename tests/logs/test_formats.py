@@ -18,6 +18,8 @@ import xlsxwriter
 from numpy.testing import assert_array_equal
 
 import burstq as bq
+from burstq._base import memory
+from burstq.logs.reading.formats import decoding, xes
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -246,6 +248,9 @@ def slow(make, name):
         slow(lambda: expanding(b"t,u\n", b"1" + b"," * 1000 + b"\n"), "gzip of empty fields"),
         slow(lambda: expanding(b"", b'{"t":1}\n'), "gzip of JSON Lines"),
         slow(lambda: expanding(b"[", b'{"t":1},\n'), "gzip of JSON"),
+        slow(lambda: expanding(b"[", b'{"t":1},'), "gzip of JSON on one line"),
+        slow(lambda: expanding(b'{"rows": [\n', b'{"t":1},\n'), "gzip of wrapped JSON"),
+        slow(lambda: expanding(b"t  u \n-- --\n", b" 1  2\n"), "gzip of fixed widths"),
     ],
 )
 @pytest.mark.parametrize(
@@ -265,3 +270,31 @@ except (MemoryError, ValueError) as error:
 """
     done = subprocess.run([sys.executable, "-c", script, saved(make())], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+SWF_JOB = b"1 1 1 1 4 -1 -1 4 3600 -1 1 1 1 -1 1 1 -1 -1\n"
+XES_EVENT = b'<event><date key="time:timestamp" value="2024-03-04T09:00:00Z"/></event>'
+
+
+@pytest.mark.parametrize(
+    ("start", "repeated", "end"),
+    [
+        (b"", SWF_JOB, b""),
+        (b"<log><trace>", XES_EVENT, b"</trace></log>"),
+        (b"<log>", b"<trace>" + XES_EVENT + b"</trace>", b"</log>"),
+        (b"", b"From a Mon Mar  4 09:00:00 2024\nSubject: b\n\n", b""),
+        (b"created    id\n---------- --\n", b"2024-03-04  1\n", b""),
+        (b'{"rows": [', b'{"created": 1},', b'{"created": 1}]}'),
+        (b"created,team\n", b"1,a\n", b""),
+    ],
+    ids=["SWF", "one trace", "traces", "mbox", "fixed widths", "wrapped JSON", "groups"],
+)
+def test_every_format_keeps_to_the_memory_that_is_free(saved, monkeypatch, start, repeated, end):
+    """Text is read in small blocks, so that it is the rows that fill 100 kB."""
+    monkeypatch.setattr(memory, "ALWAYS_FITS", 0)
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 10**5)
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 2000)
+    monkeypatch.setattr(xes, "_CHECK_EVERY", 2000)
+    assert len(bq.read_log(saved(start + repeated + end))) > 0
+    with pytest.raises(MemoryError, match="reading log"):
+        bq.read_log(saved(start + repeated * 2000 + end))

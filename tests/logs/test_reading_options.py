@@ -210,4 +210,7 @@ def test_dotted_names_leave_keys_and_positions_alone(saved):
 def test_a_row_with_a_list_is_not_a_page(saved):
     order = {"created": "2024-03-04", "items": [{"created": "2020-01-01"}] * 3}
     for options in ({}, {"arrival": "created"}, {"arrival": 0}):
-        assert len(bq.read_log(saved(json.dumps(order)), **options)) == 1
+        assert len(bq.read_log(saved(2 * (json.dumps(order) + "\n")), **options)) == 2
+    page = {"exported": "2024-03-05", "orders": [order] * 4}
+    for options in ({}, {"arrival": "created"}):
+        assert len(bq.read_log(saved(json.dumps(page)), **options)) == 4

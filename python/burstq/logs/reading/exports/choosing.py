@@ -8,9 +8,9 @@ from burstq.logs.reading.exports.guessing import certain_columns
 from burstq.logs.reading.exports.known import KNOWN
 from burstq.logs.reading.exports.survey import Survey
 from burstq.logs.reading.exports.vocabulary import keys
-from burstq.logs.reading.options import Options
+from burstq.logs.reading.options import Options, texts
 from burstq.logs.reading.plan import Plan
-from burstq.logs.reading.request import Request
+from burstq.logs.reading.request import Request, fold
 from burstq.logs.reading.table import Table
 from burstq.logs.reading.tasks.dates import is_timezone
 from burstq.logs.wording import listed, option
@@ -25,19 +25,23 @@ def plan_for(table: Table, options: Options, request: Request) -> Plan:
     export = next((x for x in KNOWN if x.fits(set(survey.keys))), _ANY_TABLE)
     # Such a call asks for the rows that cannot be read as they stand to be skipped.
     skips_marks = options.is_literal and options.skip_bad_rows
+    unranked: tuple[str, ...] = ()
+    if options.priority_order is not None and not skips_marks:
+        order = {fold(x) for x in texts("priority_order", options.priority_order)}
+        unranked = tuple(mark for mark in export.missing if fold(mark) not in order)
     plan = Plan(
         options,
         export=export.name,
         is_choosing=options.arrival is None,
         missing_times=() if skips_marks else export.missing,
-        missing_words=() if options.is_literal else export.missing,
+        missing_words=unranked if options.is_literal else export.missing,
         open=(*words.OPEN, *keys(export.open)),
         done=(*words.DONE, *keys(export.done)),
         abandoned=(*words.ABANDONED, *keys(export.abandoned)),
         ranking=_by_number if export.one_is_highest else words.by_urgency,
         one_is_highest=export.one_is_highest,
         unresolved_are_abandoned=export.unresolved_are_abandoned,
-        tidy=None if options.is_literal else export.tidy,
+        tidy=export.tidy,
     )
     if plan.is_choosing:
         _choose(plan, export, survey, request)

@@ -6,6 +6,7 @@ from burstq.logs.reading.exports.description import Export
 from burstq.logs.reading.request import Request
 from burstq.logs.reading.table import side
 from burstq.logs.reading.tasks.cells import as_text
+from burstq.logs.wording import option
 
 _STEP = r"^[0-9][0-9_+]*\.(?:[0-9+]+|batch|extern|interactive|[a-z]*\+)$"
 
@@ -23,6 +24,10 @@ def _jobs(chunk: pl.DataFrame, request: Request) -> pl.DataFrame:
     # A narrow column cuts "1234567_890.batch" short with a +. Steps have no partition or user.
     like_step = (text(side("owner")) == "") | text(side("name")).is_in(["batch", "extern"])
     is_step = job.str.contains(_STEP) | (job.str.ends_with("+") & like_step)
+    if request.is_literal:
+        what = f"Job steps were read as jobs, as they are not with {option('start')}"
+        request.count(what, int(is_step.sum()))
+        return chunk
     request.count("Job steps are not jobs, and were left out", int(is_step.sum()))
     if "start" in chunk.columns:
         # Older versions give a job that was cancelled in the queue its end as its start.

@@ -10,7 +10,7 @@ _ROW_KEYS = (
     *("items", "nodes", "edges", "rows", "values", "value", "data"),
 )
 _DEEPEST = 5
-_DATE = re.compile(r"[0-9]{1,4}[-/.][0-9A-Za-z]{1,3}[-/.][0-9]{1,4}\b")
+_DATE = re.compile(r"[0-9]{1,4}[-/.][0-9A-Za-z]{1,3}[-/.][0-9]{1,4}(?![0-9.])")
 
 
 def rows_of(values: list[Any], request: Request) -> list[Any]:
@@ -22,7 +22,7 @@ def rows_of(values: list[Any], request: Request) -> list[Any]:
             isinstance(x, list) and all(isinstance(y, dict) for y in x) for x in items
         ):
             items = [row for page in items for row in page]
-        if items and all(is_page(x, request) for x in items):
+        if items and all(is_page(x, request, alone=len(values) == 1 and x is value) for x in items):
             items = [row for page in items for row in _rows(page)]
         elif len(values) == 1 and are_columns(value):
             items = [
@@ -32,16 +32,22 @@ def rows_of(values: list[Any], request: Request) -> list[Any]:
     return rows
 
 
-def is_page(value: Any, request: Request) -> bool:
+def is_page(value: Any, request: Request, *, alone: bool) -> bool:
     """Whether an object holds the rows, and is not a row that has a list, such as its labels."""
     if not isinstance(value, dict) or (found := _list_in(value)) is None:
         return False
-    if names := request.names():
-        return not {fold(name.partition(".")[0]) for name in names} & set(map(fold, value))
     key, rows = found
-    if request.is_literal:  # by position, among the keys of each line
+    first = rows[0] if rows else {}
+    if names := {fold(name.partition(".")[0]) for name in request.names()}:
+        if names & set(map(fold, first)) and not names <= set(map(fold, value)):
+            return alone or not _has_date(value)
+        if names & set(map(fold, value)):
+            return False
+    elif request.is_literal:  # by position, among the keys of each line
         return False
-    return not _has_date(value) if key in _ROW_KEYS else _has_date(rows[0]) > _has_date(value)
+    if _has_date(value):
+        return alone and _has_date(first)
+    return alone or key in _ROW_KEYS or _has_date(first)
 
 
 def _has_date(value: dict[str, Any]) -> bool:

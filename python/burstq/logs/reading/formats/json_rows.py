@@ -32,7 +32,7 @@ def json_table(first: str, rest: Iterator[str], request: Request) -> Table:
     is_spread = re.match(r"\s*\{(?:\s*\n|[^\n]*[\[{,][ \t]*\n)", first) and lines[0] is None
     is_spread = is_spread and 2 * len(objects) <= len(lines)
     is_whole = len(lines) == 1 and are_columns(lines[0])
-    if is_spread or is_whole or (objects and is_page(objects[0], request)):
+    if is_spread or is_whole or (objects and is_page(objects[0], request, alone=len(lines) == 1)):
         return json_document_table(first, rest, request)
     return _lines_table(first, rest, lines, request)
 

@@ -11,7 +11,7 @@ from burstq.logs.labels import Labels
 from burstq.logs.log import NO_PRIORITY, Log
 from burstq.logs.provenance import Lag, Provenance, Suspects
 from burstq.logs.reading.plan import Plan
-from burstq.logs.reading.request import Request, group_role
+from burstq.logs.reading.request import Request, group_role, position
 from burstq.logs.reading.table import Table
 from burstq.logs.reading.tasks.cases import choose_case, merged, repeats, ties
 from burstq.logs.reading.tasks.outcomes import EARLY, settle_outcomes
@@ -125,7 +125,8 @@ class LogReader:
             role = group_role(column)
             labels = self._rows.labellings[role].settled(columns.pop(role))
             if "groups" not in self._plan.chosen or len(labels.cells) > 1:
-                groups[str(self._plan.names.get(role, column))] = labels, role
+                name = column if position(column) is None else self._plan.names.get(role, column)
+                groups[str(name)] = labels, role
                 columns[role] = labels.codes
         if "groups" in self._plan.chosen:
             self._plan.choose("groups", list(groups) or None)

@@ -42,13 +42,12 @@ def settle_outcomes(columns: Columns, plan: Plan, request: Request) -> dict[str,
             columns["abandoned"] = gave_up
             if "service" in columns:
                 columns["service"] = np.where(gave_up, np.nan, columns["service"])
-    if "service" in columns:
+    if "service" in columns and "start" not in columns:
         service = columns["service"]
         faults["its service time is negative"] = service < 0
         is_served = ~np.isnan(columns.get("departure", arrival))
-        if "start" not in columns:
-            is_served &= ~columns.get("abandoned", np.False_)
-            faults["it has no service time"] = np.isnan(service) & is_served
+        is_served &= ~columns.get("abandoned", np.False_)
+        faults["it has no service time"] = np.isnan(service) & is_served
     return faults
 
 
@@ -77,6 +76,7 @@ def _add_up(columns: Columns, gave_up: Mask, is_open: Mask) -> dict[str, Mask]:
         start = columns.pop("start")
     columns["departure"] = start
     if "service" in columns:
+        faults["its service time is negative"] = (columns["service"] < 0) & ~gave_up
         columns["start"] = start
         columns["departure"] = np.where(gave_up, start, start + columns["service"])
     return faults

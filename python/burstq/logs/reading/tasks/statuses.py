@@ -69,11 +69,11 @@ class Statuses:
             add("open_when", ~gave_up)
         elif (is_done & stands_in & ~gave_up).any() and (has_left | stands_in)[is_done].all():
             add("done_when", is_done | self._like(has_left & ~is_open & ~self._like(~has_left)))
-        elif (is_open & has_left).any() and end != "start":
-            if end == "departure":
+        else:
+            if end != "departure" and "service" not in columns:  # the log ends with the wait
+                is_open &= ~self.among(("running",)) & (end == "wait")
+            if (is_open & has_left).any():
                 add("open_when", is_open)
-            elif (is_waiting := is_open & ~self.among(("running",))).any():
-                add("open_when", is_waiting)
 
     def report(self, columns: Columns, request: Request) -> str:
         """Note where statuses and departures disagree. Returns the remedy for "unfinished"."""
