@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from burstq._base.checks import Floats
 from burstq._base.errors import NoTheoryError
 from burstq.comparison.exact import where_known
+from burstq.laws.counts import CountLaw
 from burstq.laws.distribution import Distribution
+from burstq.laws.reals import RealLaw
 from burstq.models.model import Model
 from burstq.models.network import Network
 from burstq.models.queue_options import QueueOptions
@@ -71,7 +73,7 @@ def has_wild_work(model: Model) -> bool:
         laws = [model.batch, *model._of_each_class("service")]
     elif isinstance(laws[0], Modulated):
         laws = [law for _, law in laws[0]._recurring()]
-    return any(isinstance(law, Distribution) and math.isinf(law.var()) for law in laws)
+    return any(isinstance(law, CountLaw | RealLaw) and math.isinf(law.var()) for law in laws)
 
 
 def _is_stable(run: Run) -> bool:

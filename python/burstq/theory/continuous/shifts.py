@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class ShiftSolution(ContinuousSolution):
         periods = {x.period for x in self._plans if isinstance(x, Schedule)}
         if len(periods) > 1 or None in periods:
             raise self.unknown(what, "each Schedule needs a period, and the same one")
-        self._period = periods.pop()
+        self._period: Any = periods.pop()
 
     def _stretches(self) -> tuple[Stretch, ...]:
         times = np.unique(np.hstack([x.times for x in self._plans if isinstance(x, Schedule)]))

@@ -23,7 +23,7 @@ class Dates:
     ) -> None:
         if order is not None:
             choice("date_order", order, ORDERS)
-        if timezone is not None and not _is_timezone(timezone):
+        if timezone is not None and not is_timezone(timezone):
             raise ValueError(refusal("timezone", "a zone such as 'Europe/Paris'", timezone))
         self._request = request
         self._orders = Convention("date_order", ORDERS, order, request)
@@ -72,6 +72,9 @@ class Dates:
         if self.timezone is not None:
             return f"is not a date, or is one that the clocks of {self.timezone} skip or repeat"
         return "is not a date in a usual spelling"
+
+    def prefer(self, order: str) -> bool:
+        return self._orders.prefer(order)
 
     def settle(self) -> str:
         if len(self._zone_names) > 1:
@@ -150,7 +153,7 @@ def _digits(cells: pl.Series) -> pl.Series:
     return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
 
 
-def _is_timezone(name: str) -> bool:
+def is_timezone(name: str) -> bool:
     """Polars has its own database of zones, so the system needs none."""
     instance("timezone", name, str, "a zone such as 'Europe/Paris'")
     try:
