@@ -9,6 +9,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from burstq._base.checks import Floats, choice, refusal
 from burstq._base.errors import NoTheoryError
@@ -64,8 +65,8 @@ class NetworkSolution(Solution):
         queue.subject = f"station {name!r} in {self.subject}"
         return queue
 
-    def _require_product_form(self, what: str, among: Floats) -> None:
-        for index in np.flatnonzero(among * self._rates).tolist():
+    def _require_product_form(self, what: str, among: ArrayLike) -> None:
+        for index in np.flatnonzero(self._rates * np.asarray(among)).tolist():
             queue = self._alone(index)
             queue.require_stable(what)
             stacked = queue.discipline == "lifo" and queue.preemptive and queue.servers == 1
