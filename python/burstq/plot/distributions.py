@@ -25,6 +25,7 @@ Source = Run | Estimate | Model | LogHistogram | ArrayLike
 
 _AXES = {
     "waiting_time": ("Waiting time", "t", "W"),
+    "sojourn_time": ("Sojourn time", "t", "T"),
     "queue_length": ("Queue length", "m", "Q"),
     "number_waiting": ("Number waiting", "m", "N"),
     "busy_period": ("Busy period", "t", "U"),
@@ -39,6 +40,8 @@ def waiting_time(
     theory: bool = True,
     label: str | None = None,
     priority: float | None = None,
+    task_class: str | None = None,
+    station: str | None = None,
     up_to: float | None = None,
     **style: Any,
 ) -> Axes:
@@ -59,6 +62,8 @@ def waiting_time(
         The legend's entry. The default gives the share of zeros, which log axes cannot show.
     priority
         Draw only the waits at this priority: for a run, a key of `run.by_priority`.
+    task_class, station
+        Draw only this class of a queue, or this station of a network.
     up_to
         The longest wait to draw.
     **style
@@ -71,7 +76,32 @@ def waiting_time(
     >>> ax = bq.plot.waiting_time(run, color="purple")
     >>> bq.plot.waiting_time(bq.BurstyQueue(0.3, 1.0, 3.0), ax, ls="--").figure.savefig("waits.pdf")
     """
-    return _draw(run, Selection("waiting_time", priority), ax, kind, theory, label, up_to, style)
+    selection = Selection("waiting_time", priority, None, task_class, station)
+    return _draw(run, selection, ax, kind, theory, label, up_to, style)
+
+
+def sojourn_time(
+    run: Source,
+    ax: Axes | None = None,
+    *,
+    kind: str = "density",
+    theory: bool = True,
+    label: str | None = None,
+    task_class: str | None = None,
+    station: str | None = None,
+    up_to: float | None = None,
+    **style: Any,
+) -> Axes:
+    """Draw the times from arrival to departure, in continuous time, as `waiting_time` draws waits.
+
+    Examples
+    --------
+    >>> model = bq.ContinuousQueue(bq.Exponential(9), bq.Exponential(1), servers=10)
+    >>> bq.plot.sojourn_time(bq.simulate(model, 1e5, rng=1)).get_xlabel()
+    'Sojourn time $t$'
+    """
+    selection = Selection("sojourn_time", task_class=task_class, station=station)
+    return _draw(run, selection, ax, kind, theory, label, up_to, style)
 
 
 def queue_length(
@@ -82,6 +112,7 @@ def queue_length(
     theory: bool = True,
     label: str | None = None,
     above: float | None = None,
+    station: str | None = None,
     up_to: float | None = None,
     **style: Any,
 ) -> Axes:
@@ -93,7 +124,8 @@ def queue_length(
     >>> bq.plot.queue_length(run, kind="sf").get_xscale()
     'log'
     """
-    return _draw(run, Selection("queue_length", None, above), ax, kind, theory, label, up_to, style)
+    selection = Selection("queue_length", above=above, station=station)
+    return _draw(run, selection, ax, kind, theory, label, up_to, style)
 
 
 def number_waiting(
@@ -101,7 +133,9 @@ def number_waiting(
     ax: Axes | None = None,
     *,
     kind: str = "density",
+    theory: bool = True,
     label: str | None = None,
+    station: str | None = None,
     up_to: float | None = None,
     **style: Any,
 ) -> Axes:
@@ -113,10 +147,8 @@ def number_waiting(
     >>> bq.plot.number_waiting(bq.simulate(model, 1e5, rng=1)).get_xlabel()
     'Number waiting $m$'
     """
-    if isinstance(run, Run | Estimate) and getattr(run, "number_waiting", None) is None:
-        raise TypeError(refusal("run", "a Run that has number_waiting", run))
-    theory = isinstance(run, Model)
-    return _draw(run, Selection("number_waiting"), ax, kind, theory, label, up_to, style)
+    selection = Selection("number_waiting", station=station)
+    return _draw(run, selection, ax, kind, theory, label, up_to, style)
 
 
 def busy_period(
@@ -126,6 +158,7 @@ def busy_period(
     kind: str = "density",
     theory: bool = True,
     label: str | None = None,
+    station: str | None = None,
     up_to: float | None = None,
     **style: Any,
 ) -> Axes:
@@ -136,7 +169,8 @@ def busy_period(
     >>> run = bq.simulate(bq.BakSneppen(1000, 2), 1e6, rng=1, warmup=1e5)
     >>> bq.plot.busy_period(run).figure.savefig("avalanches.png")
     """
-    return _draw(run, Selection("busy_period"), ax, kind, theory, label, up_to, style)
+    selection = Selection("busy_period", station=station)
+    return _draw(run, selection, ax, kind, theory, label, up_to, style)
 
 
 def _draw(
@@ -156,6 +190,8 @@ def _draw(
         if not theory:
             raise ValueError(refusal("theory", "True for a model, which has nothing else", theory))
         return _draw_model(source, selection, ax, kind, label, up_to, style)
+    if isinstance(source, Run) and getattr(source, selection.quantity, None) is None:
+        raise TypeError(refusal("run", f"a Run that has {selection.quantity}", source))
 
     points = measured_points(selection.of(source), selection.quantity, kind)
     ax = prepared(ax)
