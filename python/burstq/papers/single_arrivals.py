@@ -89,17 +89,15 @@ def priority_power(effort: Effort) -> Drawing:
     """Kim, Kahng & Kim, eq. 16: choosing a task by priority^eta gives the exponent 1 + 1/eta."""
     figure, (ax,) = panels()
     rows, models = [], [FixedQueue(10, eta=eta) for eta in (0.5, 0.75, 1.0)]
-    for model, run in zip(models, effort.run(models, 1e7), strict=True):
+    for model, run in zip(models, effort.run(models, 3e6), strict=True):
         assert model.eta is not None
-        points, printed = (
-            in_colour(plot.waiting_time, run, ax, label=f"η = {model.eta:g}"),
-            1 + 1 / model.eta,
-        )
-        height = float(np.interp(1000, *points.get_data()))
-        slope(ax, (1000, 3 * height), 10 ** (3 + 4.5 / printed), printed, "The paper's slopes")
+        printed = 1 + 1 / model.eta
+        x, y = in_colour(plot.waiting_time, run, ax, label=f"η = {model.eta:g}").get_data()
+        start = 300, float(np.exp(np.interp(300, x, np.log(y))))
+        slope(ax, start, 5 * np.max(x), printed, "The paper's slopes")
         tail, measured = theory.tail(model), local_exponent(run.waiting_time.sf, 100)
         rows.append([model.eta, printed, tail.exponent, measured, tail.regime])
-    ax.set_title(r"A list of length 10, with the chance of a task $\propto x^\eta$")
+    ax.set(title=r"A list of 10, chosen by priority$^\eta$", xlim=(0.7, 3 * ax.get_xlim()[1]))
     header = ["eta", "exponent: paper", "ours", "100 to 10,000: measured", "regime"]
     notes = [
         LOCAL_EXPONENT,

@@ -71,7 +71,7 @@ class ListWait(Series):
         return np.asarray(np.interp(even, count, logits[first:last]))
 
     def _resolvent(self, theta: Complexes, refinement: int) -> Complexes:
-        """The sum of P(wait > t) s^(t + 1), at theta = 1 / s - 1 + q, by a fine and a coarse rule."""
+        """The sum of P(wait > t) s^(t + 1) at theta = 1 / s - 1 + q, by two rules: fine, coarse."""
         panels = np.arange(len(self._logits))
         edges = np.interp(
             np.linspace(0, panels[-1], panels[-1] * 2**refinement + 1), panels, self._logits

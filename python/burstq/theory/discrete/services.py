@@ -128,7 +128,7 @@ class BulkWalk(Walk):
         # Two real roots that have to become a complex pair could not leave the axis by themselves.
         drops = np.where(start.real > 1, start + 1e-4j * (1 - start), start)
         apart = np.where(np.eye(self.most), np.inf, 0)
-        # Along the cut one more step, after the real part has settled, brings in a tiny imaginary one.
+        # Along the cut, a step after the real part has settled brings in a tiny imaginary one.
         active, settled = np.arange(len(w)), w.imag != 0
         for iteration in range(_MOST_ITERATIONS):
             x = drops[active]
@@ -216,7 +216,7 @@ class BulkWalk(Walk):
 
     @cached_property
     def secondary_poles(self) -> Complexes:
-        """The drops, as far out as the pole, near which the stationary law may have further poles."""
+        """The drops, as far out as the pole, near which the stationary law may have others."""
         drops = self.peaks(self.pole)
         return np.asarray(drops[self.exponent(drops)[0].real < 0.6])
 

@@ -43,7 +43,7 @@ class _Stepped(NamedTuple):
 
 
 class TransientLength(CountResult):
-    """`share` of the arrivals count. So do `start` tasks at first, each with the chance `counted`."""
+    """`share` of the arrivals count, and each of `start` first tasks with the chance `counted`."""
 
     def __init__(
         self,
