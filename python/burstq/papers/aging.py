@@ -90,8 +90,8 @@ def pareto_deadlines(effort: Effort) -> Drawing:
     header = ["", "exponent: paper", "ours", "x", "P(> x): limit or bound", "measured"]
     notes = [
         "Under EDF the lead times are one power heavier than the deadlines, as in the paper's "
-        "eq. 23; only its prose applies eq. 16 to EDF. Waits do not inherit that tail, as the "
-        "paper has it: under any deadlines they are at most those of a task that always goes last, "
+        "eq. 23; only its prose applies eq. 16 to EDF. The paper says that waits inherit that "
+        "tail, but under any deadlines they are at most those of a task that always goes last, "
         "which fall exponentially.",
     ]
     return figure, Table(header, rows, notes=notes)
