@@ -6,7 +6,7 @@ from collections.abc import Callable
 from burstq.simulation.estimation.allocation import Allocation
 from burstq.simulation.estimation.problem import Problem
 
-# In steps and executions: some quarter of an hour on one core. It is a count and not a time, so
+# In steps and executions: an hour or two of one core. It is a count and not a time, so
 # that a seed gives one answer on every machine.
 MOST_WORK = 6e10
 # What is offered instead rests on rough figures, so it must fit with room to spare.
