@@ -92,7 +92,7 @@ TIMES = bq.Gamma(2, 0.8), bq.Pareto(4.5)
     "model",
     [
         *UNSOLVED,
-        bq.DiscreteQueue(bq.Zeta(4.5), bq.Poisson(2)),
+        bq.DiscreteQueue(bq.Zeta(4.5), bq.Poisson(2), priority=bq.Exponential(1)),
         bq.DiscreteQueue(bq.Zeta(4.5), bq.Batches(0.5, bq.Zeta(1.8))),
         bq.ContinuousQueue(*TIMES, discipline="sjf"),
         # Arrivals fall on the very times of departures.
@@ -212,7 +212,13 @@ def with_unchecked(model, **fields):
         (with_unchecked(MG1, discipline="new"), "discipline must be one of"),
         (with_unchecked(MG1, interarrival=bq.Power(1, 1)), "interarrival must be a law"),
         (with_unchecked(MG1, service=None), "service must be a law"),
-        (with_unchecked(HEAVY, discipline=max), "discipline"),
+        (dataclasses.replace(HEAVY, discipline=max), "a function as discipline"),
+        (dataclasses.replace(HEAVY, p=0.9), "random picks .p"),
+        (dataclasses.replace(HEAVY, priority=bq.Bernoulli(0.5)), "never tie .priority"),
+        (dataclasses.replace(HEAVY, priority=bq.Empirical([1, 2])), "never tie .priority"),
+        (dataclasses.replace(HEAVY, priority=bq.Uniform(0, 2), aging=0.1), "aging needs Uniform"),
+        (bq.DiscreteQueue(bq.Trace([0, 2], repeat=True), bq.Poisson(2)), "afresh .Trace"),
+        (bq.DiscreteQueue(bq.Zeta(4), bq.Modulated([bq.Poisson(2)], [[1]])), "afresh .Modulated"),
         (bq.BurstyQueue((1 - 1e-9) / bq.Zeta(2.5).mean(), 1, 2.5), "too close to 1"),
         (bq.BurstyQueue(0.9999 / bq.Zeta(2.5).mean(), 1, 2.5), "too close to 1"),
     ],

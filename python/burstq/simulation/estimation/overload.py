@@ -11,7 +11,7 @@ from burstq._base.checks import Floats
 from burstq._base.memory import check_fits
 from burstq._base.seeds import Words
 from burstq._core.counts import CountSampler
-from burstq._core.discrete import drawn_engine
+from burstq._core.discrete import StepCounts, drawn_engine
 from burstq._core.engine import Engine
 from burstq._core.histogram import bin_edges
 from burstq.histogram import LogHistogram, from_tally
@@ -76,17 +76,20 @@ class Overload:
         self.steps *= factors[0]
 
     @cached_property
-    def _samplers(self) -> tuple[CountSampler, CountSampler]:
+    def _counts(self) -> tuple[StepCounts, StepCounts]:
         sizes = self._sizes
         check_fits(_TABLE_BYTES * sizes.high[-1], "the table of capped batches", "Lower up_to")
         # Half of a cell's mass at each end keeps its mean, and the sampler's own table short.
         ends = np.append(sizes.low, sizes.high).astype(np.intp)
         pmf = np.bincount(ends, np.tile(sizes.mass / 2, 2)).astype(np.float64, copy=False)
-        return CountSampler.table(pmf), self._problem.model.services._sampler()
+        arrivals, services = CountSampler.table(pmf), self._problem.model.services._sampler()
+        return StepCounts.independent(arrivals), StepCounts.independent(services)
 
     def start(self, seed: Words) -> Engine:
         options = {
             "discipline": "priority",
+            "rule": None,
+            "p": 1.0,
             "aging": 0.0,
             "initial_tasks": 0,
             "warmup": math.ceil(self._warmup(self.steps)),
@@ -94,7 +97,7 @@ class Overload:
             "records": False,
             "served_share": 1 / self._problem.load,
         }
-        return drawn_engine(options, *self._samplers, seed)
+        return drawn_engine(options, *self._counts, seed)
 
     def collect(self, outcome: dict[str, Any], seed: int, replica: int) -> LogHistogram:
         return from_tally(outcome["waiting_time"])

@@ -9,7 +9,7 @@ from burstq._base.checks import instance
 from burstq.laws.counts import CountLaw
 from burstq.laws.reals import AtomicLaw, RealLaw, Uniform
 from burstq.models.continuous import ContinuousQueue
-from burstq.models.discrete import DiscreteQueue
+from burstq.models.discrete import OWN_RULE, DiscreteQueue
 from burstq.models.model import Model
 from burstq.simulation.estimation.cells import Cells, cells_of
 
@@ -28,7 +28,7 @@ _WHY_NOT = {
     "classes": "it needs one law of service times for all tasks",
     "processor sharing": "under processor sharing no task waits for its service to start",
     "p": "it follows one order of service, and cannot mix priority with random picks",
-    "a function as discipline": "it knows only the named disciplines",
+    OWN_RULE: "it knows only the named disciplines",
     **dict.fromkeys(
         ("PoissonProcess", "MMPP", "Hawkes", "Modulated", "Schedule", "Trace"),
         "it needs independent draws from one law, so that an empty queue starts afresh",
@@ -117,7 +117,7 @@ def _check_options(model: Model, options: tuple[str, ...], disciplines: tuple[st
 
 def _check_priorities(model: DiscreteQueue) -> None:
     """The engine draws Uniform(0, 1). Without aging, every continuous law gives the same order."""
-    law = getattr(model, "priority", None)
+    law = model.priority
     if model.discipline != "priority" or law in (None, Uniform(0, 1)):
         return
     if isinstance(law, CountLaw | AtomicLaw):
