@@ -8,7 +8,7 @@ RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml
 
 export PYO3_PYTHON := $(abspath $(BIN))/python
 
-.PHONY: demo test verify lint bench packages mutants
+.PHONY: demo test verify lint docs bench packages mutants
 
 demo: $(VENV)/.burstq
 	mkdir -p demo
@@ -30,6 +30,11 @@ lint: $(VENV)/.burstq $(VENV)/.group-test $(VENV)/.group-lint
 	$(BIN)/lint-imports --no-cache
 	cargo fmt --check
 	cargo clippy --locked --quiet --all-targets -- -D warnings
+
+docs: $(VENV)/.burstq $(VENV)/.group-test $(VENV)/.group-docs
+	rm -rf site docs/_api
+	$(BIN)/sphinx-build -M html docs site --quiet --fail-on-warning
+	@echo "The site is in site/html/index.html"
 
 bench: $(VENV)/.burstq $(VENV)/.group-test $(VENV)/.group-bench
 	$(BIN)/python benches/run_all.py $(BENCH)
