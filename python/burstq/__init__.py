@@ -19,6 +19,11 @@ _NAMES_IN = {
     "logs.analysis": "Analysis analyze",
     "tails": "TailFit fit_tail",
     "logs.bursts": "BurstStatistics burst_statistics",
+    "logs.forecast": "Forecast forecast",
+    "logs.staffing.plan": "StaffingPlan",
+    "logs.staffing.planning": "staff",
+    "logs.staffing.prediction": "WhatIf",
+    "logs.staffing.scenarios": "what_if",
     "logs.reading": "Log read_log",
     "logs.replay": "Replay replay",
     "heap": "PriorityQueue",
@@ -72,8 +77,13 @@ if _typing.TYPE_CHECKING:
         BurstStatistics as BurstStatistics,
         burst_statistics as burst_statistics,
     )
+    from burstq.logs.forecast import Forecast as Forecast, forecast as forecast
     from burstq.logs.reading import Log as Log, read_log as read_log
     from burstq.logs.replay import Replay as Replay, replay as replay
+    from burstq.logs.staffing.plan import StaffingPlan as StaffingPlan
+    from burstq.logs.staffing.planning import staff as staff
+    from burstq.logs.staffing.prediction import WhatIf as WhatIf
+    from burstq.logs.staffing.scenarios import what_if as what_if
     from burstq.models.classes import TaskClass as TaskClass
     from burstq.models.continuous import (
         AgingPopulation as AgingPopulation,

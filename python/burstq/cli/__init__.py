@@ -12,7 +12,7 @@ import typer
 from burstq._base.text import terminal_text
 
 # Importing a module adds its commands.
-from burstq.cli import estimate, fit, logs, reproduce, simulate, sweep, theory  # noqa: F401
+from burstq.cli import answers, estimate, fit, logs, reproduce, simulate, sweep, theory  # noqa: F401
 from burstq.cli.app import app
 
 

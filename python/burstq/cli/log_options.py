@@ -64,7 +64,7 @@ def reading_a_log(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def whole(**options: Any) -> None:
-        for name in ("html", "plot"):
+        for name in ("html", "plot", "out"):
             if (out := options.get(name)) and out.resolve() == options["file"].resolve():
                 raise ValueError(refusal(f"--{name}", "another file than the log", str(out)))
         command(

@@ -10,6 +10,7 @@ from burstq._base.seeds import resolve_seed
 from burstq.cli.app import app
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.log_options import conditions_of, flag, items, reading_a_log
+from burstq.cli.servers_option import Servers, servers_from
 
 if TYPE_CHECKING:
     from burstq.logs.log import Log
@@ -85,7 +86,7 @@ def replay(
         str | None, flag("TIME", "Time allowed from arrival: 3d, or High=1d,Low=30d.")
     ] = None,
     due: Annotated[str | None, flag("COL", "When each task is due.")] = None,
-    servers: Annotated[int | None, flag("N", "With --service; by default as observed.")] = None,
+    servers: Servers = None,
     sla: Sla = None,
     hours: Hours = None,
     holidays: Holidays = None,
@@ -118,7 +119,7 @@ def replay(
     options = _target(sla, hours, holidays)
     options |= {
         "deadline": _lengths("deadline", deadline),
-        "servers": servers,
+        "servers": servers_from(servers),
         "rng": resolve_seed(seed),
     }
     replays = [

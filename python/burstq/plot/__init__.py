@@ -1,5 +1,6 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
+from burstq.plot.answers import forecast, staffing, what_if
 from burstq.plot.breakdowns import by_class, by_period, by_station
 from burstq.plot.bursts import autocorrelation, burst_trains
 from burstq.plot.distributions import busy_period, number_waiting, queue_length, waiting_time
@@ -31,6 +32,7 @@ __all__ = [
     "by_class",
     "by_period",
     "by_station",
+    "forecast",
     "gaps",
     "group_waits",
     "lead_time",
@@ -42,9 +44,11 @@ __all__ = [
     "population_density",
     "queue_length",
     "replayed_waits",
+    "staffing",
     "tail_fit",
     "waiting_time",
     "weekly_rhythm",
+    "what_if",
 ]
 
 

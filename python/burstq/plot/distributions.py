@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from burstq._base.checks import Floats, choice, flag, instance, refusal
+from burstq._base.checks import Floats, choice, flag, refusal
 from burstq._base.errors import NoTheoryError
 from burstq._base.text import plot_text
 from burstq._core.histogram import bin_edges

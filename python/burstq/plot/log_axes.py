@@ -1,6 +1,6 @@
 """Axes that the figures of a log share."""
 
-from datetime import UTC, timedelta
+from datetime import UTC, datetime
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -49,18 +49,27 @@ def empty(ax: Axes, reason: str) -> Axes:
 
 def along_the_log(ax: Axes, analysis: Analysis, seconds: Floats) -> Floats:
     """Mark the x axis with dates, or time since the log began; give the places of these times."""
-    if analysis._start is not None:
-        start = analysis._start.replace(tzinfo=None)  # the axis shows the log's own clock
-        times = date2num([start + timedelta(seconds=t) for t in seconds])  # type: ignore[no-untyped-call]
-        ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7, tz=UTC))  # type: ignore[no-untyped-call]
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=UTC))  # type: ignore[no-untyped-call]
-    else:
-        units = [("days", _DAY), ("hours", 3600.0), ("seconds", 1.0)]
-        name, unit = next((u for u in units if analysis.duration >= 3 * u[1]), units[-1])
-        name, unit = ("steps", 1.0) if analysis._in_steps else (name, unit)
-        times = seconds / unit
-        ax.set_xlabel(f"{name} since the log began")
-    return np.asarray(times)
+    return along_time(ax, analysis._start, seconds, analysis._in_steps, "since the log began")
+
+
+def along_time(
+    ax: Axes, zero: datetime | None, seconds: Floats, in_steps: bool, since: str
+) -> Floats:
+    """The same for seconds from any moment, which has the date `zero` if the log has dates."""
+    if zero is None:
+        name, unit = everyday_unit(float(np.abs(seconds).max()), in_steps)
+        ax.set_xlabel(f"{name} {since}")
+        return seconds / unit
+    ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7, tz=UTC))  # type: ignore[no-untyped-call]
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=UTC))  # type: ignore[no-untyped-call]
+    # The axis shows the log's own clock.
+    return np.asarray(date2num(zero.replace(tzinfo=None)) + seconds / _DAY)  # type: ignore[no-untyped-call]
+
+
+def everyday_unit(longest: float, in_steps: bool) -> tuple[str, float]:
+    units = [("days", _DAY), ("hours", 3600.0), ("minutes", 60.0)]
+    fitting = (unit for unit in units if longest >= 3 * unit[1])
+    return ("steps", 1.0) if in_steps else next(fitting, ("seconds", 1.0))
 
 
 def over_lengths(ax: Axes, label: str, in_steps: bool) -> Axes:

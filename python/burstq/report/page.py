@@ -56,6 +56,7 @@ class Section:
     charts: Sequence[Chart] = ()
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
+    opening: Sequence[str] = ()
 
 
 def page_of(analysis: Analysis, sections: Sequence[Section]) -> str:
@@ -88,6 +89,7 @@ def _section(section: Section, main: list[Finding]) -> str:
     figures = "".join(map(_figure, section.charts))
     notes = "".join(f"<li>{_text(note)}</li>" for note in section.notes)
     parts = [
+        *(f"<p><b>{_text(words)}</b></p>" for words in section.opening),
         _findings([x for x in section.findings if x not in main], {}),
         figures and f'<div class="figures">{figures}</div>',
         *(

@@ -1,12 +1,8 @@
 """Each discipline of `replay` as a key for every task: the smallest key goes first."""
 
-import datetime
-from contextlib import suppress
-
 import numpy as np
 
-from burstq._base.checks import Floats, real, refusal
-from burstq.logs.durations import duration
+from burstq._base.checks import Floats
 from burstq.logs.log import Log
 from burstq.logs.sla import time_allowed
 from burstq.logs.wording import listed, option
@@ -34,24 +30,6 @@ def keys_of(
             )
         return np.where(np.isnan(due), np.inf, due)
     return _priority_keys(log, discipline, aging or 0.0)
-
-
-def aging_rate(discipline: str, aging: object) -> float | None:
-    """Levels gained per second. A number is that rate, and a length of time is its inverse."""
-    if aging is None:
-        if discipline == "aging":
-            raise ValueError(
-                f"'aging' needs a rate: {option('aging', '30d')} is one level in 30 days"
-            )
-        return None
-    if discipline not in ("priority", "aging"):
-        raise ValueError(refusal("aging", f"None under discipline={discipline!r}", aging))
-    if isinstance(aging, str):
-        with suppress(ValueError):
-            aging = float(aging)
-    if isinstance(aging, str | datetime.timedelta | np.timedelta64):
-        aging = 1 / duration("aging", aging)
-    return real("aging", aging, at_least=0, at_most=1e100)
 
 
 def _priority_keys(log: Log, discipline: str, rate: float) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from burstq._base.checks import Floats
 from burstq._base.text import Table
 from burstq.logs.log import Log
 from burstq.logs.waits import Waits
@@ -28,8 +29,10 @@ class Replay(Result):
         The same for the log's groups, by column and then by label.
     observed_late, replayed_late
         How many tasks missed their deadlines, if there are any. One that abandoned did.
-    discipline, aging, servers, seed
-        How it was made. `aging` is in levels per second; `servers` is None without service times.
+    discipline, aging, seed
+        How it was made. `aging` is in levels per second.
+    staffing, servers
+        The servers from each `time` on, as columns, and the most. None without service times.
     assumption, notes
         What the result rests on, in words, and what else to know of it and of the log.
 
@@ -52,6 +55,7 @@ class Replay(Result):
     observed_late: int | None
     replayed_late: int | None
     servers: int | None
+    staffing: dict[str, Floats] | None
     seed: int
     notes: tuple[str, ...]
     log: Log = field(metadata=NOT_IN_JSON)

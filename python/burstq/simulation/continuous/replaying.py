@@ -23,15 +23,14 @@ def replay_engine(
     servers: float | Schedule,
     seed: Words,
     *,
-    origin: float | None = None,
+    patience: Floats | None = None,
 ) -> Engine:
     """The engine that serves these tasks, without preemption; `waits_in` reads its outcome.
 
     `arrival` ascends, and tasks that arrive together enter in the order given. The smallest key
-    goes first, or without `keys` any task. A schedule's time 0 is `origin`, which is by default
-    the first arrival, and never later.
+    goes first, or without `keys` any task. A schedule's time 0 is the first arrival.
     """
-    times = np.append(arrival[0] if origin is None else origin, arrival)
+    times = np.append(arrival[0], arrival)
     # A service time is often a difference of two times, and only as exact as those.
     ticks = ticks_per_unit([np.append(times, arrival + service)])
     if ticks is None:
@@ -44,11 +43,16 @@ def replay_engine(
         discipline, priority = "priority", Trace(np.clip(-keys, -largest, largest))
     station = StationSetup(
         arrivals=sampler_of(as_times("the gaps between arrivals", Trace(gaps))),
-        laws=Laws(service=sampler_of(as_times("service", Trace(service))), priority=priority),
+        laws=Laws(
+            service=sampler_of(as_times("service", Trace(service))),
+            priority=priority,
+            patience=None if patience is None else Trace(patience),
+        ),
         discipline=discipline,
         servers=steps_of(as_servers(servers)),
     )
-    return engine(Setup(stations=[station], ticks=ticks, waits=True), (0.0, math.inf), seed)
+    setup = Setup(stations=[station], ticks=ticks, waits=True, lost_records=patience is not None)
+    return engine(setup, (0.0, math.inf), seed)
 
 
 def waits_in(outcome: dict[str, Any], tasks: int) -> Floats:

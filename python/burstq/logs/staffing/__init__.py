@@ -1,0 +1,1 @@
+"""Logs with service times, as staffed queues: what a change would do, and who is needed when."""
