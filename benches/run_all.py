@@ -15,6 +15,7 @@ NAMES = (
     "fit",
     "reading",
     "analyze",
+    "questions",
     "scaling",
     "rare_waits",
     "intervals",

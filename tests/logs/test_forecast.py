@@ -132,10 +132,8 @@ def test_a_log_without_departures_is_refused_by_the_columns_name():
 def test_the_command_prints_draws_and_reports(tmp_path, capsys):
     rows = "".join(f"{i},{i + i % 7 if i < 55 else ''}\n" for i in range(60))
     (tmp_path / "log.csv").write_text("in,out\n" + rows)
-    words = (
-        f"forecast {tmp_path}/log.csv --arrival in --departure out --unit d"
+    words = f"forecast {tmp_path}/log.csv --arrival in --departure out --unit d"
     words += " --horizon 20d --json"
-    )
     assert main([*words.split(), "--html", str(tmp_path / "r.html")]) == 0
     data = json.loads(capsys.readouterr().out)
     assert data["backlog"]["median"][0] == len(data["open_tasks"]["age"]) == 5

@@ -30,6 +30,9 @@ COMMANDS = {
     "fit": "counts.txt --resamples 5 --seed 1 --threads 1",
     "analyze": f"{_LOG} --resamples 10 --threads 1",
     "replay": f"{_LOG} --discipline fifo",
+    "forecast": f"{_LOG} --horizon 20",
+    "what-if": f"{_LOG} --service s --add-servers 1",
+    "staff": f"{_LOG} --service s --unit h --within 1 --share 0.5 --interval 1w",
     "reproduce": "--list",
 }
 for model, given in _MODELS.items():
@@ -81,8 +84,8 @@ def words_for(flag):
 
 def write_files(table):
     np.savetxt("counts.txt", COUNTS, "%d")
-    rows = np.column_stack(list(table.values()))
-    np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p", comments="")
+    rows = np.column_stack([*table.values(), (table["d"] - table["a"]) / 2])
+    np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p,s", comments="")
 
 
 def check_command(command, flag, word):

@@ -60,6 +60,27 @@ def a_replay():
 
 
 @cache
+def a_staffed_log():
+    table = TABLE | {"s": REALS[:60] / 2}
+    return bq.read_log(table, arrival="a", departure="d", priority="p", service="s", unit="h")
+
+
+@cache
+def a_forecast():
+    return bq.forecast(a_log(), 20, rng=1)
+
+
+@cache
+def a_scenario():
+    return bq.what_if(a_staffed_log(), add_servers=1, rng=1)
+
+
+@cache
+def a_plan():
+    return bq.staff(a_staffed_log(), within=60, share=0.5, interval="1w", rng=1)
+
+
+@cache
 def fit_of(discrete):
     return bq.fit_tail(COUNTS if discrete else REALS)
 
@@ -258,4 +279,11 @@ entry("plot.replayed_waits", replays=[Later(a_replay)])
 entry("read_log", source=[TABLE], arrival=["a"], departure=["d"], priority=["p"])
 entry("analyze", log=[Later(a_log)], resamples=[10], **QUIET)
 entry("replay", log=[Later(a_log)], discipline=["fifo", "priority", "edf"], rng=[1])
+entry("forecast", log=[Later(a_log)], horizon=[20], rng=[1])
+entry("what_if", log=[Later(a_staffed_log)], rng=[1])
+entry("staff", log=[Later(a_staffed_log)], within=[60], share=[0.5], interval=["1w"], rng=[1])
+entry("StaffingPlan.to_csv", self=[Later(a_plan)], path=["plan.csv"])
+entry("plot.forecast", result=[Later(a_forecast)])
+entry("plot.what_if", result=[Later(a_scenario)])
+entry("plot.staffing", plan=[Later(a_plan)])
 entry("write_report", analysis=[Later(an_analysis)], path=["report.html"])

@@ -26,6 +26,7 @@ PINNED = Path(__file__).resolve().with_name("public-interface.txt")
 MADE_BY_BURSTQ = {"Model", "Run", "Sweep", "Comparison", "LogHistogram", "TailFit", "Log"}
 MADE_BY_BURSTQ |= {"Analysis", "Replay", "NoTheoryError", "SweepError"}
 MADE_BY_BURSTQ |= {"Estimate"}
+MADE_BY_BURSTQ |= {"Forecast", "WhatIf", "StaffingPlan"}
 # The members that are dicts of columns.
 COLUMNS = {"columns", "records", "busy_records", "load_history", "survivors"}
 
@@ -68,6 +69,9 @@ def results():
         "analyze()": bq.analyze(log, resamples=10, rng=1),
         "read_log()": log,
         "replay()": entries.a_replay(),
+        "forecast()": entries.a_forecast(),
+        "what_if()": entries.a_scenario(),
+        "staff()": entries.a_plan(),
         "theory.tail()": bq.theory.tail(entries.SINGLE),
         "theory.lead_time()": bq.theory.lead_time(entries.EDF, 5),
         "theory.population_density()": bq.theory.population_density(entries.POPULATION),

@@ -9,13 +9,15 @@ import numpy as np
 
 from burstq._base.checks import Floats
 from burstq._base.errors import NoTheoryError
-from burstq.laws.reals import AtomicLaw, Pareto, RealLaw, Weibull
+from burstq.laws.reals import AtomicLaw, Exponential, Pareto, RealLaw, Weibull
 from burstq.numerics.panels import Piecewise
 from burstq.numerics.quadrature import gauss
 
 
 def is_exponential(law: RealLaw) -> bool:
     """Whether the law is exponential under any name, such as Gamma(1, r) or scipy's chi2(2)."""
+    if isinstance(law, Exponential):
+        return law.mean() < 1e305
     if law._support() != (0, math.inf) or not 0 < law.mean() < 1e305:
         return False
     x = np.geomspace(1e-3, 30, 24)
