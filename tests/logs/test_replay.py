@@ -200,6 +200,22 @@ def test_real_servers_that_rested_are_pointed_out():
     assert "worked for 25% of the time" in notes([5, 10, 40])[0]
 
 
+@pytest.mark.parametrize("discipline", ["fifo", "lifo"])
+def test_shifts_are_inferred_and_peak_staffing_is_said_to_hide_the_waits(discipline):
+    shifts = bq.Schedule([0, 36_000, 39_600], [2, 12, 2])
+    rates = bq.PoissonProcess(bq.Schedule(shifts.times, [1 / 120, 1 / 20, 1 / 120]))
+    model = bq.ContinuousQueue(rates, bq.Uniform(100, 300), discipline=discipline, servers=shifts)
+    table = bq.simulate(model, until=86_400, records=True, rng=1).records
+    log = bq.read_log(table, arrival="arrival", departure="departure", service="service")
+    found, early = bq.replay(log, discipline), log.arrival < 30_000
+    assert found.servers == 12
+    assert_allclose(found.log.wait[early], log.wait[early], atol=1e-6)
+    assert "Assuming its peak, 12 servers throughout, hides" in found.notes[0]
+    assert not bq.replay(log, discipline, servers=12).log.wait[early].any()
+    given = bq.replay(log, discipline, servers=shifts).log.wait
+    assert_allclose(given[log.departure < 70_000], log.wait[log.departure < 70_000], atol=1e-6)
+
+
 def test_an_aging_rate_is_kept_and_shown():
     log = tickets(priority_order=["high", "low"])
     assert [bq.replay(log, "aging", aging=x).aging for x in (0.25, "0.25", "4s")] == [0.25] * 3

@@ -26,6 +26,8 @@ _WINDOW_HORIZONS, _WINDOW_ARRIVALS, _WINDOW_WEEKS = 6, 200, 4
 # Beyond this horizon a week's rhythm averages out.
 _LONGEST_WEEKLY = 8 * WEEK
 _FEWEST_TO_CHOOSE = 12
+# A smaller share of the error than this is not worth a more complicated model, however sure.
+_LEAST_GAIN = 0.02
 
 
 @dataclass(frozen=True)
@@ -86,18 +88,18 @@ class Origins:
     def choose(self, first: int = 0) -> tuple[Variant, list[Dispersion]]:
         """The variant and its dispersions, by the origins from number `first` back.
 
-        By the one-standard-error rule, the plain model stays unless another gains more than that.
+        By the one-standard-error rule, a variant replaces a plainer one only if it gains more.
         """
-        best, best_gain = Variant(), 0.0
+        best = Variant()
         past = [x for x in self._trials[first : first + _ORIGINS] if not x[best].is_broken]
         # Forecasts that overlap by 3/4, 1/2 and 1/4 make one independent error in each horizon.
         independent = len(past) / ORIGINS_PER_HORIZON
         if len(past) >= _FEWEST_TO_CHOOSE:
-            plain = _losses(past, best)
             for variant in self._variants[1:]:
-                gains = ((plain - _losses(past, variant)) / (plain.mean(axis=0) + 1e-9)).sum(axis=1)
-                if gains.mean() > max(gains.std() / independent**0.5, best_gain):
-                    best, best_gain = variant, gains.mean()
+                held = _losses(past, best)
+                gains = ((held - _losses(past, variant)) / (held.mean(axis=0) + 1e-9)).sum(axis=1)
+                if gains.mean() > max(gains.std() / independent**0.5, _LEAST_GAIN):
+                    best = variant
         residuals = [[*map(Count.residual, x[best].counts, x[best].actual)] for x in past]
         return best, [Dispersion.of(x, independent) for x in np.reshape(residuals, (-1, 3)).T]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from burstq._base.checks import Floats, Integers
 from burstq.logs.staffing.tasks import Served, rounding
-from burstq.logs.wording import counted
+from burstq.logs.wording import FEW, counted
 from burstq.processes import Schedule
 
 # Lengths, in seconds, that shifts and clocks are multiples of.
@@ -44,7 +44,7 @@ class Servers:
 
     def __str__(self) -> str:
         fewest, most = int(self.counts.min()), int(self.counts.max())
-        return f"{fewest:,} to " * (fewest < most) + counted(most, "server")
+        return f"{fewest:,} to {most:,} servers" if fewest < most else counted(most, "server")
 
     def plus(self, more: int) -> "Servers":
         """Hours without servers stay so, and the others keep at least one."""
@@ -66,6 +66,7 @@ def inferred_servers(served: Served, origin: float, pause: float = 0.0) -> Serve
 
     That is their number if any task had to wait. Otherwise it is only a lower bound, and is raised
     to the smaller of the counts in the nearest intervals, before and after, in which one did.
+    With no waits, or very few tasks, it is the log's peak throughout.
     A server stays busy for `pause` after each service. `origin` aligns intervals with the clock.
     """
     arrival, slack = served.demand.arrival, rounding(served.end)
@@ -86,7 +87,7 @@ def inferred_servers(served: Served, origin: float, pause: float = 0.0) -> Serve
     # Where tasks waited and none began, there were no more servers than were still busy.
     counts = np.where(peak > 0, peak, _busy(starts, ends, until - slack))
     full = np.flatnonzero(is_full)
-    if not len(full):
+    if not len(full) or len(starts) < FEW:
         return Servers(times[:1], peak.max(keepdims=True))
     after = np.searchsorted(full, np.arange(len(times)))
     neighbours = full[np.maximum(after - 1, 0)], full[np.minimum(after, len(full) - 1)]
