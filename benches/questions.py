@@ -1,9 +1,20 @@
 """`forecast`, `what_if` and `staff` on the public logs: their time, and their backtests."""
 
-from public_data import public
+
+import os
+import sys
+from pathlib import Path
 
 import burstq as bq
 from harness import digits, duration, heading, row, timed
+
+
+def public(name: str) -> Path | None:
+    folder = os.environ.get("BURSTQ_DATA")
+    if folder and (path := Path(folder, name)).exists():
+        return path
+    print(f"Skipped: {name} is not in the folder that BURSTQ_DATA names.", file=sys.stderr)
+    return None
 
 
 def show(log: str, question: str, seconds: float, backtest, scale: float = 1) -> None:

@@ -1,7 +1,7 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
 from burstq.plot.answers import forecast, staffing, what_if
-from burstq.plot.breakdowns import by_class, by_period, by_station
+from burstq.plot.breakdowns import by_class, by_period, by_priority, by_station
 from burstq.plot.bursts import autocorrelation, burst_trains
 from burstq.plot.distributions import busy_period, number_waiting, queue_length, waiting_time
 from burstq.plot.fit import tail_fit
@@ -31,6 +31,7 @@ __all__ = [
     "busy_period",
     "by_class",
     "by_period",
+    "by_priority",
     "by_station",
     "forecast",
     "gaps",
