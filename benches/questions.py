@@ -1,6 +1,5 @@
 """`forecast`, `what_if` and `staff` on the public logs: their time, and their backtests."""
 
-
 import os
 import sys
 from pathlib import Path

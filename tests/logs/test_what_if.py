@@ -13,6 +13,7 @@ from logs import call_centres as centres
 from logs.call_centres import DAY, HOUR, WEEK, log_of, table_of
 from support import FALSE_ALARM
 
+TIMES = "arrival", "wait", "service"
 FIGURES = "mean_wait", "abandoned_share", "served_within_share"
 CHANGES = {
     "one more server": ({"add_servers": 1}, lambda model: centres.with_more_servers(model, 1)),
@@ -102,11 +103,12 @@ def test_the_order_of_service_is_recognised_and_the_log_given_back(discipline):
     priority = {"priority": bq.Empirical([0, 1, 2])} if discipline == "priority" else {}
     model = replace(centres.STEADY, discipline=discipline, **priority)
     table = table_of(model, DAY, 2)
-    # Tasks still present at the end are not in the records, so stop at a task that did not wait.
-    last = table["arrival"][table["wait"] == 0].max()
-    found = bq.what_if(log_of({k: x[table["arrival"] < last - HOUR] for k, x in table.items()}))
+    # The records lack the tasks present at the end, so stop where nobody was waiting.
+    last = table["arrival"][(table["wait"] == 0) & (table["arrival"] < DAY - HOUR)].max()
+    log = log_of({name: x[table["arrival"] < last] for name, x in table.items()})
+    found = bq.what_if(log, rng=1)
     assert found.discipline == discipline
-    assert found.unchanged.mean_wait == pytest.approx(found.observed.mean_wait, rel=0.01)
+    assert found.unchanged.mean_wait == pytest.approx(found.observed.mean_wait)
 
 
 def test_a_fixed_pause_after_each_task_is_found():
@@ -116,6 +118,20 @@ def test_a_fixed_pause_after_each_task_is_found():
     assert found.time_lost == pytest.approx(45)
     assert found.staffing["servers"].tolist() == [5]
     assert found.unchanged.mean_wait == pytest.approx(found.observed.mean_wait)
+
+
+def test_times_rounded_to_seconds_add_no_server():
+    table = table_of(centres.STEADY, 2 * DAY, 7)
+    found = bq.what_if(log_of(table | {x: np.round(table[x]) for x in TIMES}), rng=1)
+    assert found.staffing["servers"].max() == 5
+    assert found.time_lost < 1
+
+
+def test_hours_in_which_nobody_is_present_are_not_counted_as_worked():
+    table = table_of(centres.STEADY, 3 * DAY, 8)
+    is_open = table["arrival"] % DAY < 8 * HOUR
+    found = bq.what_if(log_of({name: x[is_open] for name, x in table.items()}), rng=1)
+    assert 5 * 24 - 1 < found.observed.server_hours < 5 * 26
 
 
 def test_scenarios_share_their_random_numbers():
@@ -128,9 +144,7 @@ def test_scenarios_share_their_random_numbers():
 
 def test_the_backtest_is_fitted_without_the_half_that_it_is_judged_on():
     table = table_of(centres.STEADY, 4 * DAY, 5)
-    table["service"][table["arrival"] > 2 * DAY] -= np.minimum(
-        60, table["service"][table["arrival"] > 2 * DAY]
-    )
+    table["service"][table["arrival"] > 2 * DAY] *= 0.75
     # Servers began to rest only in the second half, so its waits must be underestimated.
     found = bq.what_if(log_of(table), rng=1)
     assert found.backtest_predicted.mean_wait < found.backtest_observed.mean_wait / 2

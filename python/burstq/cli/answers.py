@@ -42,8 +42,10 @@ def forecast(
     The same method is tried on the log's past, and its errors are shown.
     """
     output, log = _Output(context, "forecast", plot, html, json), read()
-    factors = {"arrivals": arrivals, "closing": closing}
-    output.show(log, burstq.forecast(log, horizon, confidence=confidence, **factors, rng=seed))
+    answer = burstq.forecast(
+        log, horizon, confidence=confidence, arrivals=arrivals, closing=closing, rng=seed
+    )
+    output.show(log, answer)
 
 
 @app.command("what-if")

@@ -63,7 +63,9 @@ def what_if(result: WhatIf, ax: Axes | None = None) -> Axes:
     if result.changes:
         ax.plot(times, curves["predicted"], color=COLOURS[1], label=",\n".join(result.changes))
     ax.set(xlabel=f"wait ({name})", ylabel="tasks that wait longer", xlim=(0, times[-1]), ylim=0)
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.yaxis.set_major_formatter(
+        PercentFormatter(1, decimals=0 if ax.get_ylim()[1] > 0.1 else None)
+    )
     ax.legend(frameon=False, fontsize="small")
     return ax
 

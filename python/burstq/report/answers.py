@@ -1,5 +1,6 @@
 """The sections of a report that look ahead."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -32,7 +33,7 @@ _KINDS: dict[type, tuple[str, Any, str]] = {
 
 
 def answer_sections(answers: object) -> list[Section]:
-    given = answers if isinstance(answers, list | tuple) else [answers]
+    given: Sequence[Any] = answers if isinstance(answers, list | tuple) else [answers]
     if not all(isinstance(x, Answer) for x in given):
         raise TypeError(refusal("answers", "results of forecast, what_if or staff", answers))
     sections = []

@@ -29,7 +29,7 @@ class Count:
 
     def residual(self, actual: float) -> float:
         """In standard deviations, which are taken as at least one task."""
-        return (actual - self.mean) / max(self.survivors_var + self.newcomers, 1) ** 0.5
+        return float((actual - self.mean) / max(self.survivors_var + self.newcomers, 1) ** 0.5)
 
     def draw(self, rng: np.random.Generator) -> Floats:
         # The binomial law with the survivors' mean and variance stands for their exact law.

@@ -35,7 +35,7 @@ class LifeTable:
         sf = np.exp(-self._at_edges())
         whole = np.append(0.0, np.cumsum(in_band(np.arange(len(sf) - 1), np.diff(self.edges))))
         band = np.searchsorted(self.edges, age, side="right") - 1
-        return whole[band] + in_band(band, age - self.edges[band])
+        return np.asarray(whole[band] + in_band(band, age - self.edges[band]))
 
     def faster(self, factor: float) -> "LifeTable":
         return LifeTable(self.edges, self.hazard * factor)

@@ -33,7 +33,7 @@ class Clock:
         """The reading at `times`; it is 0 now."""
         ago = self._now - np.asarray(times)
         if self._elapsed is None:
-            return -ago
+            return np.asarray(-ago)
         weeks, rest = np.divmod(ago, WEEK)
         return -np.asarray(weeks * WEEK + np.interp(rest, _WEEK_EDGES, self._elapsed))
 

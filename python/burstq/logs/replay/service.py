@@ -9,7 +9,8 @@ from burstq._base.checks import Floats
 from burstq.logs.log import Log
 from burstq.logs.staffing.clock import given_servers
 from burstq.logs.staffing.engine import serve
-from burstq.logs.staffing.servers import Servers, inferred_servers
+from burstq.logs.staffing.inference import inferred_servers
+from burstq.logs.staffing.servers import Servers
 from burstq.logs.staffing.tasks import Demand, rounding, served_in
 from burstq.logs.wording import counted, percent
 

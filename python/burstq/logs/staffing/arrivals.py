@@ -25,6 +25,11 @@ class Rate:
         return (self.counts / np.maximum(self.exposure, 1e-300))[self.bins]
 
 
+def totals(labels: NDArray[np.integer], values: NDArray[np.number], length: int = 0) -> Floats:
+    """The sum of `values` for each label."""
+    return np.asarray(np.bincount(labels, values.astype(float), length), float)
+
+
 def best_histogram(counts: Floats, seen: Floats, binnings: Iterator[NDArray[np.intp]]) -> Rate:
     """Of several ways to pool cells, the one that predicts a left-out arrival best.
 
@@ -37,7 +42,7 @@ def best_histogram(counts: Floats, seen: Floats, binnings: Iterator[NDArray[np.i
             return np.inf
         return float(np.sum(rate.counts * (2 - rate.counts) / rate.exposure))
 
-    return min((Rate(x, np.bincount(x, counts), np.bincount(x, seen)) for x in binnings), key=risk)
+    return min((Rate(x, totals(x, counts), totals(x, seen)) for x in binnings), key=risk)
 
 
 def binnings(

@@ -113,10 +113,8 @@ def differences(before: Floats, after: Floats) -> dict[str, Difference]:
     log of this length might have shown, as well as the simulation's own noise.
     """
     count = before.shape[2]
-    whole, without = (
-        ratio(part(after)) - ratio(part(before))
-        for part in (lambda x: x.sum(axis=2), lambda x: x.sum(axis=2, keepdims=True) - x)
-    )
+    old, new = before.sum(axis=2, keepdims=True), after.sum(axis=2, keepdims=True)
+    whole, without = (ratio(new) - ratio(old))[:, 0], ratio(new - after) - ratio(old - before)
     errors = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * np.sqrt((count - 1) * without.var(axis=1))
     return {
         name: Difference(x, x - error, x + error)

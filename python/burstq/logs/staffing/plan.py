@@ -38,8 +38,8 @@ class StaffingPlan(Answer):
     server_hours
         In a week, for "plan", "today" and "erlang_c".
     backtest, backtest_share
-        A plan made from the log's first half, on the real arrivals of the second: how far each
-        day's share is from the target, and the share over the whole half.
+        A plan made from the log's first half, on the real arrivals of the second: each day's
+        share beside the one predicted, and the share over the whole half.
     warnings, notes, seed
         Reasons to doubt the plan; what it assumes; what to pass as `rng` to repeat it.
     """

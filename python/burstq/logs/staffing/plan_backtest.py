@@ -1,10 +1,7 @@
 """A plan from a log's first half, judged on the real arrivals of the second."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from burstq._base.checks import Floats, Integers
 from burstq.logs.backtest import Backtest, band_levels, judged
 from burstq.logs.staffing.clock import schedule_time, servers_of
 from burstq.logs.staffing.outcomes import ratio, sums
@@ -17,31 +14,25 @@ from burstq.processes import Schedule
 def plan_backtest(
     queue: StaffedQueue, width: float, within: float, share: float
 ) -> tuple[Backtest, float | None]:
-    quantity = "the target share"
+    """Each stretch's predicted share beside the one achieved, and the share over the whole half."""
+    quantity = "its predicted share in time"
     if queue.halves is None:
         none = np.empty(0)
         return judged(quantity, none, none, none, {}, BACKTEST_CONFIDENCE), None
     early, late, system = queue.halves
     planner, log = Planner(queue, early, system, width, within, share), queue.log
     edges = queue.stretches(late)
-
-    def achieved(plan: Integers) -> Floats:
-        # The model of the whole log stands in for the real system, which never ran this plan.
-        servers = servers_of(log, Schedule(planner.starts, plan, period=WEEK))
-        runs = queue.system.rerun(late, servers, queue.seed, 1)
-        return sums(runs, within, edges)[:, -1]
-
-    tally = achieved(planner.plan)
+    # The model of the whole log stands in for the real system, which never ran this plan.
+    servers = servers_of(log, Schedule(planner.starts, planner.plan, period=WEEK))
+    tally = sums(queue.system.rerun(late, servers, queue.seed, 1), within, edges)[:, -1]
     kept = tally[1] > 0
-    level = np.ceil(planner.plan.sum() / max(np.count_nonzero(planner.plan), 1)).astype(np.int64)
-    others = {
-        "Erlang C": planner.erlang_c,
-        "the same hours, spread evenly": level * (planner.plan > 0),
-    }
+    stretch = np.searchsorted(edges, late.demand.arrival, side="right")
+    formula = planner.erlang_c_shares()[
+        planner.interval_of(schedule_time(log, late.demand.arrival))
+    ]
     naive = {
-        name: float(np.abs(ratio(achieved(x)) - share)[kept].mean())
-        for name, x in others.items()
-        if kept.any()
+        "the target": np.full(kept.sum(), share),
+        "Erlang C": np.bincount(stretch, formula)[kept] / np.bincount(stretch)[kept],
     }
     # The band of a stretch is that of the same stretch of the week, over the simulated weeks.
     bounds = schedule_time(
@@ -59,6 +50,5 @@ def plan_backtest(
             np.quantile(shares if len(shares) else [share], band_levels(BACKTEST_CONFIDENCE))
         )
     times, actual = np.append(late.demand.arrival[0], edges)[kept], ratio(tally)[kept]
-    backtest = judged(quantity, times, np.array(bands), actual, {}, BACKTEST_CONFIDENCE)
-    error = float(np.abs(actual - share).mean()) if kept.any() else None
-    return replace(backtest, error=error, naive_errors=naive), float(ratio(tally.sum(axis=1)))
+    backtest = judged(quantity, times, np.array(bands), actual, naive, BACKTEST_CONFIDENCE)
+    return backtest, float(ratio(tally.sum(axis=1)))

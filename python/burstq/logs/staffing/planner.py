@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from burstq.logs.staffing.tasks import Served
 from burstq.logs.staffing.weeks import Weeks
 from burstq.logs.wall_clock import DAY, WEEK
 from burstq.models.continuous import ContinuousQueue
-from burstq.theory import servers_needed
+from burstq.theory import servers_needed, waiting_time
 
 # Each plan is tried on as many weeks as hold about this many tasks.
 _TASKS_SIMULATED, _MOST_WEEKS = 150_000, 200
@@ -48,10 +49,9 @@ class Planner:
             _BYTES_PER_TASK * self.arrivals.sum(), "a week at this log's rate", "Use what_if"
         )
         self.weeks = int(np.clip(_TASKS_SIMULATED // self.arrivals.sum(), 1, _MOST_WEEKS))
-        work = float(np.nanmean(seen.demand.service)) + system.time_lost
-        self._load = self.arrivals * work / width
-        needed = {x: _erlang_c(x / width, work, within, share) for x in set(self.arrivals.tolist())}
-        self.erlang_c = np.array([needed[x] for x in self.arrivals.tolist()])
+        self._work = float(np.nanmean(seen.demand.service)) + system.time_lost
+        self._load = self.arrivals * self._work / width
+        self.erlang_c = np.array([*map(cache(self._erlang_c), self.arrivals.tolist())])
         self._draw()
         plan = fewest_servers(self.erlang_c, self._misses)
         # The search favours the weeks that it saw, so the whole plan must hold on others.
@@ -69,11 +69,32 @@ class Planner:
         self._demand = replace(
             demand.take(np.append(warmup, np.arange(len(demand)))), arrival=times
         )
-        self._patience, self._skipped = (
-            self._system.draw_patience(len(times), self._rng),
-            len(warmup),
-        )
-        self._own = (demand.arrival % WEEK // self._width).astype(np.intp)
+        self._patience = self._system.draw_patience(len(times), self._rng)
+        self._skipped, self._own = len(warmup), self.interval_of(demand.arrival)
+
+    def interval_of(self, times: Floats) -> NDArray[np.intp]:
+        return (times % WEEK // self._width).astype(np.intp)
+
+    def erlang_c_shares(self) -> Floats:
+        """The share that the plan serves in time in each interval, by Erlang's formula."""
+
+        @cache
+        def share(arrivals: float, servers: int) -> float:
+            load = arrivals * self._work / self._width
+            if not 0 < load < servers:
+                return float(load < servers)
+            return float(waiting_time(self._markovian(arrivals, servers)).cdf(self._within))
+
+        return np.array([*map(share, self.arrivals.tolist(), self.plan.tolist())])
+
+    def _erlang_c(self, arrivals: float) -> int:
+        if not (arrivals and self._work):
+            return int(arrivals > 0)
+        return servers_needed(self._markovian(arrivals, 1), within=self._within, share=self._share)
+
+    def _markovian(self, arrivals: float, servers: int) -> ContinuousQueue:
+        gaps, service = Exponential(arrivals / self._width), Exponential(1 / self._work)
+        return ContinuousQueue(gaps, service, servers=servers)
 
     def run(self, plan: Integers) -> Served:
         end = self.weeks * WEEK + min(self._within, WEEK) + 1
@@ -96,10 +117,3 @@ class Planner:
             (in_time < self._share * known)
             | (is_overloaded & (plan <= self._load) & (self._load > 0))
         )
-
-
-def _erlang_c(rate: float, work: float, within: float, share: float) -> int:
-    if not (rate and work):
-        return int(rate > 0)
-    model = ContinuousQueue(Exponential(rate), Exponential(1 / work))
-    return servers_needed(model, within=within, share=share)

@@ -74,7 +74,7 @@ def staff(
     fewer = planner.tally(np.maximum(plan - 1, 0)).sum(axis=1)
     hours = {
         "plan": plan,
-        "today": np.nan_to_num(today, nan=np.nanmean(today)),
+        "today": np.nan_to_num(today, nan=float(np.nanmean(today))),
         "erlang_c": planner.erlang_c,
     }
     return StaffingPlan(
@@ -105,20 +105,13 @@ def staff(
 
 def _today(queue: StaffedQueue, width: float) -> Floats:
     """The inferred servers in each interval, averaged over the weeks; NaN if it was never seen."""
-    log, seen, count = queue.log, queue.seen, round(WEEK / width)
+    log, count = queue.log, round(WEEK / width)
     first, last = schedule_time(log, log.arrival[[0, -1]]) // width
     numbers = np.arange(int(first), int(last) + 2)
-    edges, own = log_time(log, numbers * width), numbers[:-1] % count
+    edges, own = log_time(log, numbers.astype(float) * width), numbers[:-1] % count
     lengths = np.bincount(own, np.diff(edges), count)
     offered = np.bincount(own, np.diff(queue.servers.server_time(edges)), count)
-    # Quiet hours borrow their neighbours' count, which is wrong where nobody ever works.
-    starts = (seen.demand.arrival + seen.wait)[seen.started]
-    ends = np.sort(starts + np.nan_to_num(seen.demand.service[seen.started], nan=np.inf))
-    middles = edges[:-1] + width / 2
-    at_work = np.diff(np.searchsorted(np.sort(starts), edges))
-    at_work += np.searchsorted(np.sort(starts), middles) - np.searchsorted(ends, middles)
-    is_worked = np.bincount(own, np.maximum(at_work, 0), count) > 0
-    return np.where(lengths > 0, is_worked * offered / np.maximum(lengths, 1), np.nan)
+    return np.where(lengths > 0, offered / np.maximum(lengths, 1), np.nan)
 
 
 def _doubts(log: Log, target: float, achieved: float | None) -> Iterator[str]:

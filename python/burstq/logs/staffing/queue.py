@@ -11,8 +11,9 @@ from burstq.logs.backtest import Backtest, judged
 from burstq.logs.log import Log
 from burstq.logs.mass_closures import mass_closures
 from burstq.logs.staffing.clock import log_time, schedule_time
+from burstq.logs.staffing.inference import inferred_servers
 from burstq.logs.staffing.outcomes import Outcome, outcome_of, ratio, sums
-from burstq.logs.staffing.servers import Servers, inferred_servers
+from burstq.logs.staffing.servers import Servers
 from burstq.logs.staffing.system import System, fitted_system
 from burstq.logs.staffing.tasks import Served, served_in
 from burstq.logs.wall_clock import DAY

@@ -14,6 +14,7 @@ from burstq.logs.aging import aging_rate
 from burstq.logs.log import Log, as_log
 from burstq.logs.staffing.arrivals import Timeline, scaled_arrivals
 from burstq.logs.staffing.clock import MOST_SERVERS, given_servers
+from burstq.logs.staffing.inference import ROUND_LENGTHS, interval_for
 from burstq.logs.staffing.outcomes import (
     Outcome,
     differences,
@@ -23,7 +24,7 @@ from burstq.logs.staffing.outcomes import (
 )
 from burstq.logs.staffing.prediction import WhatIf
 from burstq.logs.staffing.queue import StaffedQueue
-from burstq.logs.staffing.servers import ROUND_LENGTHS, Servers, interval_for
+from burstq.logs.staffing.servers import Servers
 from burstq.logs.staffing.system import System
 from burstq.logs.staffing.tasks import Served, rounding
 from burstq.logs.wording import FEW, counted, option

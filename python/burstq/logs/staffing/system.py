@@ -7,8 +7,9 @@ from scipy.optimize import brentq
 
 from burstq._base.checks import Floats
 from burstq.logs.staffing.engine import serve
+from burstq.logs.staffing.inference import fixed_pause, inferred_servers
 from burstq.logs.staffing.patience import Patience, patience_of
-from burstq.logs.staffing.servers import Servers, fixed_pause, inferred_servers
+from burstq.logs.staffing.servers import Servers
 from burstq.logs.staffing.tasks import Demand, Served, rounding
 
 # A fit looks at this many of the latest tasks, and a small log is run until it has seen a few.

@@ -6,7 +6,7 @@ import numpy as np
 
 from burstq._base.checks import Floats
 from burstq.logs.sorted_arrays import run_starts
-from burstq.logs.staffing.arrivals import Rate, best_histogram, binnings, members_of
+from burstq.logs.staffing.arrivals import best_histogram, binnings, members_of, totals
 from burstq.logs.staffing.tasks import Demand
 from burstq.logs.wall_clock import DAY, WEEK
 
@@ -34,16 +34,14 @@ class Weeks:
             seen[[0, -1]] = 1 - times.min() / width % 1, max(times.max() / width % 1, 1e-9)
         counts, places = np.bincount(own - cells[0]).astype(float), cells % length
         self._rate = rate = best_histogram(
-            np.bincount(places, counts, length),
-            np.bincount(places, seen, length),
+            totals(places, counts, length),
+            totals(places, seen, length),
             binnings(np.arange(length), width, (None, DAY) if DAY % width == 0 else (None,)),
         )
         self._bins = rate.bins[own % length]
 
         def scatter(counts: Floats, groups: np.ndarray) -> float:
-            refitted = replace(
-                rate, counts=np.bincount(rate.bins[places], counts, len(rate.counts))
-            )
+            refitted = replace(rate, counts=totals(rate.bins[places], counts, len(rate.counts)))
             expected = np.bincount(groups, refitted.per_cell()[places] * seen)
             return float(
                 np.sum((np.bincount(groups, counts) - expected) ** 2) / max(expected @ expected, 1)
@@ -51,20 +49,16 @@ class Weeks:
 
         # What fitting the rate absorbs is allowed for by doing the same to Poisson counts.
         poisson = [rng.poisson(rate.per_cell()[places] * seen).astype(float) for _ in range(4)]
+        days = ((cells - cells[0] + places[0]) * width // DAY).astype(np.intp)
         by_day, by_cell = (
             max(scatter(counts, x) - float(np.mean([scatter(n, x) for n in poisson])), 0.0)
-            for x in (
-                ((cells - cells[0] + places[0]) * width // DAY).astype(np.intp),
-                cells - cells[0],
-            )
+            for x in (days, cells - cells[0])
         )
         self._variances = by_day, max((1 + by_cell) / (1 + by_day) - 1, 0.0)
 
     def tasks_per_cell(self) -> Floats:
-        rate = self._rate
-        return Rate(
-            rate.bins, np.bincount(self._bins, self._sizes, len(rate.counts)), rate.exposure
-        ).per_cell()
+        tasks = totals(self._bins, self._sizes, len(self._rate.counts))
+        return replace(self._rate, counts=tasks).per_cell()
 
     def draw(self, weeks: int, rng: np.random.Generator) -> Demand:
         """The tasks of that many weeks in a row, from time 0."""
@@ -81,7 +75,6 @@ class Weeks:
         times = np.sort(cells + rng.random(len(cells))) * self._width
         like = members_of(self._bins, rate.bins[cells % length], rng)
         sizes = self._sizes[like]
-        rows = np.repeat(self._firsts[like] - np.cumsum(sizes) + sizes, sizes) + np.arange(
-            sizes.sum()
-        )
+        offsets = self._firsts[like] - (np.cumsum(sizes) - sizes)
+        rows = np.repeat(offsets, sizes) + np.arange(sizes.sum())
         return replace(self._demand.completed(rng).take(rows), arrival=np.repeat(times, sizes))
