@@ -13,7 +13,7 @@ import typer
 
 from burstq.cli import main
 from burstq.cli.app import app
-from release.entries import COUNTS, EFFORT, TABLE
+from release.entries import COUNTS, EFFORT, TABLE, a_saved_run
 
 _TIMES = "--interarrival exponential(0.5) --service exponential(1)"
 _MODELS = {
@@ -33,7 +33,9 @@ COMMANDS = {
     "forecast": f"{_LOG} --horizon 20",
     "what-if": f"{_LOG} --service s --add-servers 1",
     "staff": f"{_LOG} --service s --unit h --within 1 --share 0.5 --interval 1w",
+    "bursts": "log.csv --arrival a --seed 1",
     "reproduce": "--list",
+    "load": "saved.bq",
 }
 for model, given in _MODELS.items():
     length = "--tasks" if model in ("continuous", "controlled", "population") else "--steps"
@@ -83,6 +85,7 @@ def words_for(flag):
 
 
 def write_files(table):
+    a_saved_run()
     np.savetxt("counts.txt", COUNTS, "%d")
     rows = np.column_stack([*table.values(), (table["d"] - table["a"]) / 2])
     np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p,s", comments="")

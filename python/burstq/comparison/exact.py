@@ -7,24 +7,19 @@ import numpy as np
 
 from burstq._base.checks import Floats
 from burstq._base.errors import NoTheoryError
-from burstq.laws.distribution import Distribution
 from burstq.models.continuous import ControlledQueue
 from burstq.models.fixed import BakSneppen
 from burstq.models.model import Model
-
-# Each is both a histogram of a run and a function of `burstq.theory`.
-QUANTITIES = ("waiting_time", "queue_length", "busy_period")
-
 
 # Models whose theory is that of a limit, which no run attains.
 LIMITS: dict[type, str] = {ControlledQueue: "at load 1", BakSneppen: "at infinite size"}
 
 
-def exact_law(model: Model, quantity: str, **which: float) -> Distribution:
+def exact_law(model: Model, quantity: str, **which: Any) -> Any:
+    """The law, or for a share the number."""
     from burstq import theory
 
-    law: Distribution = getattr(theory, quantity)(model, **which)
-    return law
+    return getattr(theory, quantity)(model, **which)
 
 
 def main_quantity(model: Model) -> str:

@@ -27,9 +27,8 @@ def plan_backtest(
     tally = sums(queue.system.rerun(late, servers, queue.seed, 1), within, edges)[:, -1]
     kept = tally[1] > 0
     stretch = np.searchsorted(edges, late.demand.arrival, side="right")
-    formula = planner.erlang_c_shares()[
-        planner.interval_of(schedule_time(log, late.demand.arrival))
-    ]
+    intervals = planner.interval_of(schedule_time(log, late.demand.arrival))
+    formula = planner.erlang_c_shares()[intervals]
     naive = {
         "the target": np.full(kept.sum(), share),
         "Erlang C": np.bincount(stretch, formula)[kept] / np.bincount(stretch)[kept],

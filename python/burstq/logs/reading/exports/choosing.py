@@ -8,10 +8,11 @@ from burstq.logs.reading.exports.guessing import certain_columns
 from burstq.logs.reading.exports.known import KNOWN
 from burstq.logs.reading.exports.survey import Survey
 from burstq.logs.reading.exports.vocabulary import keys
-from burstq.logs.reading.options import Options
+from burstq.logs.reading.options import Options, texts
 from burstq.logs.reading.plan import Plan
-from burstq.logs.reading.request import Request
+from burstq.logs.reading.request import Request, fold
 from burstq.logs.reading.table import Table
+from burstq.logs.reading.tasks.dates import is_timezone
 from burstq.logs.wording import listed, option
 
 _ANY_TABLE = Export(name="", signs=(), arrival="")
@@ -24,23 +25,29 @@ def plan_for(table: Table, options: Options, request: Request) -> Plan:
     export = next((x for x in KNOWN if x.fits(set(survey.keys))), _ANY_TABLE)
     # Such a call asks for the rows that cannot be read as they stand to be skipped.
     skips_marks = options.is_literal and options.skip_bad_rows
+    unranked: tuple[str, ...] = ()
+    if options.priority_order is not None and not skips_marks:
+        order = {fold(x) for x in texts("priority_order", options.priority_order)}
+        unranked = tuple(mark for mark in export.missing if fold(mark) not in order)
     plan = Plan(
         options,
         export=export.name,
         is_choosing=options.arrival is None,
         missing_times=() if skips_marks else export.missing,
-        missing_words=() if options.is_literal else export.missing,
+        missing_words=unranked if options.is_literal else export.missing,
         open=(*words.OPEN, *keys(export.open)),
         done=(*words.DONE, *keys(export.done)),
         abandoned=(*words.ABANDONED, *keys(export.abandoned)),
         ranking=_by_number if export.one_is_highest else words.by_urgency,
         one_is_highest=export.one_is_highest,
         unresolved_are_abandoned=export.unresolved_are_abandoned,
-        tidy=None if options.is_literal else export.tidy,
+        tidy=export.tidy,
     )
     if plan.is_choosing:
         _choose(plan, export, survey, request)
         plan.date_order, plan.has_impossible_rows = export.date_order, export.has_impossible_rows
+        if request.timezone and is_timezone(request.timezone):
+            plan.choose("timezone", request.timezone)
     options.check_are_complete()
     request.ask_for(options.columns())
     _add_side_columns(plan, export, survey, request.locate(table))
@@ -86,6 +93,8 @@ def _described_columns(
             f"{request.name} has the columns of {export.name}, but none that says when tasks "
             f"arrived: {listed(survey.table.header)}. {export.advice}, or pass {option('arrival')}"
         )
+    if "departure" not in found and len(ends := survey.matching(words.DEPARTURE)) == 1:
+        found["departure"] = ends[0]  # someone renamed or added it
     updated, status = (survey.first(keys(x)) for x in (export.updated, export.status))
     lacks_departures = "departure" not in found and not options.has_departures
     if lacks_departures and updated is not None and status is not None:
