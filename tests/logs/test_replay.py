@@ -1,6 +1,7 @@
 import pickle
 import signal
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -214,6 +215,14 @@ def test_shifts_are_inferred_and_peak_staffing_is_said_to_hide_the_waits(discipl
     assert not bq.replay(log, discipline, servers=12).log.wait[early].any()
     given = bq.replay(log, discipline, servers=shifts).log.wait
     assert_allclose(given[log.departure < 70_000], log.wait[log.departure < 70_000], atol=1e-6)
+
+
+def test_a_log_of_two_servers_and_once_eight_keeps_its_waits():
+    path = Path(__file__).with_name("cases") / "shifts.csv"
+    log = bq.read_log(path, arrival="a", departure="e", service="s")
+    found = bq.replay(log, "fifo")
+    assert_array_equal(found.log.wait, log.wait)
+    assert "8 servers throughout, hides all of the waiting" in found.notes[0]
 
 
 def test_an_aging_rate_is_kept_and_shown():
