@@ -11,6 +11,7 @@ import burstq as bq
 ONE = bq.Exponential(1)
 UNIT = bq.Uniform(0, 1)
 PHI = bq.Power(1, -1, shift=1)
+HALVES = [bq.TaskClass("a", 0.5, aging=1), bq.TaskClass("b", 0.5, deadline=ONE)]
 
 
 def queue(**options):
@@ -35,11 +36,80 @@ def queue(**options):
         ("preemptive", {"preemptive": True, "discipline": "random"}),
         ("servers", {"servers": 0}),
         ("servers", {"servers": 1.5}),
+        ("servers", {"servers": bq.Schedule([0, 1], [1, 1.5])}),
+        ("capacity", {"capacity": 0}),
+        ("batch", {"batch": bq.Trace([1, 0.5])}),
+        ("preemptive", {"preemptive": True, "discipline": "ps"}),
+        ("patience", {"patience": ONE, "discipline": "ps"}),
+        ("interarrival", {"interarrival": bq.Trace([0, 0], repeat=True)}),
+        ("interarrival", {"interarrival": bq.Trace([1, math.inf, 1])}),
+        ("service", {"service": bq.Trace([1, -1])}),
+        ("classes", {"classes": HALVES[:1]}),
+        ("classes", {"classes": HALVES[:1] * 2}),
+        ("aging", {"classes": HALVES}),
+        ("deadline", {"classes": HALVES, "discipline": "edf"}),
+        ("preemptive", {"classes": HALVES, "discipline": "priority", "preemptive": True}),
     ],
 )
 def test_contradictory_queues(name, options):
     with pytest.raises(ValueError, match=f"^{name} must be"):
         queue(**options)
+
+
+def network(routing, arrivals=None, **options):
+    stations = {"a": bq.Station(**{"service": ONE} | options), "b": bq.Station(ONE)}
+    return bq.Network(stations, arrivals=arrivals or {"a": ONE}, routing=routing)
+
+
+@pytest.mark.parametrize(
+    ("match", "make"),
+    [
+        (r"routing\['a'\] .* sum to at most 1", lambda: network({"a": {"a": 0.5, "b": 0.6}})),
+        (r"none ever does from \['a', 'b'\]", lambda: network({"a": {"b": 1}, "b": {"a": 1}})),
+        (r"none ever does from \['b'\]", lambda: network({"a": {"b": 0.1}, "b": {"b": 1}})),
+        ("one of the stations.* got 'c'", lambda: network({"a": {"c": 0.5}})),
+        ("^batch must be None at 'a'", lambda: network({}, {"b": ONE}, batch=bq.Poisson(1))),
+        ("^times must be in rising order", lambda: bq.Schedule([0, 2, 1], [1, 2, 3])),
+        ("^times must be .* starting at 0", lambda: bq.Schedule([1, 2], [1, 2])),
+        ("^period must be", lambda: bq.Schedule([0, 2], [1, 2], period=2)),
+        ("^rate must be above 0 at some time", lambda: bq.PoissonProcess(bq.Schedule([0], [0]))),
+        ("^branching must be", lambda: bq.Hawkes(1, 1, ONE)),
+        ("^delay must be", lambda: bq.Hawkes(1, 0.5, bq.Uniform(-1, 1))),
+        ("rows sum to 0", lambda: bq.MMPP([1, 2], [[0.5, 0.5], [0.5, 0.5]])),
+        ("one stationary state", lambda: bq.MMPP([1, 2], [[0, 0], [0, 0]])),
+    ],
+)
+def test_bad_networks_and_processes(match, make):
+    with pytest.raises(ValueError, match=match):
+        make()
+
+
+THREE = bq.Trace([1, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("match", "model", "span"),
+    [
+        ("^interarrival must be a Trace that", queue(interarrival=THREE), {"n": 3, "warmup": 1}),
+        ("Trace of interarrival ends at 3", queue(interarrival=THREE), {"until": 3.5}),
+        ("^service must be a Trace that", queue(service=THREE), {"n": 4}),
+        ("^batch must be a Trace that", queue(batch=THREE), {"n": 4}),
+        ("^patience must", queue(interarrival=bq.Trace([1] * 5), patience=THREE), {"until": 5}),
+        ("^service at 'a' must be", network({}, service=THREE), {"n": 4}),
+        (r"Trace of arrivals\['b'\] ends", network({}, {"a": ONE, "b": THREE}), {"until": 4}),
+    ],
+)
+def test_a_short_trace_is_refused_before_the_run(match, model, span, monkeypatch):
+    monkeypatch.setattr("burstq.simulation.continuous.timed.engine", None)
+    with pytest.raises(ValueError, match=match):
+        bq.simulate(model, **span)
+
+
+def test_what_runs_out_by_chance_ends_the_run():
+    with pytest.raises(ValueError, match=r"^service must be a Trace that lasts"):
+        bq.simulate(queue(service=THREE), until=1000, rng=1)
+    with pytest.raises(ValueError, match=r"^n must be at most the number of arrivals"):
+        bq.simulate(queue(interarrival=bq.PoissonProcess(bq.Schedule([0, 1], [1, 0]))), 99, rng=1)
 
 
 @pytest.mark.parametrize(

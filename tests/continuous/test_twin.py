@@ -74,9 +74,10 @@ def assert_matches(run, history, warmup=-1):
     edges = run.queue_length.edges
     for low, high, time in zip(edges, edges[1:], run.queue_length.counts, strict=False):
         assert time == sum(t for length, t in times.items() if low <= length < high)
-    busy = sum(min(length, getattr(run.model, "servers", 1)) * t for length, t in times.items())
+    servers = getattr(run.model, "servers", 1)
+    busy = sum(min(length, servers) * t for length, t in times.items())
     if run.duration:
-        assert run.utilization == busy / (getattr(run.model, "servers", 1) * run.duration)
+        assert run.utilization == busy / (servers * run.duration)
         assert (
             run.number_waiting.mean()
             == (sum(k * t for k, t in times.items()) - busy) / run.duration
@@ -117,6 +118,11 @@ def test_kiefer_wolfowitz_engine(workload, until, warmup, tuning, servers):
     services = [service * (1 + servers // 2) for service in services]
     patience = {name: x for name, x in columns.items() if name == "patience"}
     check((gaps, services, patience), until, warmup, tuning, servers=servers)
+
+
+@given(workloads(), UNTIL, WARMUP, TUNINGS)
+def test_infinite_servers(workload, until, warmup, tuning):
+    check(workload, until, warmup, tuning, servers=np.inf)
 
 
 @given(workloads(plain=True) | workloads(), st.data())
@@ -265,6 +271,7 @@ def test_ties_go_in_order_of_arrival(workload, discipline, servers):
     [
         ("fifo", False, 1, 0),
         ("fifo", False, 2, 0),
+        ("edf", False, np.inf, 2e15),
         ("edf", True, 1, 2e15),
         ("edf", True, 2, 2e15),
         ("edf", False, 3, 2e15),

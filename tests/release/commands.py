@@ -7,6 +7,7 @@ import re
 import shlex
 import warnings
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import typer
@@ -22,9 +23,15 @@ _MODELS = {
     "fixed": "--length 2 --p 0.5",
     "bak-sneppen": "--size 10 --k 2",
     "continuous": _TIMES,
+    "network": "network.toml",
     "controlled": f"{_TIMES} --phi power(1,-1,1)",
     "population": "--inflow-rate 5 --initial-priority uniform(1,2) --aging 1 --hazard 2",
 }
+_NETWORK = """
+arrivals.desk = "exponential(0.5)"
+stations.desk.service = "exponential(1)"
+routing.desk.desk = 0.25
+"""
 _LOG = "log.csv --arrival a --departure d --priority p --seed 1"
 COMMANDS = {
     "fit": "counts.txt --resamples 5 --seed 1 --threads 1",
@@ -33,7 +40,7 @@ COMMANDS = {
     "reproduce": "--list",
 }
 for model, given in _MODELS.items():
-    length = "--tasks" if model in ("continuous", "controlled", "population") else "--steps"
+    length = "--steps" if model in ("bursty", "discrete", "fixed", "bak-sneppen") else "--tasks"
     quantity = " --quantity busy-period" if model in ("bak-sneppen", "controlled") else ""
     COMMANDS[f"theory {model}"] = given + quantity
     for verb in ("simulate", "sweep"):
@@ -80,6 +87,7 @@ def words_for(flag):
 
 
 def write_files(table):
+    Path("network.toml").write_text(_NETWORK)
     np.savetxt("counts.txt", COUNTS, "%d")
     rows = np.column_stack(list(table.values()))
     np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p", comments="")

@@ -23,6 +23,10 @@ CONTROLLED = bq.ControlledQueue(FAST, FAST, bq.Power(1, -1, 1))
 POPULATION = bq.AgingPopulation(5, bq.Uniform(1, 2), bq.Power(1, 1), 2)
 FIXED, SPECIES = bq.FixedQueue(2, p=0.9), bq.BakSneppen(10, 2)
 MODELS = [SINGLE, BURSTY, MM1, RANKED, EDF, CONTROLLED, POPULATION, FIXED, SPECIES]
+SHIFTS = bq.Schedule([0, 1], [1, 2], period=2)
+KINDS = [bq.TaskClass("a", 0.5, priority=1), bq.TaskClass("b", 0.5, patience=FAST)]
+DESKS = {"x": bq.Station(FAST, servers=SHIFTS, classes=KINDS), "y": bq.Station(FAST, capacity=2)}
+NETWORK = bq.Network(DESKS, arrivals={"x": SLOW}, routing={"x": {"y": 0.5}})
 COUNTS, REALS = bq.Zeta(2.5).sample(300, rng=1), bq.Pareto(2.5).sample(300, rng=1)
 ARRIVALS = np.cumsum(FAST.sample(60, rng=1))
 TABLE = {"a": ARRIVALS, "d": ARRIVALS + REALS[:60], "p": COUNTS[:60] % 2}
@@ -36,6 +40,7 @@ EFFORT |= {"up_to": 1e8, "length_up_to": 1e8}
 @cache
 def run_of(model):
     options = {"lead_time_at": 2} if model is EDF else {}
+    options |= {"every": 1} if model is NETWORK else {}
     return bq.simulate(model, 300, rng=1, replicas=2, threads=1, **options)
 
 
@@ -175,6 +180,15 @@ entry(
     discipline=["fifo", "priority"],
     priority=[None, UNIT],
 )
+entry("Schedule", times=[[0, 1]], values=[[1, 2]], period=[2, None])
+entry("Schedule.__call__", self=[SHIFTS, bq.Schedule([0], [1])], time=[1])
+entry("Trace", values=[REALS])
+entry("PoissonProcess", rate=[SHIFTS, 1])
+entry("MMPP", rates=[[3, 0]], generator=[[[-2, 2], [1, -1]]])
+entry("Hawkes", rate=[1, SHIFTS], branching=[0.5], delay=[FAST])
+entry("TaskClass", name=["a"], share=[0.5])
+entry("Station", service=[FAST], discipline=["fifo", "ps"], classes=[None, KINDS])
+entry("Network", stations=[DESKS], arrivals=[{"x": SLOW}], routing=[{"x": {"y": 0.5}}])
 entry("ControlledQueue", interarrival=[FAST], service=[FAST], phi=[bq.Power(1, -1, 1)])
 entry("AgingPopulation", inflow_rate=[5], initial_priority=[UNIT], aging=[1], hazard=[2])
 
@@ -215,7 +229,7 @@ RUNS = [Later(run_of, model) for model in MODELS]
 FITS = [Later(fit_of, True), Later(fit_of, False)]
 QUIET = {"rng": [1], "threads": [1]}
 # An option with no good value is passed only when it is spoiled.
-entry("simulate", model=MODELS, n=[50], **QUIET)
+entry("simulate", model=[*MODELS, NETWORK], n=[50], **QUIET)
 entry("sweep", models=[[SINGLE, FIXED], [MM1]], n=[50], **QUIET)
 entry("estimate", model=[SINGLE, MM1], up_to=[3], rtol=[0.3], **QUIET)
 entry("Estimate.save", self=[Later(an_estimate)], path=["estimate.bq"])
@@ -245,6 +259,8 @@ entry("theory.approx.heavy_traffic_busy_period_pdf", model=[MM1], x=[5])
 entry("theory.approx.random_order_factor", load=[0.5], alpha=[2.5])
 
 entry("plot.waiting_time plot.queue_length plot.busy_period", run=[RUNS[0], RUNS[2]])
+entry("plot.by_period plot.by_class plot.by_station", run=[Later(run_of, NETWORK)])
+entry("plot.number_waiting", run=[RUNS[2], Later(run_of, NETWORK)])
 entry("plot.backlog", run=RUNS[:1])
 entry("plot.lead_time", run=[Later(run_of, EDF)], queue_length=[2])
 entry("plot.load_history", run=[Later(run_of, CONTROLLED)])

@@ -28,6 +28,7 @@ MADE_BY_BURSTQ |= {"Analysis", "Replay", "NoTheoryError", "SweepError"}
 MADE_BY_BURSTQ |= {"Estimate"}
 # The members that are dicts of columns.
 COLUMNS = {"columns", "records", "busy_records", "load_history", "survivors"}
+COLUMNS |= {"lost_records", "by_period"}
 
 
 def exported(module=bq, prefix=""):
@@ -56,6 +57,7 @@ def results():
     found = {
         "simulate(DiscreteQueue)": bq.simulate(entries.SINGLE, **short),
         "simulate(ContinuousQueue)": bq.simulate(full, **short, busy_records=True),
+        "simulate(Network)": bq.simulate(entries.NETWORK, **short, lost_records=True, every=1),
         "simulate(ControlledQueue)": bq.simulate(entries.CONTROLLED, **short),
         "simulate(AgingPopulation)": bq.simulate(entries.POPULATION, **short),
         "estimate()": entries.an_estimate(),

@@ -10,6 +10,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 RUST, PYTHON = "rust/core/src/", "python/burstq/"
 TWIN, LAWS = "discrete/test_against_twin.py", "values/test_count_laws.py"
+ENGINE = RUST + "continuous/"
+QUEUES, SYSTEMS = "continuous/test_twin.py", "continuous/test_service_twin.py"
 
 # The fault, its file, the right text, the wrong text, and the tests that should notice.
 FAULTS = [
@@ -37,16 +39,36 @@ FAULTS = [
      "other >= self.first", "other > self.first", "discrete/test_fixed_length.py"),
     ("all replicas share one stream", PYTHON + "simulation/driver.py",
      "seed_words(self.seed, self.index)", "seed_words(self.seed, 0)", "simulation"),
-    ("intervals ignore Student's correction", PYTHON + "comparison/intervals.py",
-     "stdtrit(len(parts) - 1,", "stdtrit(10**6,", "comparison/test_compare.py"),
+    ("intervals ignore Student's correction", PYTHON + "numerics/intervals.py",
+     "stdtrit(replicas - 1,", "stdtrit(10**6,", "comparison/test_compare.py"),
     ("a store overlooks the records option", PYTHON + "sweeps/store.py",
      "span, piece.request.records,", "span, False,", "sweeps/test_sweep.py"),
     ("a saved run loses its last replica", PYTHON + "simulation/storage.py",
      "for replica in replicas]", "for replica in replicas[:2]]", "simulation"),
-    ("preempted work starts over", RUST + "continuous/events.rs",
-     "self.slots[rival.slot].remaining = remaining;", "", "continuous/test_twin.py"),
-    ("preemption although a server is free", RUST + "continuous/events.rs",
-     "self.present <= self.rules.servers", "self.present <= 1", "continuous/test_twin.py"),
+    ("Lindley's recursion takes the next task's service", ENGINE + "recursion/lindley.rs",
+     "wait + (service - gaps[taken])", "wait + (draws[taken] - gaps[taken])",
+     QUEUES + "::test_lindley_engine"),
+    ("Lindley's busy period goes on if a task comes as it ends", ENGINE + "recursion/lindley.rs",
+     "usize::from(left <= 0.0)", "usize::from(left < 0.0)", QUEUES + "::test_lindley_engine"),
+    ("Lindley's queue lengths forget earlier blocks", ENGINE + "recursion/lindley.rs",
+     "(present - taken) as u64,", "0,", QUEUES + "::test_lindley_engine"),
+    ("a task abandons as its turn comes", ENGINE + "recursion/kiefer_wolfowitz.rs",
+     "if wait > patience {", "if wait >= patience {", QUEUES + "::test_kiefer_wolfowitz_engine"),
+    ("with infinite servers, an arrival goes before a departure", ENGINE + "recursion/infinite.rs",
+     "event(arrival, earlier + index)", "event(arrival, 0)", QUEUES + "::test_infinite_servers"),
+    ("the short queue's ties leave newest first", ENGINE + "recursion/short_queue.rs",
+     "line[place - 1].key <= new.key", "line[place - 1].key < new.key", QUEUES),
+    ("a long line spills its front into the heap", ENGINE + "station/line.rs",
+     "drain(..self.leading.len() / 2)", "drain(self.leading.len() / 2..)",
+     QUEUES + "::test_disciplines"),
+    ("preempted work starts over", ENGINE + "station/mod.rs",
+     "self.visits[rival.slot].remaining = remaining;", "", QUEUES),
+    ("preemption after the shift has ended", ENGINE + "station/mod.rs",
+     "self.in_service == self.on_duty", "self.in_service >= self.on_duty", SYSTEMS),
+    ("a departure comes before the change of shift", ENGINE + "calendar/mod.rs",
+     "self.timetable.next <= due.time &&", "self.timetable.next < due.time &&", SYSTEMS),
+    ("decimal times are added as floats", PYTHON + "simulation/continuous/ticks.py",
+     "candidates[0] if needed else None", "None", "continuous/test_ties.py"),
     ("a class does not wait for its own earlier tasks", PYTHON + "theory/continuous/waits.py",
      "/ (1 - self.overtaking) / (1 - self.ahead)", "/ (1 - self.overtaking) ** 2",
      "theory/continuous/test_reference.py"),

@@ -5,6 +5,7 @@ The text is parsed, never evaluated.
 
 import ast
 import codecs
+import inspect
 import math
 import re
 from fractions import Fraction
@@ -103,14 +104,21 @@ def _values(node: ast.expr) -> list[Any]:
             return _range(*(Fraction(ast.literal_eval(bound)) for bound in bounds))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=keywords):
             kind, names = _law_named(name), [str(keyword.arg) for keyword in keywords]
-            rows = combinations([_values(x) for x in (*arguments, *(k.value for k in keywords))])
-            count = len(arguments)
-            if kind is Trace and count:
-                rows = [(_numbers_in(Path(x)) if isinstance(x, str) else x, *r) for x, *r in rows]
+            nodes, count = [*arguments, *(k.value for k in keywords)], len(arguments)
+            labels = [*inspect.signature(kind).parameters, *[""] * count][:count] + names
+            rows = combinations([_argument(kind, *x) for x in zip(labels, nodes, strict=True)])
             return [
                 kind(*row[:count], **dict(zip(names, row[count:], strict=True))) for row in rows
             ]
     raise SyntaxError
+
+
+def _argument(kind: type, name: str, node: ast.expr) -> list[Any]:
+    """A class's name and a trace's file are text, which keeps its letter case."""
+    if (kind, name) not in ((TaskClass, "name"), (Trace, "values")):
+        return _values(node)
+    values = [ast.unparse(node)] if isinstance(node, ast.Name | ast.Attribute) else _values(node)
+    return [_numbers_in(Path(x)) if kind is Trace and isinstance(x, str) else x for x in values]
 
 
 def _range(start: Fraction, stop: Fraction, step: Fraction) -> list[float]:

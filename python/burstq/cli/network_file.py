@@ -1,5 +1,6 @@
 """Networks from a TOML file, whose values are typed as flags are."""
 
+import contextlib
 import inspect
 import tomllib
 from collections.abc import Callable
@@ -39,7 +40,8 @@ def networks_in(path: Path, *, ranges: bool) -> list[Network]:
 
     text = read_text(path)
     try:
-        return _built(Network, "", tomllib.loads(text), part)
+        with contextlib.chdir(path.parent):  # where the files of its traces are
+            return _built(Network, "", tomllib.loads(text), part)
     except RecursionError:
         raise ValueError(f"{path}: its values are nested too deeply") from None
     except (ValueError, TypeError) as error:

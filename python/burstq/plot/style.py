@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from burstq._base.checks import instance, refusal
 from burstq._base.files import PathLike, atomic_write, check_writable
 from burstq._base.text import plot_text
+from burstq.models.network import Network
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
@@ -74,4 +75,6 @@ def show_legend(ax: Axes) -> None:
 
 
 def model_title(ax: Axes, model: object) -> None:
-    ax.set_title(textwrap.fill(plot_text(repr(model)), 70), fontsize="small")
+    text = f"Network of {', '.join(model.stations)}" if isinstance(model, Network) else repr(model)
+    lines = textwrap.wrap(text, 70, max_lines=4, placeholder=" ...")
+    ax.set_title("\n".join(map(plot_text, lines)), fontsize="small")

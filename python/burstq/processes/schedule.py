@@ -14,6 +14,7 @@ from burstq.processes.arrays import ArrayValue, frozen_array
 
 # No product of a time and a value up to this can overflow.
 _LARGEST = 1e150
+_MOST_SHOWN = 168
 
 
 @dataclass(frozen=True, repr=False, init=False, eq=False)
@@ -54,6 +55,13 @@ class Schedule(ArrayValue):
             raise ValueError(refusal("time", "finite and at least 0", time))
         within = at if self.period is None else at % self.period
         return vectorised(lambda x: self.values[self.times.searchsorted(x, "right") - 1], within)
+
+    def __repr__(self) -> str:
+        """In full up to a week of hours, so that the rows of a sweep can be told apart."""
+        if len(self.times) > _MOST_SHOWN:
+            return super().__repr__()
+        period = "" if self.period is None else f", period={self.period}"
+        return f"Schedule(times={self.times.tolist()}, values={self.values.tolist()}{period})"
 
     def mean(self) -> float:
         """The average in the long run: over a period, or else the last value."""

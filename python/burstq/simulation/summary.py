@@ -23,7 +23,7 @@ def summary_tables(run: Measurements) -> list[Table]:
     counts = ", ".join(f"{count:,} {name}" for name, count in run._task_counts().items())
     title = f"{run.model!r}: {run._extent()}, seed {run.seed}"
     notes = [f"Tasks: {counts}. Quantiles come from the histograms' bins."]
-    if utilization := getattr(run, "utilization", None):
+    if (utilization := getattr(run, "utilization", None) or 0) > 0:
         notes.insert(0, f"Utilization: {utilization:.4g}.")
     tables = [Table(["", "mean", *LEVELS], rows, title=title, notes=notes)]
     if groups := _priority_groups(run):

@@ -104,9 +104,11 @@ class SweepError(RuntimeError):
 
 
 def _parameters(run: Run) -> dict[str, Any]:
-    """A network has a column for each value in it, named as in its TOML file."""
+    """Stations, routes and classes have a column for each value, such as "stations.lab.servers"."""
 
     def flattened(name: str, value: object) -> Iterator[tuple[str, Any]]:
+        if name.endswith("classes") and isinstance(value, tuple):
+            value = {x.name: {k: v for k, v in x._given().items() if k != "name"} for x in value}
         if isinstance(value, Station | Mapping):
             for key, x in (value._arguments() if isinstance(value, Station) else value).items():
                 yield from flattened(f"{name}.{key}", x)

@@ -37,6 +37,10 @@ class _StationsPlan(TimedPlan):
         *("Schedule", "Trace", "PoissonProcess", "MMPP", "Hawkes"),
     )
 
+    def _require_traces(self, queue: QueueOptions, arrivals: Arrivals, where: str = "") -> None:
+        for name in ("batch",) if queue.batch is not None else (*_TIMES, "priority"):
+            self._length.require_values(name + where, getattr(queue, name), arrivals)
+
     def _set_up(
         self, request: Request, queues: Sequence[QueueOptions], sources: Mapping[str, Arrivals]
     ) -> None:
@@ -72,8 +76,7 @@ class ContinuousPlan(_StationsPlan):
         super().__init__(model)
         sources = {"interarrival": model.interarrival}
         arrivals = self._measure(request, sources)
-        for name in ("batch",) if model.batch is not None else (*_TIMES, "priority"):
-            self._length.require_values(name, getattr(model, name), model.interarrival)
+        self._require_traces(model, model.interarrival)
         if request.records:
             request.check_records_fit(_sure_to_be_executed(model, arrivals), _COLUMNS)
         self._set_up(request, [model], sources)
@@ -100,6 +103,9 @@ class NetworkPlan(_StationsPlan):
         super().__init__(model)
         sources = {f"arrivals[{name!r}]": x for name, x in model.arrivals.items()}
         arrivals = self._measure(request, sources)
+        # How several sources share `n` arrivals is known only during the run.
+        for name, source in model.arrivals.items() if self.n is None or len(sources) == 1 else ():
+            self._require_traces(model.stations[name], source, f" at {name!r}")
         if not {"patience", "capacity", "batch", "classes"} & set(model._features()):
             request.check_records_fit(arrivals, _COLUMNS)
         self._set_up(request, list(model.stations.values()), sources)

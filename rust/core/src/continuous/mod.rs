@@ -29,7 +29,7 @@ use feed::Feed;
 pub use feed::Length;
 pub use model::{Class, Model, Process, Reports, Schedule, StationModel, TaskLaws, Tuning};
 pub use recursion::Control;
-use recursion::{FastPath, KieferWolfowitz, Lindley};
+use recursion::{FastPath, InfiniteServers, KieferWolfowitz, Lindley};
 use source::Sources;
 pub use station::discipline;
 use statistics::Tally;
@@ -72,6 +72,10 @@ pub fn engine(
             let (tasks, tally) = parts();
             let queue = KieferWolfowitz::new(servers, tasks, tally, &context);
             Feed::boxed(sources, queue, length, model.ticks)
+        }
+        Some(FastPath::InfiniteServers) => {
+            let (tasks, tally) = parts();
+            Feed::boxed(sources, InfiniteServers::new(tasks, tally, &context), length, model.ticks)
         }
         Some(FastPath::ShortQueue) | None => {
             let queue = Calendar::new(&model, path.is_some(), &context)?;

@@ -29,8 +29,8 @@ use tournament::Tournament;
 
 /// About what a station takes before any task comes, mostly for its tables of queue lengths.
 const STATION_BYTES: usize = 1 << 18;
-/// The rest of a batch that finds no room is counted in one step if it is larger than this.
-const HUGE_BATCH: u64 = 1 << 16;
+/// The rest of a batch that finds no room is counted at once if it would take more steps than this.
+const MOST_STEPS_TO_BLOCK: usize = 4;
 
 pub struct Calendar {
     stations: Vec<Station>,
@@ -240,7 +240,8 @@ impl Queue for Calendar {
             if self.entering == 0 {
                 self.entering = self.batches[index].as_mut().map_or(Ok(1.0), |x| x.draw())? as u64;
             }
-            if self.entering > HUGE_BATCH && self.stations[index].is_full() {
+            let huge = self.entering > (MOST_STEPS_TO_BLOCK * self.events_per_step) as u64;
+            if huge && self.stations[index].is_full() {
                 self.block_batch(index);
             }
             if self.entering > 0 {

@@ -2,6 +2,7 @@
 
 use crate::continuous::clock::Instant;
 use crate::continuous::station::Due;
+use crate::heap::Ranked as _;
 
 /// A binary tree in which each node holds the earlier of its children. Node 1 is the root, and the
 /// second half are the stations. In a tie, the station that is listed first wins.
@@ -25,7 +26,7 @@ impl Tournament {
         while node > 1 {
             let left = node & !1;
             node /= 2;
-            self.0[node] = self.0[left + usize::from(self.0[left + 1].1 < self.0[left].1)];
+            self.0[node] = self.0[left + usize::from(self.0[left + 1].1.before(&self.0[left].1))];
         }
     }
 }

@@ -25,21 +25,15 @@ impl FreeTimes {
     /// successor's and the new one, which needs no branch.
     #[inline(always)]
     pub fn replace_first(&mut self, time: f64) {
-        let median = |own: [f64; LANES], next: [f64; LANES]| {
-            std::array::from_fn(|lane| {
-                let later = if own[lane] > time { own[lane] } else { time };
-                if next[lane] < later { next[lane] } else { later }
-            })
-        };
         let (rows, last) = (self.0.len(), self.0.len() - 1);
         let top = self.0[0];
         let mut own = top;
         for row in 1..rows {
             let next = self.0[row];
-            self.0[row - 1] = median(own, next);
+            self.0[row - 1] = medians(own, next, time);
             own = next;
         }
-        self.0[last] = median(own, [top[1], top[2], top[3], f64::INFINITY]);
+        self.0[last] = medians(own, [top[1], top[2], top[3], f64::INFINITY], time);
     }
 
     /// Appends the times up to `now` to `departures`, in order, and marks those servers idle.
@@ -57,4 +51,14 @@ impl FreeTimes {
     pub fn times(&mut self) -> &mut [f64] {
         self.0.as_flattened_mut()
     }
+}
+
+/// A plain loop, since a closure might not be inlined into the caller's vector instructions.
+#[inline(always)]
+fn medians(mut own: [f64; LANES], next: [f64; LANES], time: f64) -> [f64; LANES] {
+    for lane in 0..LANES {
+        let later = if own[lane] > time { own[lane] } else { time };
+        own[lane] = if next[lane] < later { next[lane] } else { later };
+    }
+    own
 }

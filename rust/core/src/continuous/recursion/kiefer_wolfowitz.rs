@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::free_times::{FreeTimes, IDLE};
 use super::lengths;
+use super::window::{CHUNKS, longest_span};
 use crate::continuous::Context;
 use crate::continuous::clock::Instant;
 use crate::continuous::feed::Queue;
@@ -18,11 +19,6 @@ use crate::engine::Outcome;
 use crate::error::Result;
 use crate::heap::{Heap, Ranked};
 use crate::memory::{Memory, QUEUE_ADVICE, RECORDS_ADVICE};
-
-/// A window holds this many chunks of tasks, whose columns then stay in the nearest cache.
-const CHUNKS: usize = 2;
-/// A window ends before its clock passes this many long service times, so these keep 32 good bits.
-const COARSEST: f64 = (1 << 20) as f64;
 
 /// When a task will abandon.
 #[derive(Clone, Copy)]
@@ -278,20 +274,13 @@ fn recur(
     Ok((taken, served))
 }
 
-/// A service time that many reach: neither a few huge ones nor many zeros move it.
-fn long_service(services: &[f64]) -> f64 {
-    let longest = |part: &[f64]| part.iter().fold(0, |most, time| time.to_bits().max(most));
-    let parts = services.chunks(services.len().div_ceil(4)).map(longest);
-    parts.filter(|&bits| bits > 0).min().map_or(f64::INFINITY, f64::from_bits)
-}
-
 impl Queue for KieferWolfowitz {
     fn admit(&mut self, arrivals: &Arrivals, range: Range<usize>) -> Result<usize> {
         let mut next = range.start;
         while next < range.end {
             let upcoming = self.tasks.upcoming(self.window.min(range.end - next))?;
             let gaps = &arrivals.gap[next..][..upcoming.len()];
-            let span = COARSEST * long_service(&self.tasks.block.service[upcoming]);
+            let span = longest_span(&self.tasks.block.service[upcoming]);
             next += if gaps[0] <= span {
                 self.take_window(gaps, span)?
             } else {

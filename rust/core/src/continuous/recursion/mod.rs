@@ -2,15 +2,18 @@
 
 mod control;
 mod free_times;
+mod infinite;
 mod kiefer_wolfowitz;
 mod lengths;
 mod lindley;
 mod short_queue;
+mod window;
 
 use super::discipline::Order;
 use super::feed::Length;
 use super::model::{Model, Process, Reports, StationModel, TaskLaws};
 pub use control::Control;
+pub use infinite::InfiniteServers;
 pub use kiefer_wolfowitz::KieferWolfowitz;
 pub use lindley::Lindley;
 pub use short_queue::ShortQueue;
@@ -23,6 +26,7 @@ pub enum FastPath {
     Lindley,
     KieferWolfowitz { servers: usize },
     ShortQueue,
+    InfiniteServers,
 }
 
 impl FastPath {
@@ -36,7 +40,7 @@ impl FastPath {
                     Some(Process::Renewal(_) | Process::Poisson(_) | Process::Modulated { .. }),
                 batch: None,
                 laws: TaskLaws { service: _, priority, deadline, patience },
-                lifetimes: None,
+                lifetimes,
                 classes,
                 discipline,
                 preemptive,
@@ -56,7 +60,7 @@ impl FastPath {
             busy_records: _,
             classes: false,
             waits,
-            survivors: false,
+            survivors,
             lead_time_at,
             inspection_gap: _,
             every: None,
@@ -69,6 +73,9 @@ impl FastPath {
             return None;
         }
         let (order, servers) = (discipline.order()?, servers.constant()?);
+        if servers == f64::INFINITY || lifetimes.is_some() || *survivors {
+            return (servers == f64::INFINITY && !drains).then_some(Self::InfiniteServers);
+        }
         let plain = priority.is_none() && deadline.is_none() && groups.is_empty();
         let recursive = order == Order::Arrival && plain && !(*preemptive || *waits || drains);
         let lists_losses = *lost_records && patience.is_some();

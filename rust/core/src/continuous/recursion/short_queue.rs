@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use rand::RngExt as _;
 
+use super::window::COARSEST;
 use crate::continuous::Context;
 use crate::continuous::clock::Instant;
 use crate::continuous::discipline::Order;
@@ -23,9 +24,6 @@ use crate::random::Generator;
 /// The most tasks in one window.
 const WINDOW: usize = 4096;
 const LINE: usize = 128;
-
-/// While the clock is below this many service times, they are added to it with 32 good bits.
-const COARSEST: f64 = (1 << 20) as f64;
 
 /// The remaining time of a task that has left.
 const GONE: f64 = -1.0;

@@ -17,14 +17,16 @@ use super::model::StationModel;
 use super::statistics::{Loss, Profile, Tally};
 use super::tasks::{Task, TaskSource};
 use crate::error::Result;
-use crate::heap::Heap;
+use crate::heap::{Heap, Ranked};
 use crate::memory::{Memory, QUEUE_ADVICE};
 use discipline::Discipline;
 use line::Line;
+pub use reporting::count_survivors;
 use servers::{Pool, Preemptible, Servers, Single};
 use sharing::Shared;
 pub use slots::Slots;
-use ticket::{Ticket, retain_in_heap};
+pub use ticket::Ticket;
+use ticket::retain_in_heap;
 
 /// The `order` in a slot whose task has left.
 const VACANT: u64 = u64::MAX;
@@ -41,10 +43,21 @@ pub struct Visit {
 }
 
 /// A station's next event. In a tie, a departure goes first.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy)]
 pub struct Due {
     pub time: Instant,
     pub is_abandonment: bool,
+}
+
+impl Ranked for Due {
+    #[inline(always)]
+    fn before(&self, other: &Self) -> bool {
+        if self.time.high == other.time.high {
+            (self.time.low, self.is_abandonment) < (other.time.low, other.is_abandonment)
+        } else {
+            self.time.high < other.time.high
+        }
+    }
 }
 
 pub struct Station {

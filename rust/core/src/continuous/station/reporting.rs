@@ -1,11 +1,11 @@
 //! What a station measures between its events, and at the run's end.
 
-use super::{Station, is_present};
+use super::{Slots, Station, Visit, is_present};
 use crate::continuous::clock::Instant;
-use crate::continuous::statistics::{Headcount, Table};
+use crate::continuous::statistics::{Headcount, Table, Tally};
 use crate::engine::{Outcome, Output};
 use crate::error::Result;
-use crate::memory::QUEUE_ADVICE;
+use crate::memory::{Memory, QUEUE_ADVICE};
 
 impl Station {
     /// Counts the time since the station last changed.
@@ -55,20 +55,33 @@ impl Station {
         self.count_to(now)?;
         let start = self.origin.later_by(self.period_start).value();
         let open = (self.present() > 0).then_some((start, now.since(self.period_start)));
-        let names = ["age", "initial_priority"].map(|name| list_survivors.then_some(name));
-        let mut survivors = Table::new(names, QUEUE_ADVICE, self.memory);
-        for visit in self.visits.into_items() {
-            let age = self.tally.ticks.time(now.since(visit.arrival).max(0.0));
-            survivors.push([age, visit.task.priority])?;
-            self.tally.unfinished(&visit.task);
-        }
+        let survivors =
+            count_survivors(self.visits, now, list_survivors, &mut self.tally, self.memory)?;
         let mut outcome = self.tally.finish(open)?;
         let profiles = self.profiles.into_iter().map(|profile| Output::Reals(profile.lead_times()));
         outcome.extend([
             ("lead_times", Output::List(profiles.collect())),
-            ("survivors", Output::Named(survivors.into_outcome())),
+            ("survivors", survivors),
             ("saturated", Output::Count(self.tasks.saturated().into())),
         ]);
         Ok(outcome)
     }
+}
+
+/// Counts the tasks that are present at the run's end, and gives their table if they are `listed`.
+pub fn count_survivors(
+    visits: Slots<Visit>,
+    now: Instant,
+    listed: bool,
+    tally: &mut Tally,
+    memory: Memory,
+) -> Result<Output> {
+    let names = ["age", "initial_priority"].map(|name| listed.then_some(name));
+    let mut survivors = Table::new(names, QUEUE_ADVICE, memory);
+    for visit in visits.into_items() {
+        let age = tally.ticks.time(now.since(visit.arrival).max(0.0));
+        survivors.push([age, visit.task.priority])?;
+        tally.unfinished(&visit.task);
+    }
+    Ok(Output::Named(survivors.into_outcome()))
 }
