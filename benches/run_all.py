@@ -10,6 +10,7 @@ HERE = Path(__file__).parent
 NAMES = (
     "bursty",
     "continuous",
+    "service_systems",
     "kernels",
     "theory",
     "fit",

@@ -59,7 +59,7 @@ def test_an_mmpp_is_stationary_from_the_start_and_has_its_variance():
     state /= state.sum()
     mean, process = state @ rates, bq.MMPP(rates, generator)
     assert process.mean_rate() == pytest.approx(mean)
-    # Over a time t: the mean, and twice the integral of (t - u) times the rate's covariance at lag u.
+    # Over a time t: the mean, plus twice the integral of (t - u) times the covariance at lag u.
     lags = (np.arange(2000) + 0.5) / 1000
     covariance = [(state * rates) @ linalg.expm(generator * u) @ rates - mean**2 for u in lags]
     variance = 2 * mean + 2 * np.sum((2 - lags) * covariance) / 1000

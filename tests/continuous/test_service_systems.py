@@ -142,6 +142,14 @@ def test_a_schedule_that_stays_at_no_servers_ends(servers, executed, every, disc
             assert (run.executed, run.waiting) == (executed, 4 - executed)
 
 
+def test_a_journey_does_not_count_in_a_networks_utilization():
+    stations = {"road": bq.Station(D(5), servers=math.inf), "desk": bq.Station(E(1), servers=4)}
+    model = bq.Network(stations, arrivals={"road": E(3)}, routing={"road": {"desk": 1}})
+    run = bq.simulate(model, 1000, rng=1)
+    assert run.utilization == run.by_station["desk"].utilization > 0
+    assert bq.theory.utilization(model) == pytest.approx(3 / 4)
+
+
 def test_idle_shifts_are_skipped():
     """Each gap is 10^12 periods and half of one, so that every other task finds no server."""
     model = Q(D(2e12 + 1), D(0.5), servers=bq.Schedule([0, 1], [1, 0], period=2))

@@ -6,6 +6,7 @@ the results must be the nearest floats. Only shares of a server, such as thirds,
 
 import math
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
@@ -55,7 +56,7 @@ def stations(draw, per_unit, discipline, *, entry):
     }
     needed = {"service", "aging", {"priority": "priority", "edf": "deadline"}.get(discipline)}
     options = {name: draw(x if name in needed else maybe(x)) for name, x in laws.items()}
-    preemptive = discipline not in ("fifo", "ps") and draw(st.booleans())
+    preemptive = discipline not in ("fifo", "random", "ps") and draw(st.booleans())
     if names := draw(st.sampled_from(["", "", "ab", "bc"])):
         own = {name: x for name, x in laws.items() if not (preemptive and name == "aging")}
         options["classes"] = [
@@ -235,3 +236,41 @@ def test_a_network(examples):
         check(data, model, model, per_unit)
 
     one_network()
+
+
+@settings(max_examples=25)
+@given(stations(4, "random", entry=True), gaps(4), TUNINGS)
+def test_random_order_makes_a_schedule_that_some_priorities_would(options, arrivals, tuning):
+    """No service time is zero here, so that the tasks that start together are interchangeable."""
+    options["service"] = bq.Trace(options["service"].values + 0.25, repeat=True)
+    classes = [replace(x, service=None, priority=None) for x in options.get("classes", ())]
+    model = bq.ContinuousQueue(arrivals, **options | {"classes": classes or None})
+    with tuned(tuning, UNIFORM=UNIFORM):
+        run = bq.simulate(model, until=15, rng=1, records=True, lost_records=True)
+        # It begins alike, and shows when the tasks in service at the end had started.
+        longer = bq.simulate(model, until=20, rng=1, records=True)
+    priority = np.full(longer.arrived + 1, -99.0)
+    priority[longer.records["task"]] = -longer.records["start"]
+    ranked = {"discipline": "priority", "priority": bq.Trace(priority), "classes": model.classes}
+    alone = bq.Network({"x": bq.Station(**options | ranked)}, arrivals={"x": arrivals})
+    assert_matches(run, run_network(alone, 15, UNIFORM)[1]["x"], 0, None, None, rounded=False)
+
+
+PROCESSES = [
+    bq.PoissonProcess(bq.Schedule([0, 1.5], [3, 0], period=2.5)),
+    bq.MMPP([4, 0.5], [[-1, 1], [0.5, -0.5]]),
+    bq.Hawkes(0.8, 0.6, bq.Exponential(2)),
+]
+
+
+@pytest.mark.parametrize("process", PROCESSES, ids=lambda process: type(process).__name__)
+@settings(max_examples=10)
+@given(stations(4, None, entry=True), TUNINGS, st.integers(0, 999))
+def test_a_process_feeds_a_queue_as_a_trace_of_its_arrivals_would(process, options, tuning, seed):
+    asked = {"until": 15, "rng": seed, "records": True, "lost_records": True}
+    with tuned(tuning, UNIFORM=UNIFORM):
+        bare = bq.simulate(bq.ContinuousQueue(process, bq.Deterministic(0)), **asked)
+        run = bq.simulate(bq.ContinuousQueue(process, **options), **asked)
+    arrivals = bq.Trace([*np.diff(bare.records["arrival"], prepend=0), math.inf])
+    alone = bq.Network({"x": bq.Station(**options)}, arrivals={"x": arrivals})
+    assert_matches(run, run_network(alone, 15, UNIFORM)[1]["x"], 0, None, None, rounded=True)

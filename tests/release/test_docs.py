@@ -6,6 +6,7 @@ import inspect
 import pkgutil
 import re
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -28,7 +29,7 @@ def empty_folder(tmp_path, monkeypatch):
 
 
 def blocks(page):
-    return re.findall(r"^```(python|console)\n(.*?)^```", page.read_text(), re.M | re.S)
+    return re.findall(r"^```(python|console|toml)\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # Dask's
@@ -39,6 +40,8 @@ def test_examples_of_a_page(page):
         if language == "python":
             exec(compile(text, str(page), "exec"), names)
             continue
+        if language == "toml":  # a file, named in its first line
+            Path(text.split()[1]).write_text(text)
         for line in re.findall(r"^\$ (.*)", text.replace("\\\n", " "), re.M):
             program, *arguments = shlex.split(line, comments=True)
             assert (program, main(arguments)) == ("burstq", 0), line

@@ -162,6 +162,8 @@ def run_network(model, until, uniform):
         time, kind, _, order, name = min(events())
         then, now, at = now, min(time, until), stations[name]
         counts = [station.work(then, now) for station in stations.values()]
+        if any(x[-1] < math.inf for x in counts):
+            counts = [x if x[-1] < math.inf else (*x[:2], 0, 0) for x in counts]
         whole.stretches.append((then, now, *map(sum, zip(*counts, strict=True))))
         if time > until:
             return whole, stations

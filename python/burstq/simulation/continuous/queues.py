@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -129,15 +130,17 @@ class NetworkPlan(_StationsPlan):
         for (name, station), part in zip(self.model.stations.items(), parts, strict=True):
             stations[name] = queue_results(part | shared, self._setup, self._edges[name], names)
             stations[name]["_offered_time"] = offered_time(station.servers, outcome)
-        for name in ("busy_time", "offered_time") if self._setup.every else ():
-            outcome["stretches"][name] = sum(part["stretches"][name] for part in parts)
-        return queue_results(outcome, self._setup, group_edges(None), names) | {
-            "_stations": stations,
-            **{
-                key: sum(x[key] for x in stations.values())
-                for key in ("_busy_time", "_offered_time")
-            },
-        }
+        # One station with infinite servers, such as a journey, would make any utilization 0.
+        finite = [x.servers != math.inf for x in self.model.stations.values()]
+        counted = finite if any(finite) else [True] * len(finite)
+        totals = {}
+        for name in ("busy_time", "offered_time"):
+            totals[f"_{name}"] = sum(x[f"_{name}"] for x in compress(stations.values(), counted))
+            if self._setup.every:
+                sums = (part["stretches"][name] for part in compress(parts, counted))
+                outcome["stretches"][name] = sum(sums)
+        whole = queue_results(outcome, self._setup, group_edges(None), names)
+        return whole | totals | {"_stations": stations}
 
 
 def _sure_to_be_executed(model: ContinuousQueue, arrivals: float) -> float:

@@ -212,7 +212,8 @@ class NetworkRun(ContinuousRun):
 
     A task's wait and service are sums over its visits, and its class is the last that it had, or
     -1 in the records if it had none. `queue_length`, `number_waiting` and `utilization` are of
-    all stations together. Priorities and deadlines belong to visits, and so are in `by_station`.
+    all stations together, the last without those that have infinite servers. Priorities and
+    deadlines belong to visits, and so are in `by_station`.
     """
 
     _stations: dict[str, dict[str, Any]]
