@@ -84,6 +84,7 @@ pub struct KieferWolfowitz {
     /// The events of the current window.
     arrivals: Vec<f64>,
     departures: Vec<f64>,
+    abandoned: Vec<f64>,
     window: usize,
     tally: Tally,
     memory: Memory,
@@ -105,6 +106,7 @@ impl KieferWolfowitz {
             since_restart: 0,
             arrivals: Vec::new(),
             departures: Vec::new(),
+            abandoned: Vec::new(),
             window: CHUNKS * context.tuning.chunk,
             tally,
             memory: context.memory.clone(),
@@ -139,17 +141,15 @@ impl KieferWolfowitz {
         self.departures.clear();
         self.departures.extend_from_slice(&freed[freed.partition_point(|&time| time == IDLE)..]);
         self.free.release(now, &mut self.departures);
-        let executed = self.departures.len();
+        self.abandoned.clear();
         while self.abandoning.peek().is_some_and(|first| first.0 <= now) {
-            self.memory.reserve(&mut self.departures, 1, QUEUE_ADVICE)?;
-            self.departures.extend(self.abandoning.pop().map(|first| first.0));
+            self.memory.reserve(&mut self.abandoned, 1, QUEUE_ADVICE)?;
+            self.abandoned.extend(self.abandoning.pop().map(|first| first.0));
         }
+        self.tally.all.lose(Loss::Abandoned, self.abandoned.len() as u64);
+        self.memory.reserve(&mut self.departures, self.abandoned.len() + 1, QUEUE_ADVICE)?;
+        merge_into(&mut self.departures, &self.abandoned);
         let left = self.departures.len();
-        if left > executed {
-            self.tally.all.lose(Loss::Abandoned, (left - executed) as u64);
-            // Two sorted runs, which this sort only merges.
-            self.departures.sort_by_key(|time| time.to_bits());
-        }
         let last = [self.arrivals.last(), self.departures.last()];
         let last = last.into_iter().flatten().fold(start, |a, &b| a.max(b));
         self.arrivals.push(f64::INFINITY);
@@ -167,7 +167,7 @@ impl KieferWolfowitz {
         self.count_executed(starting)?;
         self.since_restart += arrived;
         // A restart touches every task present, so a long queue restarts seldom.
-        if self.present <= (self.since_restart + self.free.times().len()) as u64 {
+        if self.present <= (self.since_restart + self.free.places()) as u64 {
             self.restart_clock();
         }
         Ok(())
@@ -272,6 +272,19 @@ fn recur(
     }
     (queue.now, queue.period) = (now, period);
     Ok((taken, served))
+}
+
+/// Both lists ascend. When `few` is much the shorter, this is quicker than a sort.
+fn merge_into(times: &mut Vec<f64>, few: &[f64]) {
+    let mut end = times.len();
+    times.extend(few);
+    for (before, &time) in few.iter().enumerate().rev() {
+        while end > 0 && times[end - 1] > time {
+            times[end + before] = times[end - 1];
+            end -= 1;
+        }
+        times[end + before] = time;
+    }
 }
 
 impl Queue for KieferWolfowitz {
