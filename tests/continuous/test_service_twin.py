@@ -244,16 +244,16 @@ def test_random_order_makes_a_schedule_that_some_priorities_would(options, arriv
     """No service time is zero here, so that the tasks that start together are interchangeable."""
     options["service"] = bq.Trace(options["service"].values + 0.25, repeat=True)
     classes = [replace(x, service=None, priority=None) for x in options.get("classes", ())]
+    arrivals = bq.Trace(np.tile(arrivals.values, 4))
     model = bq.ContinuousQueue(arrivals, **options | {"classes": classes or None})
     with tuned(tuning, UNIFORM=UNIFORM):
-        run = bq.simulate(model, until=15, rng=1, records=True, lost_records=True)
-        # It begins alike, and shows when the tasks in service at the end had started.
-        longer = bq.simulate(model, until=20, rng=1, records=True)
-    priority = np.full(longer.arrived + 1, -99.0)
-    priority[longer.records["task"]] = -longer.records["start"]
+        run = bq.simulate(model, until=math.inf, rng=1, records=True, lost_records=True)
+    priority = np.full(run.arrived + 1, -1e9)
+    priority[run.records["task"]] = -run.records["start"]
     ranked = {"discipline": "priority", "priority": bq.Trace(priority), "classes": model.classes}
     alone = bq.Network({"x": bq.Station(**options | ranked)}, arrivals={"x": arrivals})
-    assert_matches(run, run_network(alone, 15, UNIFORM)[1]["x"], 0, None, None, rounded=False)
+    history = run_network(alone, exact(run.duration), UNIFORM)[1]["x"]
+    assert_matches(run, history, 0, None, None, rounded=False)
 
 
 PROCESSES = [

@@ -14,7 +14,7 @@ import typer
 
 from burstq.cli import main
 from burstq.cli.app import app
-from release.entries import COUNTS, EFFORT, TABLE
+from release.entries import COUNTS, EFFORT, TABLE, a_saved_run
 
 _TIMES = "--interarrival exponential(0.5) --service exponential(1)"
 _MODELS = {
@@ -38,6 +38,7 @@ COMMANDS = {
     "analyze": f"{_LOG} --resamples 10 --threads 1",
     "replay": f"{_LOG} --discipline fifo",
     "reproduce": "--list",
+    "load": "saved.bq",
 }
 for model, given in _MODELS.items():
     length = "--steps" if model in ("bursty", "discrete", "fixed", "bak-sneppen") else "--tasks"
@@ -88,6 +89,7 @@ def words_for(flag):
 
 def write_files(table):
     Path("network.toml").write_text(_NETWORK)
+    a_saved_run()
     np.savetxt("counts.txt", COUNTS, "%d")
     rows = np.column_stack(list(table.values()))
     np.savetxt("log.csv", rows, "%.4f", ",", header="a,d,p", comments="")

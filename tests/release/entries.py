@@ -82,6 +82,10 @@ def a_queue():
     return queue
 
 
+def a_dict():
+    return bq.PriorityDict({"a": 1})
+
+
 class Later:
     """A good value that is made only when a test asks for it."""
 
@@ -205,6 +209,10 @@ entry(
 )
 entry("PriorityQueue.pop_many", self=[Later(a_queue)], k=[2])
 entry("PriorityDict", mapping=[{"a": 1}])
+entry("PriorityDict.pop", self=[Later(a_dict)], item=["a"], default=[None])
+entry("PriorityDict.get", self=[Later(a_dict)], key=["a"])
+entry("PriorityDict.setdefault", self=[Later(a_dict)], key=["b"], default=[1])
+entry("PriorityDict.update", self=[Later(a_dict)], other=[{"b": 2}])
 entry("LogHistogram.from_values", values=[COUNTS, REALS], discrete=[None, True, False])
 
 LAWS = [bq.Zeta(2.5), bq.Zeta(-1, n_max=9), bq.Poisson(2), bq.Poisson(1e6), bq.Bernoulli(0.5)]
@@ -263,9 +271,9 @@ entry("theory.approx.heavy_tail_sf", model=[HEAVY], x=[5])
 entry("theory.approx.heavy_traffic_busy_period_pdf", model=[MM1], x=[5])
 entry("theory.approx.random_order_factor", load=[0.5], alpha=[2.5])
 
-entry("plot.waiting_time plot.queue_length plot.busy_period", run=[RUNS[0], RUNS[2]])
 entry("plot.by_period plot.by_class plot.by_station", run=[Later(run_of, NETWORK)])
 entry("plot.number_waiting", run=[RUNS[2], Later(run_of, NETWORK)])
+entry("plot.waiting_time plot.queue_length plot.busy_period", run=[RUNS[0], RUNS[2], SINGLE, REALS])
 entry("plot.backlog", run=RUNS[:1])
 entry("plot.by_priority", run=[Later(run_of, CLASSES)])
 entry("plot.lead_time", run=[Later(run_of, EDF)], queue_length=[2])

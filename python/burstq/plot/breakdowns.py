@@ -161,7 +161,8 @@ def _bars(
     style = bar_style(style)
     ax, names = prepared(ax), [plot_text(name) for name in groups_of(run)]
     places = range(len(names))
-    ax.barh(places, lengths(run), **{"facecolor": COLOURS[0]} | style)
+    style.setdefault("facecolor", COLOURS[0])
+    ax.barh(places, lengths(run), **style)
     # Arrivals add up over the replicas, and so one replica's are on another scale.
     for replica in run.replicas if len(run.replicas) > 1 and quantity != "arrived" else ():
         ax.plot(lengths(replica), places, "k.", markersize=3)

@@ -54,7 +54,7 @@ def measured_points(source: object, quantity: str, kind: str) -> Points:
 def _as_histogram(source: Any) -> LogHistogram:
     if isinstance(source, LogHistogram):
         return source
-    if not np.iterable(source):
+    if not hasattr(source, "__len__"):
         allowed = "a Run, an Estimate, a model, a LogHistogram or an array"
         raise TypeError(refusal("run", allowed, source))
     values = numeric_array("run", source)
