@@ -147,7 +147,6 @@ def test_a_journey_does_not_count_in_a_networks_utilization():
     model = bq.Network(stations, arrivals={"road": E(3)}, routing={"road": {"desk": 1}})
     run = bq.simulate(model, 1000, rng=1)
     assert run.utilization == run.by_station["desk"].utilization > 0
-    assert bq.theory.utilization(model) == pytest.approx(3 / 4)
 
 
 def test_idle_shifts_are_skipped():

@@ -142,8 +142,7 @@ class NetworkSolution(Solution):
     def utilization(self) -> float:
         servers = np.array([station.servers for station in self._model.stations.values()])
         each = [station.utilization() for station in self._stations("the utilization")]
-        servers = np.where(np.isinf(servers), 0, servers)  # as in a run, these are left out
-        return float(servers[self._rates > 0] @ each / (servers.sum() or 1))
+        return float(servers[self._rates > 0] @ each / servers.sum())
 
 
 class _StationOnALoop(Solution):
