@@ -20,6 +20,7 @@ RANDOM = bq.ContinuousQueue(SLOW, FAST, discipline="random")
 RANKED = bq.ContinuousQueue(SLOW, FAST, discipline="priority", priority=UNIT)
 EDF = bq.ContinuousQueue(SLOW, FAST, discipline="edf", deadline=bq.Uniform(1, 9), preemptive=True)
 HEAVY = bq.ContinuousQueue(bq.Exponential(0.1), bq.Pareto(2.5))
+LOSSY = bq.ContinuousQueue(FAST, FAST, capacity=4, patience=SLOW)
 CONTROLLED = bq.ControlledQueue(FAST, FAST, bq.Power(1, -1, 1))
 POPULATION = bq.AgingPopulation(5, bq.Uniform(1, 2), bq.Power(1, 1), 2)
 FIXED, SPECIES = bq.FixedQueue(2, p=0.9), bq.BakSneppen(10, 2)
@@ -59,6 +60,12 @@ def a_log():
 @cache
 def an_analysis():
     return bq.analyze(a_log(), resamples=10, rng=1, threads=1)
+
+
+@cache
+def a_dated_analysis():
+    table = {name: 1.7e9 + 86400 * TABLE[name] for name in "ad"}
+    return bq.analyze(bq.read_log(table, arrival="a", departure="d"), resamples=10, rng=1)
 
 
 @cache
@@ -261,6 +268,9 @@ entry("theory.waiting_time theory.queue_length theory.busy_period", model=MODELS
 entry("theory.tail theory.threshold", model=MODELS)
 entry("theory.first_passage", model=[SINGLE, BURSTY, MM1])
 entry("theory.erlang_c theory.mean_sojourn", model=[MM1, RANKED])
+entry("theory.sojourn_time theory.number_waiting theory.utilization", model=[MM1, RANKED, LOSSY])
+entry("theory.blocked_share theory.abandoned_share", model=[MM1, LOSSY])
+entry("theory.servers_needed", model=[MM1, LOSSY], within=[1], share=[0.5])
 entry("theory.critical_queue_length", model=[EDF])
 entry("theory.frontier theory.lead_time", model=[EDF], queue_length=[5])
 entry("theory.population_density", model=[POPULATION])
@@ -274,6 +284,7 @@ entry("theory.approx.random_order_factor", load=[0.5], alpha=[2.5])
 entry("plot.by_period plot.by_class plot.by_station", run=[Later(run_of, NETWORK)])
 entry("plot.number_waiting", run=[RUNS[2], Later(run_of, NETWORK)])
 entry("plot.waiting_time plot.queue_length plot.busy_period", run=[RUNS[0], RUNS[2], SINGLE, REALS])
+entry("plot.sojourn_time", run=[RUNS[2], MM1])
 entry("plot.backlog", run=RUNS[:1])
 entry("plot.by_priority", run=[Later(run_of, CLASSES)])
 entry("plot.lead_time", run=[Later(run_of, EDF)], queue_length=[2])
@@ -283,9 +294,13 @@ entry("plot.tail_fit", fit=FITS)
 
 entry("plot.gaps plot.arrivals_per_bin plot.observed_waits", analysis=[Later(an_analysis)])
 entry("plot.backlog_history plot.model_waits", analysis=[Later(an_analysis)])
+entry("plot.arrivals_and_closures plot.group_waits", analysis=[Later(an_analysis)])
+entry("plot.weekly_rhythm plot.long_waits_by_hour", analysis=[Later(a_dated_analysis)])
+entry("plot.burst_trains plot.autocorrelation", statistics=[Later(bq.burst_statistics, ARRIVALS)])
 entry("plot.replayed_waits", replays=[Later(a_replay)])
 
 entry("read_log", source=[TABLE], arrival=["a"], departure=["d"], priority=["p"])
 entry("analyze", log=[Later(a_log)], resamples=[10], **QUIET)
 entry("replay", log=[Later(a_log)], discipline=["fifo", "priority", "edf"], rng=[1])
+entry("burst_statistics", times=[ARRIVALS, ARRIVALS * 86400], rng=[1])
 entry("write_report", analysis=[Later(an_analysis)], path=["report.html"])

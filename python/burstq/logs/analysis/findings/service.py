@@ -40,11 +40,15 @@ def about_order(analysis: Figures) -> Answer | None:
         )
     median = f", and move the median from {say(found.median)} to {say(found.fifo_median)}"
     words.append(
-        f"The order explains {percent(saved)} of the length of the longest waits: taking the "
-        f"oldest task each time would cut the p99 of time waited from {say(found.p99)} to "
+        f"The order could explain {percent(saved)} of the length of the longest waits: taking the "
+        f"oldest task each time would cut the p99 from {say(found.p99)} to "
         f"{say(found.fifo_p99)}{median * (say(found.median) != say(found.fifo_median))}. That "
-        "assumes that any task could have been done instead; the total stays the same."
+        "holds if all tasks take the same effort; some that simply take longer would look the same."
     )
+    if analysis.waits and analysis.waits.open:
+        words.append("Here open tasks count with their age so far.")
+    if analysis._distortion("mass_closure"):
+        words.append("Mass closures are left out.")
     return Answer(Rank.NOTABLE if saved >= _MUCH else Rank.ORDINARY, words)
 
 
@@ -55,13 +59,12 @@ def _order(analysis: Figures, order: ServiceOrder) -> list[str]:
         return ["The log cannot tell in which order tasks are executed.", reason]
     words = [
         f"The oldest task went next in {percent(order.oldest_first)} of choices.",
-        f"The distance from first in, first out is {distance:.2f}, "
-        "where 0.5 is random order and 1 is last in, first out.",
+        f"Of the tasks left waiting, {percent(distance)} were older than the one chosen: first in, "
+        "first out gives 0%, a blind choice 50%, and last in, first out 100%.",
     ]
-    if by_priority is not None and order.highest_first is not None:
+    if by_priority is not None:
         words.append(
-            f"The highest priority went next in {percent(order.highest_first)} of choices, "
-            f"and the distance from priority order is {by_priority:.2f}."
+            f"Of those left waiting with another priority, {percent(by_priority)} had a higher one."
         )
     by_age = min(distance, 1 - distance)
     # One stuck task of an odd priority would otherwise decide every choice.
