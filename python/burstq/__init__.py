@@ -19,6 +19,11 @@ _NAMES_IN = {
     "logs.analysis": "Analysis analyze",
     "tails": "TailFit fit_tail",
     "logs.bursts": "BurstStatistics burst_statistics",
+    "logs.forecast": "Forecast forecast",
+    "logs.staffing.plan": "StaffingPlan",
+    "logs.staffing.planning": "staff",
+    "logs.staffing.prediction": "WhatIf",
+    "logs.staffing.scenarios": "what_if",
     "logs.reading": "Log read_log",
     "logs.replay": "Replay replay",
     "heap": "PriorityDict PriorityQueue",
@@ -33,9 +38,9 @@ _NAMES_IN = {
     "models.network": "Network Station",
     "processes": "MMPP Hawkes Modulated PoissonProcess Schedule Trace",
     "report": "write_report",
-    "simulation": "Run load simulate",
+    "simulation": "Run simulate",
     "simulation.estimation": "Estimate estimate",
-    "sweeps": "Sweep SweepError sweep",
+    "sweeps": "Sweep SweepError load sweep",
 }
 _HOME_OF = {name: home for home, names in _NAMES_IN.items() for name in names.split()}
 
@@ -72,8 +77,13 @@ if _typing.TYPE_CHECKING:
         BurstStatistics as BurstStatistics,
         burst_statistics as burst_statistics,
     )
+    from burstq.logs.forecast import Forecast as Forecast, forecast as forecast
     from burstq.logs.reading import Log as Log, read_log as read_log
     from burstq.logs.replay import Replay as Replay, replay as replay
+    from burstq.logs.staffing.plan import StaffingPlan as StaffingPlan
+    from burstq.logs.staffing.planning import staff as staff
+    from burstq.logs.staffing.prediction import WhatIf as WhatIf
+    from burstq.logs.staffing.scenarios import what_if as what_if
     from burstq.models.classes import TaskClass as TaskClass
     from burstq.models.continuous import (
         AgingPopulation as AgingPopulation,
@@ -94,9 +104,9 @@ if _typing.TYPE_CHECKING:
         Trace as Trace,
     )
     from burstq.report import write_report as write_report
-    from burstq.simulation import Run as Run, load as load, simulate as simulate
+    from burstq.simulation import Run as Run, simulate as simulate
     from burstq.simulation.estimation import Estimate as Estimate, estimate as estimate
-    from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, sweep as sweep
+    from burstq.sweeps import Sweep as Sweep, SweepError as SweepError, load as load, sweep as sweep
     from burstq.tails import TailFit as TailFit, fit_tail as fit_tail
 else:
     __all__ = __dir__()

@@ -1,8 +1,15 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
+from burstq.plot.answers import forecast, staffing, what_if
 from burstq.plot.breakdowns import by_class, by_period, by_priority, by_station
 from burstq.plot.bursts import autocorrelation, burst_trains
-from burstq.plot.distributions import busy_period, number_waiting, queue_length, waiting_time
+from burstq.plot.distributions import (
+    busy_period,
+    number_waiting,
+    queue_length,
+    sojourn_time,
+    waiting_time,
+)
 from burstq.plot.fit import tail_fit
 from burstq.plot.log import (
     arrivals_per_bin,
@@ -32,6 +39,7 @@ __all__ = [
     "by_period",
     "by_priority",
     "by_station",
+    "forecast",
     "gaps",
     "group_waits",
     "lead_time",
@@ -43,9 +51,12 @@ __all__ = [
     "population_density",
     "queue_length",
     "replayed_waits",
+    "sojourn_time",
+    "staffing",
     "tail_fit",
     "waiting_time",
     "weekly_rhythm",
+    "what_if",
 ]
 
 

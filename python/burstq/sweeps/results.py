@@ -55,8 +55,9 @@ class Sweep(list[Run]):
         return self._table(_SHOWN_ROWS)._repr_html_()
 
     def _table(self, most: int | None = None) -> Table:
-        """The parameters that vary, and the main results."""
+        """The parameters and settings that vary, and the main results."""
         columns, parameters = self.columns(), {name for run in self for name in _parameters(run)}
+        parameters |= {"n", "until", "warmup", "replicas"}
         results = (
             "executed",
             "abandoned",
@@ -73,7 +74,8 @@ class Sweep(list[Run]):
         }
         rows = list(zip(*shown.values(), strict=True))
         more = [f"... and {len(self) - len(rows):,} more."] if len(rows) < len(self) else []
-        return Table(list(shown), rows, title=f"{len(self):,} runs, seed {self.seed}", notes=more)
+        title = f"{len(self):,} runs" + ("" if self.seed is None else f", seed {self.seed}")
+        return Table(list(shown), rows, title=title, notes=more)
 
 
 class SweepError(RuntimeError):
@@ -106,9 +108,11 @@ class SweepError(RuntimeError):
 
 
 def _parameters(run: Run) -> dict[str, Any]:
-    """A network has a column for each value in it, named as in its TOML file."""
+    """Stations, routes and classes have a column for each value, such as "stations.lab.servers"."""
 
     def flattened(name: str, value: object) -> Iterator[tuple[str, Any]]:
+        if name.endswith("classes") and isinstance(value, tuple):
+            value = {x.name: {k: v for k, v in x._given().items() if k != "name"} for x in value}
         if isinstance(value, Station | Mapping):
             for key, x in (value._arguments() if isinstance(value, Station) else value).items():
                 yield from flattened(f"{name}.{key}", x)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,10 @@ class _StationsPlan(TimedPlan):
         *("capacity", "batch", "classes", "infinite servers", "processor sharing"),
         *("Schedule", "Trace", "PoissonProcess", "MMPP", "Hawkes"),
     )
+
+    def _require_traces(self, queue: QueueOptions, arrivals: Arrivals, where: str = "") -> None:
+        for name in ("batch",) if queue.batch is not None else (*_TIMES, "priority"):
+            self._length.require_values(name + where, getattr(queue, name), arrivals)
 
     def _set_up(
         self, request: Request, queues: Sequence[QueueOptions], sources: Mapping[str, Arrivals]
@@ -72,8 +77,7 @@ class ContinuousPlan(_StationsPlan):
         super().__init__(model)
         sources = {"interarrival": model.interarrival}
         arrivals = self._measure(request, sources)
-        for name in ("batch",) if model.batch is not None else (*_TIMES, "priority"):
-            self._length.require_values(name, getattr(model, name), model.interarrival)
+        self._require_traces(model, model.interarrival)
         if request.records:
             request.check_records_fit(_sure_to_be_executed(model, arrivals), _COLUMNS)
         self._set_up(request, [model], sources)
@@ -100,6 +104,9 @@ class NetworkPlan(_StationsPlan):
         super().__init__(model)
         sources = {f"arrivals[{name!r}]": x for name, x in model.arrivals.items()}
         arrivals = self._measure(request, sources)
+        # How several sources share `n` arrivals is known only during the run.
+        for name, source in model.arrivals.items() if self.n is None or len(sources) == 1 else ():
+            self._require_traces(model.stations[name], source, f" at {name!r}")
         if not {"patience", "capacity", "batch", "classes"} & set(model._features()):
             request.check_records_fit(arrivals, _COLUMNS)
         self._set_up(request, list(model.stations.values()), sources)
@@ -123,15 +130,17 @@ class NetworkPlan(_StationsPlan):
         for (name, station), part in zip(self.model.stations.items(), parts, strict=True):
             stations[name] = queue_results(part | shared, self._setup, self._edges[name], names)
             stations[name]["_offered_time"] = offered_time(station.servers, outcome)
-        for name in ("busy_time", "offered_time") if self._setup.every else ():
-            outcome["stretches"][name] = sum(part["stretches"][name] for part in parts)
-        return queue_results(outcome, self._setup, group_edges(None), names) | {
-            "_stations": stations,
-            **{
-                key: sum(x[key] for x in stations.values())
-                for key in ("_busy_time", "_offered_time")
-            },
-        }
+        # One station with infinite servers, such as a journey, would make any utilization 0.
+        finite = [x.servers != math.inf for x in self.model.stations.values()]
+        counted = finite if any(finite) else [True] * len(finite)
+        totals = {}
+        for name in ("busy_time", "offered_time"):
+            totals[f"_{name}"] = sum(x[f"_{name}"] for x in compress(stations.values(), counted))
+            if self._setup.every:
+                sums = (part["stretches"][name] for part in compress(parts, counted))
+                outcome["stretches"][name] = sum(sums)
+        whole = queue_results(outcome, self._setup, group_edges(None), names)
+        return whole | totals | {"_stations": stations}
 
 
 def _sure_to_be_executed(model: ContinuousQueue, arrivals: float) -> float:

@@ -171,7 +171,7 @@ class ClassSolution(ContinuousSolution):
     def _mean_sojourns(self) -> Floats:
         waits, services = self._mean_waits(), np.array([law.mean() for law in self.services])
         if not self.preemptive:
-            return waits + services
+            return np.asarray(waits + services)
         loads, _, outranks = self._loads()
         overtaking = self.load if self.discipline == "lifo" else np.where(outranks, loads, 0).sum(1)
         return np.asarray(waits + services / np.where(overtaking < 1, 1 - overtaking, np.nan))

@@ -4,7 +4,7 @@ import math
 
 from burstq.logs.analysis.clustering import BURST, Bursts
 from burstq.logs.analysis.figures import Figures
-from burstq.logs.analysis.findings.answer import Answer, Rank, not_served
+from burstq.logs.analysis.findings.answer import Answer, Rank, waited_over
 from burstq.logs.analysis.gaps import Gaps
 from burstq.logs.wall_clock import WEEK
 from burstq.logs.wording import FEW, estimate, exactly, p_phrase, percent, rounded
@@ -21,7 +21,7 @@ def about_gaps(analysis: Figures) -> Answer:
     noise, chance = _noise(gaps), gaps.chance_burstiness or 0.0
     rank, (headline, *beyond) = _verdict(analysis, gaps.burstiness, chance)
     is_coarse = chance >= 0.02
-    scale = "0 is chance and 1 the extreme"
+    scale = "arrivals at random give 0, and the extreme is 1"
     if is_coarse:
         scale = (
             f"chance gives {chance:.2f} on a clock that ticks every {_unit(analysis, gaps.tick)}"
@@ -40,12 +40,16 @@ def about_gaps(analysis: Figures) -> Answer:
         words.append(f"{pattern} (memory {_two(gaps.memory)}).")
     if gaps.zeros > gaps.count / 10:
         words.append(f"{percent(gaps.zeros / gaps.count).capitalize()} of gaps are 0.")
-    if gaps.longest and gaps.mean and gaps.longest > gaps.mean * gaps.count / 2:
+    if _has_one_long_gap(gaps):
         words.append(
             f"One gap, of {say(gaps.longest)}, is longer than all the others together: "
             "check the log for a wrong date or a missing period."
         )
     return Answer(rank, words)
+
+
+def _has_one_long_gap(gaps: Gaps) -> bool:
+    return (gaps.longest or 0) > (gaps.mean or 0) * gaps.count / 2
 
 
 def _noise(gaps: Gaps) -> float:
@@ -67,11 +71,16 @@ def _verdict(analysis: Figures, burstiness: float, chance: float) -> Answer:
         and not _splits_ticks(analysis)
     )
     if bursts is not None and bursts.beyond_rhythm and excess > -clear:
+        if analysis._distortion("repeated_rows"):
+            headline = "Repeated rows look like bursts: merge them to see whether there are any."
+            return Answer(Rank.ORDINARY, [headline])
         return _bursty(analysis, bursts)
     if excess <= -clear and not is_clumped:
         return Answer(Rank.ORDINARY, ["Arrivals are more regular than chance."])
     if excess < clear and not is_clumped:
         return Answer(Rank.ORDINARY, ["Arrivals are no burstier than chance."])
+    if _has_one_long_gap(analysis.gaps):
+        return Answer(Rank.ORDINARY, ["One long gap makes arrivals look uneven."])
     if bursts is None or bursts.period is None:
         headline = "Arrivals are uneven, because of a few long gaps or a rate that changes."
         return Answer(Rank.ORDINARY, [headline])
@@ -109,7 +118,7 @@ def _bursty(analysis: Figures, bursts: Bursts) -> Answer:
         matters = bursts.late_interval[0] > others
         words.append(
             f"Bursts are {'' if matters else 'not clearly '}associated with long waits: "
-            f"{percent(share)} of their tasks are {not_served(analysis, bursts.limit)}, "
+            f"{percent(share)} of their tasks {waited_over(analysis, bursts.limit)}, "
             f"against {percent(others)} of the others."
         )
     return Answer(Rank.NOTABLE if matters else Rank.ORDINARY, words)
@@ -123,9 +132,9 @@ def _rhythm_name(analysis: Figures) -> str:
 
 def _without_rhythm(bursts: Bursts) -> str:
     return (
-        f"With the rhythm taken out, burstiness is {_two(bursts.burstiness)}; the same arrivals "
-        f"dealt out to other {'weeks' if bursts.period == WEEK else 'days'} give "
-        f"{_two(bursts.chance_burstiness)}."
+        f"With the rhythm taken out, burstiness is {_two(bursts.burstiness)}; chance gives "
+        f"{_two(bursts.chance_burstiness)} with the same numbers of tasks in each "
+        f"{'week' if bursts.period == WEEK else 'day'}."
     )
 
 
