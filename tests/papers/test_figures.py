@@ -150,7 +150,7 @@ def test_lead_times():
 
 def test_pareto_deadlines():
     _, printed, ours, x, exact, measured = drawn("pareto-deadlines")
-    assert (printed, x) == ([3, 4, 3, 3], [200, 200, 20, 100])
+    assert (printed, x) == ([3, 4, 3, 3], [200, 200, 20, 50])
     assert ours == approx([3, 4, math.inf, math.inf], abs=0.03)
     span = 60 / 0.98
     excess = [20**3 / (2 * x**2) / span for x in (200, 200 + span)]
@@ -162,7 +162,7 @@ def test_pareto_deadlines():
         moves = load * np.eye(len(n), k=1) + np.eye(len(n), k=-1) - (1 + load) * np.eye(len(n))
         return (1 - load) * load**n @ linalg.expm(moves * t).sum(axis=1)
 
-    assert exact[2:] == approx([bound(0.5, 20), bound(0.7, 100)], rel=1e-5)
+    assert exact[2:] == approx([bound(0.5, 20), bound(0.7, 50)], rel=1e-5)
     assert all(0 < seen < most for seen, most in zip(measured[2:], exact[2:], strict=True))
 
 

@@ -71,7 +71,7 @@ def pareto_deadlines(effort: Effort) -> Drawing:
     leads.set(xlabel="Lead time $x$", ylabel="$P(L > x)$")
     leads.set_title(f"Lead times at Q = {length}: power laws")
 
-    loads = {0.5: 20, 0.7: 100}  # and the wait at which each is tabulated
+    loads = {0.5: 20, 0.7: 50}  # and the wait at which each is tabulated
     calmer = [replace(models[0], interarrival=Exponential(load)) for load in loads]
     for (load, at), run in zip(loads.items(), effort.run(calmer, 5e6), strict=True):
         points = in_colour(plot.waiting_time, run, stays, kind="sf", label=f"EDF at load {load}")
@@ -80,11 +80,11 @@ def pareto_deadlines(effort: Effort) -> Drawing:
             Exponential(load), Exponential(1), discipline="priority", priority=Uniform(0, 1)
         )
         bound, t = theory.waiting_time(last, priority=0), np.geomspace(1, 25 / (1 - load**0.5) ** 2)
-        stays.plot(t, bound.sf(t), color=points.get_color(), linewidth=0.9)
+        stays.plot(t, bound.sf(t), "--", color=points.get_color(), linewidth=0.9)
         name, measured = f"wait, EDF at load {load}", run.waiting_time
         rows.append([name, deadline.alpha - 1, math.inf, at, bound.sf(at), measured.sf(at)])
     t = np.geomspace(20, 1e5)
-    stays.plot([], [], color="black", linewidth=0.9, label="Exact upper bound")
+    stays.plot([], [], "--", color="black", linewidth=0.9, label="Exact upper bound")
     stays.plot(t, deadline.sf(t), ":", color="black", label="The deadlines")
     stays.set(title="Waits: exponential tails", xlim=(1, 1e5), ylim=(1e-12, 2))
     header = ["", "exponent: paper", "ours", "x", "P(> x): limit or bound", "measured"]
@@ -101,7 +101,7 @@ def population(effort: Effort) -> Drawing:
     """Blanchard & Hongler 2007, section 2.1: an aging population's priorities and waits."""
     figure, (density, waits) = panels(1, 2)
     rows = []
-    # The inflow, and the time that settles it; from a = 2 up the density is a power of a + shift.
+    # The inflow, and the time that settles it; from a = 2 to 100 the density is a power of a + shift.
     cases = [
         ("aging a, hazard 2", 1e5, Uniform(1, 2), Power(1, 1), Power(2, 0), 6, 0, 2.0),
         ("aging 1, hazard 3/(1+a)", 1e4, Uniform(0, 1), Power(1, 0), Power(3, -1, 1), 60, 1, 3.0),
@@ -112,7 +112,7 @@ def population(effort: Effort) -> Drawing:
         in_colour(plot.population_density, run, density, label=name)
         in_colour(plot.waiting_time, run, waits, kind="sf", label=name)
         priorities = np.concatenate([part.survivors["priority"] for part in run.replicas])
-        fit = fit_tail(priorities + shift, x_min=2 + shift)
+        fit = fit_tail(priorities + shift, x_min=2 + shift, x_max=100 + shift)
         ours = theory.tail(model, "population_density").exponent
         means = theory.waiting_time(model).mean(), run.waiting_time.mean()
         rows.append([name, printed, ours, fit.alpha, 1.96 * fit.stderr, *means])
@@ -120,8 +120,8 @@ def population(effort: Effort) -> Drawing:
     waits.set(title="Waits: exponential, or a power law", xlim=(0.01, None))
     header = ["", "density's exponent: paper", "ours", "measured", "+-"]
     notes = [
-        "The measured exponent is the maximum-likelihood fit to the priorities above 2, as a power "
-        "of a in the first case and of 1 + a in the second, with its 95% interval.",
+        "The measured exponent is the maximum-likelihood fit to the priorities from 2 to 100, as a "
+        "power of a in the first case and of 1 + a in the second, with its 95% interval.",
         "The paper's density lacks a factor 1/aging. With aging a it is a power law although the "
         "waits are exponential.",
     ]

@@ -101,6 +101,25 @@ def test_a_queue_that_never_forms():
     assert theory.waiting_time(bq.DiscreteQueue(bq.Poisson(1), TWO), priority=1).sf(0) == 0
 
 
+def test_the_very_top_waits_for_any_service():
+    model = bq.DiscreteQueue(*CASES[0])
+    assert theory.waiting_time(model, priority=1).sf(T) == close(0.2 ** (T + 1.0))
+    tail = theory.tail(model, priority=1)
+    assert (tail.exponent, tail.cutoff) == (0, close(1 / math.log(5)))
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("services", [bq.Counts([0] * 64 + [1]), bq.Counts([1 / 41] * 41)], ids=str)
+def test_many_services_are_those_of_the_chain(services):
+    arrivals = bq.Poisson(0.85 * services.mean())
+    chain = [np.trim_zeros(law.pmf(np.arange(200)), "b") for law in (arrivals, services)]
+    for discipline, shares in (("fifo", (0, 1)), ("priority", (0.9, 0.9))):
+        model = bq.DiscreteQueue(arrivals, services, discipline=discipline)
+        sf = bulk_chain.class_wait(*chain, *shares, 700, 150)
+        wait = theory.waiting_time(model, priority=0.1)
+        assert [*wait.sf(T[:4]), wait.mean()] == pytest.approx([*sf[:4], sf.sum()], rel=1e-4, abs=0)
+
+
 def test_too_many_services_are_refused():
     with pytest.raises(bq.NoTheoryError, match="more than 64 tasks"):
         theory.waiting_time(bq.DiscreteQueue(bq.Poisson(1), bq.Counts([0] * 65 + [1])))
