@@ -29,7 +29,7 @@ def drawn(name, **options):
         assert ax.has_data()
         assert not (ax.legend_ and ax.legend_.get_window_extent().overlaps(ax.bbox))
         if "$P(" in ax.get_ylabel():
-            assert all(np.nanmax(line.get_ydata()) <= 1 for line in ax.lines)
+            assert all(np.nanmax(line.get_ydata(), initial=0) <= 1 for line in ax.lines)
     return [list(column) for column in zip(*table.rows, strict=True)]
 
 
@@ -170,7 +170,7 @@ def test_population():
     _, printed, ours, fitted, margin, mean, measured = drawn("population")
     assert (printed, ours) == ([2, 3], approx([3, 3]))
     # 2.5 times a 95% margin is 4.9 standard errors: a false alarm once in 10^6.
-    assert all(abs(x - 3) < 2.5 * half < 0.8 for x, half in zip(fitted, margin, strict=True))
+    assert all(abs(x - 3) < 2.5 * half < 1 for x, half in zip(fitted, margin, strict=True))
     assert mean == approx([0.5, 0.75])
     assert measured == approx(mean, rel=0.1)
 

@@ -104,7 +104,7 @@ def population(effort: Effort) -> Drawing:
     # The inflow, and the time that settles it; from a = 2 to 100 the density is a power of a + shift.
     cases = [
         ("aging a, hazard 2", 1e5, Uniform(1, 2), Power(1, 1), Power(2, 0), 6, 0, 2.0),
-        ("aging 1, hazard 3/(1+a)", 1e4, Uniform(0, 1), Power(1, 0), Power(3, -1, 1), 60, 1, 3.0),
+        ("aging 1, hazard 3/(1+a)", 6e3, Uniform(0, 1), Power(1, 0), Power(3, -1, 1), 200, 1, 3.0),
     ]
     for name, rate, initial, aging, hazard, until, shift, printed in cases:
         model = AgingPopulation(effort.scaled(rate), initial, aging, hazard)
