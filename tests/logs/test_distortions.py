@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import burstq as bq
 from logs.offices import DAY, HOUR, WEEK, analysed, exported, log_of, said
 
 
@@ -36,6 +37,7 @@ def test_a_mass_closure_is_named_and_left_out_of_groups_and_order(tasks):
     assert (found.slow_groups, said(found, "starvation")) == ((), "")
     assert found.order.choices < 200
     assert "median without mass closures" in str(found)
+    assert "Mass closures closed 400" in bq.replay(log_of(arrival, departure), "fifo").assumption
 
 
 def test_neither_a_weekly_batch_nor_a_burst_served_at_once_is_a_mass_closure(tasks):

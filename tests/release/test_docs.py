@@ -6,6 +6,7 @@ import inspect
 import pkgutil
 import re
 import shlex
+import shutil
 
 import numpy as np
 import pytest
@@ -21,7 +22,8 @@ MODULES = ["burstq", *(module.name for module in pkgutil.walk_packages(bq.__path
 
 
 @pytest.fixture(autouse=True)
-def empty_folder(tmp_path, monkeypatch):
+def scratch_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     yield
     pyplot.close("all")

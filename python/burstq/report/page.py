@@ -32,7 +32,8 @@ figcaption, footer, .table p { font-size: .875rem; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
 caption { text-align: left; font-weight: 600; padding-bottom: .25rem; }
 th, td { padding: .25rem 1.5rem .25rem 0; text-align: left; white-space: nowrap; }
-th { border-bottom: 1px solid #1c2126; font-weight: 500; }
+th { border-bottom: 1px solid #1c2126; font-weight: 500; white-space: normal; }
+th { vertical-align: bottom; }
 td { border-bottom: 1px solid #e6eaed; }
 footer { margin-top: 2.5rem; }
 main { overflow-wrap: anywhere; }

@@ -56,14 +56,21 @@ class BinnedArrivals(Result):
 def binned_arrivals(numbers: Integers, width: float, trials: Trials) -> BinnedArrivals:
     """`numbers` holds each arrival's bin, in order."""
     counts = np.diff(run_starts(numbers), append=len(numbers))
-    sizes, frequencies = np.unique(counts, return_counts=True)
+    sizes, frequencies = _tally(counts)
     bins = int(numbers[-1]) + 1
     mean, dispersion, poisson_p_value = (
         _against_poisson(counts[:-1], bins - 1) if bins > 1 else (float(len(numbers)), None, None)
     )
     power_law = {}
     if len(sizes) > 1 and len(counts) >= _FEWEST_FILLED:
-        fit = fit_tail(counts, x_min=1, discrete=True, threads=trials.threads, progress=False)
+        fit = fit_tail(
+            sizes,
+            counts=frequencies,
+            x_min=1,
+            discrete=True,
+            threads=trials.threads,
+            progress=False,
+        )
         goodness = trials.goodness_of(fit)
         power_law = {"gamma": fit.alpha, "gamma_stderr": fit.stderr}
         if goodness is not None:
@@ -83,9 +90,16 @@ def binned_arrivals(numbers: Integers, width: float, trials: Trials) -> BinnedAr
     )
 
 
+def _tally(counts: Integers) -> tuple[Integers, Integers]:
+    """Each count that occurs, and how often, without the sort that `np.unique` would make."""
+    frequencies = np.bincount(counts)
+    sizes = np.flatnonzero(frequencies)
+    return sizes, frequencies[sizes]
+
+
 def _against_poisson(counts: Integers, bins: int) -> tuple[float, float | None, float | None]:
     """The mean, the dispersion and p, from the `counts` of those `bins` that are filled."""
-    sizes, frequencies = np.unique(counts, return_counts=True)
+    sizes, frequencies = _tally(counts)
     sizes, frequencies = np.append(0, sizes), np.append(bins - len(counts), frequencies)
     mean = float(counts.sum() / bins)
     squares = float(frequencies @ (sizes - mean) ** 2)

@@ -66,10 +66,11 @@ def calibrate(
     if executed is not None:
         firsts = run_starts(executed)
         mu, mu_stderr = _share(len(firsts), _busy_steps(arrived, executed, steps))
-        counts = np.diff(firsts, append=len(executed))
-        available = np.searchsorted(arrived, executed[firsts], side="right") - firsts
-        several = counts.max(initial=1) > 1
-        services = Batches(mu, Counts(_capacity(counts, available))) if several else Bernoulli(mu)
+        services = Bernoulli(mu)
+        if len(firsts) < len(executed):
+            counts = np.diff(firsts, append=len(executed))
+            available = np.searchsorted(arrived, executed[firsts], side="right") - firsts
+            services = Batches(mu, Counts(_capacity(counts, available)))
         load = lam * len(arrived) / binned.filled / services.mean() if mu else None
     calibration = Calibration(
         step=binned.width,
@@ -113,8 +114,10 @@ def _share(successes: int, trials: int) -> tuple[float, float]:
 def _busy_steps(arrived: Integers, executed: Integers, steps: int) -> int:
     """Steps in which a task could be executed, its step of arrival included."""
     until = np.append(executed, steps - 1)[: len(arrived)]
-    since = np.maximum(arrived[: len(until)] - 1, np.append(-1, until[:-1]))
-    return int(np.sum(until - since))
+    since = arrived[: len(until)] - 1
+    np.maximum(since[1:], until[:-1], out=since[1:])
+    until -= since
+    return int(until.sum())
 
 
 def _capacity(counts: Integers, available: Integers) -> Floats:

@@ -22,7 +22,7 @@ _BURST_LENGTH = 1.97
 # Longer gaps are cut to this many means, lest one holiday pass for bursts. By chance 1 in 400 is.
 _LONGEST_GAP = 6
 _MOST_SHUFFLES = 30
-_SHUFFLED_TASKS = 10**6
+MOST_TASKS = 10**6  # far more than it takes to see bursts, and shuffling is slow
 _MOST_REPLAYED = 10**5
 _REPLAYS = 5
 _FAITHFUL = 0.25
@@ -37,6 +37,8 @@ class Bursts(Result):
 
     Attributes
     ----------
+    tasks
+        How many arrivals were examined: all, or the first million.
     period
         A week, or a day for a log of under two weeks. None for one too short even for that, or in
         steps: chance is then Poisson arrivals, at each hour's own rate if the log has dates.
@@ -54,6 +56,7 @@ class Bursts(Result):
         times, and a replay that gives the log's mean wait within a quarter; otherwise None.
     """
 
+    tasks: int
     period: float | None
     burstiness: float
     chance_burstiness: float
@@ -69,7 +72,7 @@ class Bursts(Result):
 
 def bursts_of(log: Log, long: LongWaits | None, tick: float, seed: int) -> Bursts | None:
     """None for too few arrivals. `tick` is that of their clock."""
-    arrival, rng = log.arrival[log._earlier :], np.random.default_rng(seed)
+    arrival, rng = log.arrival[log._earlier :][:MOST_TASKS], np.random.default_rng(seed)
     tasks = len(arrival)
     if tasks <= FEW or not (span := float(arrival[-1] - arrival[0])) > 1e-100:
         return None
@@ -96,7 +99,7 @@ def bursts_of(log: Log, long: LongWaits | None, tick: float, seed: int) -> Burst
         return _uniform(times, HOUR if by_hour else np.inf, tick, rng)
 
     burstiness, in_burst = measure(times)
-    shuffles = min(max(_SHUFFLED_TASKS // tasks, 1), _MOST_SHUFFLES)
+    shuffles = min(MOST_TASKS // tasks, _MOST_SHUFFLES)
     shuffled = (measure(by_chance(times)) for _ in range(shuffles))
     chance = np.array([(b, np.count_nonzero(members)) for b, members in shuffled])
     (chance_b, chance_count), (sd_b, sd_count) = chance.mean(axis=0), chance.std(axis=0)
@@ -106,6 +109,7 @@ def bursts_of(log: Log, long: LongWaits | None, tick: float, seed: int) -> Burst
     # Tasks enter bursts 9 or more at a time, which is what makes their number vary.
     sd_count = max(sd_count, math.sqrt((BURST + 1) * (chance_count + BURST)))
     found = Bursts(
+        tasks=tasks,
         period=period,
         burstiness=burstiness,
         chance_burstiness=float(chance_b),
@@ -123,8 +127,8 @@ def bursts_of(log: Log, long: LongWaits | None, tick: float, seed: int) -> Burst
         orders = (by_chance(times[: len(first)]) for _ in range(_REPLAYS))
         found = replace(found, share_of_waiting=_waiting_saved(first, orders, seed))
     if long is not None:
-        in_burst = in_burst[: len(long.late)]
-        late, others = long.late[in_burst], long.late[~in_burst]
+        in_burst, outcomes = in_burst[: len(long.late)], long.late[:tasks]
+        late, others = outcomes[in_burst], outcomes[~in_burst]
         if min(len(late), len(others)) >= FEW:
             return replace(
                 found,

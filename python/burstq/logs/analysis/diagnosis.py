@@ -90,8 +90,8 @@ def analyze(
             raise ValueError(refusal(name, "None for a log without departures", value))
     # If nothing arrived under observation, the earlier arrivals are all there is to describe.
     arrived = log._only(slice(log._earlier, None)) if 0 < log._earlier < len(log) else log
-    tick = clock_tick(log)
-    widths = bin_widths(arrived, bin, tick)
+    tick, gaps = clock_tick(log), gaps_of(arrived.arrival)
+    widths = bin_widths(arrived, bin, tick, gaps.tick)
     if resamples is not None:
         resamples = checks.whole("resamples", resamples, at_least=10, at_most=10**6)
     trials = Trials(resolve_seed(rng), resamples, checks.threads(threads))
@@ -102,7 +102,6 @@ def analyze(
         figures["distortions"] = distortions_of(log, waited, closures, mass_closed, tick)
         del waited
         bar.update(0.2)
-        gaps = gaps_of(arrived.arrival)
         figures |= _timing(log, long, mass_closed, gaps.tick)
         seed = seed_words(trials.seed, 0)[0]
         figures["bursts"] = bursts_of(log, long[0] if long else None, gaps.tick, seed)
@@ -179,11 +178,11 @@ def _service(log: Log, mass_closed: Mask) -> dict[str, Any]:
     ended = log._executed()
     if ended is None:
         return {}
-    history = backlog_history(log, _sorted(ended))
-    in_turn = ~(log.abandoned | mass_closed | (ended < log._begin))
-    if not in_turn.any():
-        return {"backlog_history": history, "order": NO_CHOICES}
+    in_turn, history = ~(log.abandoned | mass_closed | (ended < log._begin)), None
     if not in_turn.all():
+        history = backlog_history(log, _sorted(ended))
+        if not in_turn.any():
+            return {"backlog_history": history, "order": NO_CHOICES}
         log, ended = log._only(in_turn), ended[in_turn]
     ended = np.where(np.isnan(ended), np.inf, ended)  # NaN would slow the sort
     turns = np.argsort(ended)
@@ -191,6 +190,8 @@ def _service(log: Log, mass_closed: Mask) -> dict[str, Any]:
     starvation = starvation_of(log, ended, instants)
     del ended
     order = service_order(log, turns, instants)
+    del turns
+    history = history or backlog_history(log, instants)
     return {"backlog_history": history, "order": order, "starvation": starvation}
 
 

@@ -48,6 +48,12 @@ def _burstiness(variation: float) -> float:
     return (variation - 1) / (variation + 1)
 
 
+def _successive_correlation(values: Floats) -> float:
+    """As `np.corrcoef`, with half of its copies."""
+    before, after = (x - x.mean() for x in (values[:-1], values[1:]))
+    return float(np.clip(before @ after / math.sqrt((before @ before) * (after @ after)), -1, 1))
+
+
 def gaps_of(arrival: Floats) -> Gaps:
     gaps = np.diff(arrival)
     mean = float(gaps.mean()) if len(gaps) else None
@@ -60,7 +66,8 @@ def gaps_of(arrival: Floats) -> Gaps:
         chance = _burstiness(math.sqrt(rate / math.tanh(rate / 2) - 1)) if tick else 0.0
         rounding = 4 * np.spacing(np.abs(arrival[[0, -1]]).max())
         if len(gaps) > 2 and min(np.ptp(gaps[1:]), np.ptp(gaps[:-1])) > rounding:
-            memory = float(np.corrcoef(scaled[:-1], scaled[1:])[0, 1])
+            memory = _successive_correlation(scaled)
+        del scaled
     gaps.sort()
     times = np.unique(gaps[thinned(gaps)])
     return Gaps(

@@ -23,11 +23,12 @@ def laws_and_model(
     trials: Trials,
 ) -> dict[str, Any]:
     """`log` holds the tasks of the `whole` that arrived under observation."""
-    bins = [binned_arrivals(bin_numbers(log.arrival, log, w), w, trials) for w in widths]
     step, ended = widths[0], log._executed()
+    arrived, left = bin_numbers(log.arrival, log, step), None
+    bins = [binned_arrivals(arrived, step, trials)]
+    bins += [binned_arrivals(bin_numbers(log.arrival, log, w), w, trials) for w in widths[1:]]
     tail = None if ended is None else wait_tail((ended - log.arrival)[~log.abandoned], tick, trials)
     steps = int(bin_numbers(np.array([log.end]), log, step)[0]) + 1
-    arrived, left = bin_numbers(log.arrival, log, step), None
     steps_waited = arrived[:0]
     if ended is not None:
         has_ended = ~np.isnan(ended)

@@ -9,7 +9,6 @@ from burstq._base.checks import Floats
 from burstq._core.replay import overtaking
 from burstq.logs.engines import run_to_end
 from burstq.logs.log import Log
-from burstq.logs.sorted_arrays import ordering
 from burstq.results import Result
 
 _FEW_KEYS = 8
@@ -90,8 +89,11 @@ def _ranks(key: Floats) -> NDArray[np.uint32]:
             rank += key > value
         if (few[rank] == key).all():
             return rank
-    order = ordering(key)
-    ordered = key[order]
     rank = np.zeros(len(key), np.uint32)
+    if (key[1:] >= key[:-1]).all():  # as arrivals are
+        np.cumsum(key[1:] != key[:-1], dtype=np.uint32, out=rank[1:])
+        return rank
+    order = np.argsort(key)
+    ordered = key[order]
     rank[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1], dtype=np.uint32)
     return rank

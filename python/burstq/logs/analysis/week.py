@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from burstq._base.checks import Floats, Integers
 from burstq.logs.analysis.long_waits import LongWaits
 from burstq.logs.log import Log
-from burstq.logs.rhythm import HOURS, hour_of_week, hourly_counts, natural_period, weekly_rates
+from burstq.logs.rhythm import HOURS, hourly_counts, natural_period, weekly_rates
 from burstq.logs.shares import share_interval
 from burstq.logs.wall_clock import DAY, HOUR, WEEK, has_calendar
 from burstq.logs.wording import FEW
@@ -83,8 +83,10 @@ def rhythm_of(
     daily = np.add.reduceat(counts, midnights)[:-1] if len(midnights) else counts[:0]
     waits = {}
     if long is not None:
-        came = hour_of_week(log, long.arrival)
-        judged, late = (np.bincount(x, minlength=HOURS) for x in (came, came[long.late]))
+        in_hour, _ = hourly_counts(log, long.arrival, float(arrival[-1]))
+        came = np.repeat(hours, in_hour)
+        judged = np.bincount(hours, in_hour, HOURS).astype(np.int64)
+        late = np.bincount(came[long.late], minlength=HOURS)
         week = np.arange(HOURS)
         waits = {
             "limit": long.limit,

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from burstq._base.checks import Floats
 from burstq.logs.log import Log
+from burstq.logs.mass_closures import mass_closures
 from burstq.logs.provenance import Provenance
 
 
@@ -31,12 +32,18 @@ class Contenders:
 
     @property
     def assumption(self) -> str:
-        if not (count := int(self.whole.abandoned.sum())):
-            return ""
-        return (
-            f" The {count:,} that abandoned are taken to leave unserved when they did, and no "
-            "others to give up, though another order would change who does."
-        )
+        words = ""
+        if count := int(self.whole.abandoned.sum()):
+            words += (
+                f" The {count:,} that abandoned are taken to leave unserved when they did, and no "
+                "others to give up, though another order would change who does."
+            )
+        if self.whole.service is None and (closures := mass_closures(self.whole)):
+            words += (
+                f" Mass closures closed {sum(x.tasks for x in closures):,}, probably with little "
+                "effort, yet here each takes a turn. Leave them out for a fairer replay."
+            )
+        return words
 
     def restored(self, replayed: Log, starts: Floats) -> Log:
         """The whole log, with what became of the `queue`, whose waits ended at `starts`."""

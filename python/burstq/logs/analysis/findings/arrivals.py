@@ -32,6 +32,8 @@ def about_gaps(analysis: Figures) -> Answer:
         f"The median gap is {say(gaps.median)} and the mean {say(gaps.mean)}.",
         *beyond,
     ]
+    if analysis.bursts is not None and analysis.bursts.tasks <= gaps.count:
+        words.append(f"Bursts were looked for in the first {analysis.bursts.tasks:,} arrivals.")
     # On a coarse clock every tick is followed by gaps of 0, which is no memory of the arrivals'.
     if gaps.memory is not None and not is_coarse:
         pattern = "A gap says little about the next"

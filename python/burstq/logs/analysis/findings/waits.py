@@ -214,7 +214,7 @@ def _tail(analysis: Figures, waits: Waits) -> list[str]:
         headline = "Waits are heavy-tailed, and the longest are consistent with a power law."
         words.append(f"The fit gives {fit} ({p}). Other laws, such as the lognormal, may fit too.")
     else:
-        hedge = "clearly " * (p99 > 1.25 * usual * base > 0)
+        hedge = "clearly " * (p99 > 1.5 * usual * base > 0)  # over halfway to being called heavy
         headline = f"Waits are {'heavy-tailed, but' if heavy else f'not {hedge}heavy-tailed, and'} "
         headline += "the data do not support a power law."
         if tail.p_value <= REJECTED_UP_TO:
