@@ -7,6 +7,7 @@ import pkgutil
 import re
 import shlex
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -30,7 +31,7 @@ def scratch_folder(tmp_path, monkeypatch):
 
 
 def blocks(page):
-    return re.findall(r"^```(python|console)\n(.*?)^```", page.read_text(), re.M | re.S)
+    return re.findall(r"^```(python|console|toml)\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # Dask's
@@ -41,6 +42,8 @@ def test_examples_of_a_page(page):
         if language == "python":
             exec(compile(text, str(page), "exec"), names)
             continue
+        if language == "toml":  # a file, named in its first line
+            Path(text.split()[1]).write_text(text)
         for line in re.findall(r"^\$ (.*)", text.replace("\\\n", " "), re.M):
             program, *arguments = shlex.split(line, comments=True)
             assert (program, main(arguments)) == ("burstq", 0), line

@@ -12,7 +12,17 @@ import typer
 from burstq._base.text import terminal_text
 
 # Importing a module adds its commands.
-from burstq.cli import estimate, fit, load, logs, reproduce, simulate, sweep, theory  # noqa: F401
+from burstq.cli import (  # noqa: F401
+    answers,
+    estimate,
+    fit,
+    load,
+    logs,
+    reproduce,
+    simulate,
+    sweep,
+    theory,
+)
 from burstq.cli.app import app
 
 
