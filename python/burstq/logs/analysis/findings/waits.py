@@ -201,8 +201,8 @@ def _tail(analysis: Figures, waits: Waits) -> list[str]:
         x or 0.0 for x in (waits.executed_median, waits.executed_p90, waits.executed_p99)
     )
     heavy = tail.beats_exponential
-    base, name, usual = (median, "median", 6.6) if median else (p90, "p90", 2)
-    if base:
+    if median or p90:
+        base, name, usual = (median, "median", 6.6) if median else (p90, "p90", 2)
         heavy = p99 > 2 * usual * base or (heavy and p99 > usual * base)
         words.append(
             f"Among executed tasks, p99 is {rounded(p99 / base)} times the {name}; "
@@ -214,8 +214,7 @@ def _tail(analysis: Figures, waits: Waits) -> list[str]:
         headline = "Waits are heavy-tailed, and the longest are consistent with a power law."
         words.append(f"The fit gives {fit} ({p}). Other laws, such as the lognormal, may fit too.")
     else:
-        hedge = "clearly " * (p99 > 1.5 * usual * base > 0)  # over halfway to being called heavy
-        headline = f"Waits are {'heavy-tailed, but' if heavy else f'not {hedge}heavy-tailed, and'} "
+        headline = f"Waits are {'heavy-tailed, but' if heavy else 'not heavy-tailed, and'} "
         headline += "the data do not support a power law."
         if tail.p_value <= REJECTED_UP_TO:
             reason = f"is rejected ({p})"
