@@ -98,6 +98,7 @@ def waits(effort: Effort) -> Drawing:
             tail = theory.tail(model).exponent
             at_once = [1 - x.sf(0) for x in (law, measured)]
             rows.append([lam, mu, model.gamma, printed, tail, *exponents, *at_once])
+        ax.texts[-1].set_verticalalignment("top")  # the two steepest slopes of (b) end together
         ax.plot([], [], color="black", linewidth=0.9, label="Exact")
         ax.plot([], [], ":x", color="black", linewidth=0.9, markersize=4, label="Run too short")
         ax.set(title=rf"({letter}) $\lambda$ = {lam}, $\mu$ = {mu}", xlim=(0.7, 1000 * _FAR))
