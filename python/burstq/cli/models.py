@@ -28,7 +28,7 @@ _QUEUE = {
     "aging": "Priority gained per step of waiting.",
     "initial_tasks": "Tasks present at the start.",
 }
-_OF_STEPS = {"steps", "start", "at_priority", "above", "group", "measure_above"}
+_OF_STEPS = {"steps", "start", "time", "at_priority", "above", "group", "measure_above"}
 _TIMES = {
     "interarrival": "LAW of the time between arrivals.",
     "service": "LAW of the time that a task takes.",

@@ -56,7 +56,8 @@ def phase_diagram(effort: Effort) -> Drawing:
     contours = finite.contour(
         wide, tall, exact, [1.2, 1.4, 1.6, 2, 2.5], colors="white", linewidths=0.5
     )
-    finite.clabel(contours, fontsize=7)
+    # The labels keep below the measured points.
+    finite.clabel(contours, fontsize=7, manual=[(x, 0.48) for x in (2.25, 2.45, 2.6, 2.95, 3.35)])
     shades: dict[str, Any] = {"norm": filled.norm, "edgecolors": "white"}
     finite.scatter(*np.meshgrid(gammas, loads), c=measured, s=55, zorder=3, **shades)
     finite.plot([], [], "o", color="black", mfc="none", label="Measured, on the same scale")

@@ -144,7 +144,7 @@ def test_random_models_agree_with_the_engine(seed):
         assert_mean_is([getattr(run, name).sf(t) for run in runs], exact)
 
 
-@seeds(2, 20)
+@seeds(1, 20)
 def test_random_classes_agree_with_the_engine(seed):
     """Each of the four assertions raises a false alarm once in 10^6."""
     rng, t = np.random.default_rng(seed), [0, 1]
