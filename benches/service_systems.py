@@ -98,9 +98,9 @@ def main() -> None:
         race(name, burstq(model, size(3e6)), calendar, same_run)
 
     heading("The network, by the run's length", "Tasks", "Per task", "Peak memory")
-    setup = f"from burstq import *; model = {NETWORK!r}"
+    setup = f"from burstq import Exponential, Network, Schedule, Station, simulate; m = {NETWORK!r}"
     for n in map(size, (1e5, 1e6, 1e7)):
-        seconds, megabytes = in_fresh_process(setup, f"simulate(model, {n}, rng=1, progress=False)")
+        seconds, megabytes = in_fresh_process(setup, f"simulate(m, {n}, rng=1, progress=False)")
         row(f"{n:,}", duration(seconds / n), f"{digits(megabytes)} MB")
 
 
