@@ -16,6 +16,7 @@ NAMES = (
     "fit",
     "reading",
     "analyze",
+    "questions",
     "scaling",
     "rare_waits",
     "intervals",

@@ -22,6 +22,12 @@ def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
 
 
+def seeds(quick, thorough):
+    """Run a test for the first `quick` seeds by default, and for all under `verify`."""
+    slow = (pytest.param(seed, marks=pytest.mark.verify) for seed in range(quick, thorough))
+    return pytest.mark.parametrize("seed", [*range(quick), *slow])
+
+
 def public_data(name):
     """The path of a public data file; without it the test is skipped. See docs/public-data.md."""
     path = ROOT / os.environ.get("BURSTQ_DATA", "../shared/data") / name

@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from burstq import plot, theory
 from burstq._base.text import Table
-from burstq.laws.counts import Zeta
+from burstq.comparison.reach import Reach
 from burstq.models.discrete import BurstyQueue
 from burstq.papers.common import LOCAL_EXPONENT, Drawing, Effort, local_exponent
-from burstq.plot.style import COLOURS, panels, show_legend
+from burstq.papers.drawing import in_colour, slope
+from burstq.plot.style import panels
 from burstq.simulation import Estimate, Run, estimate
+from burstq.theory.results import Result
 
 # lam, mu, and for each gamma the mean arrivals, threshold and exponent that the paper gives.
 _PANELS: list[tuple[float, float, dict[float, tuple[float, float, float]]]] = [
@@ -36,6 +39,8 @@ _PANELS: list[tuple[float, float, dict[float, tuple[float, float, float]]]] = [
         },
     ),
 ]
+#: The exact curves end here, and the paper's slopes continue them.
+_FAR = 10**6
 _ESTIMATED = "Panels (a) and (b) come from estimate, and panel (c) from plain runs."
 _NEAR_TWO = (
     "At gamma = 2.1 no feasible run meets the batches that make up the mean, so the simulation "
@@ -82,19 +87,39 @@ def waits(effort: Effort) -> Drawing:
         runs: Sequence[Run | Estimate]
         runs = effort.run(models, 1e7) if letter == "c" else [_estimate(x, effort) for x in models]
         for model, run in zip(models, runs, strict=True):
-            plot.waiting_time(run, ax, label=f"γ = {model.gamma}")
             law, measured = theory.waiting_time(model), run.waiting_time
+            _draw_waits(ax, run, law, f"γ = {model.gamma}")
             too_short = isinstance(run, Estimate) and run.up_to < 1000
             exponents = [local_exponent(law.sf, 10)]
             exponents += [None if too_short else local_exponent(measured.sf, 10)]
             printed = float(cases[model.gamma][2])
+            if letter != "c" or model is models[0]:  # the four of (c) share one
+                slope(ax, (2 * _FAR, law.pmf(2 * _FAR)), 100 * _FAR, printed, "The paper's slopes")
             tail = theory.tail(model).exponent
             at_once = [1 - x.sf(0) for x in (law, measured)]
             rows.append([lam, mu, model.gamma, printed, tail, *exponents, *at_once])
-        ax.set_title(rf"({letter}) $\lambda$ = {lam}, $\mu$ = {mu}")
+        ax.plot([], [], color="black", linewidth=0.9, label="Exact")
+        ax.plot([], [], ":x", color="black", linewidth=0.9, markersize=4, label="Run too short")
+        ax.set(title=rf"({letter}) $\lambda$ = {lam}, $\mu$ = {mu}", xlim=(0.7, 1000 * _FAR))
     header = ["lam", "mu", "gamma", "exponent: paper", "ours", "10 to 1000: exact", "measured"]
     header += ["P(0): exact", "measured"]
     return figure, Table(header, rows, notes=[LOCAL_EXPONENT, _ESTIMATED])
+
+
+def _draw_waits(ax: Axes, run: Run | Estimate, law: Result, label: str) -> None:
+    """Beyond what the run can measure, the exact curve is dotted and the points are crosses."""
+    points = in_colour(plot.waiting_time, run, ax, label=label, theory=False)
+    x, y = map(np.asarray, points.get_data())
+    short = np.zeros(len(x), dtype=bool)
+    if isinstance(run, Run):
+        short = Reach(run, "waiting_time", law).too_short(x, law.sf(x))
+    points.set_data(x[~short], y[~short])
+    look = {"color": points.get_color(), "linewidth": 0.9}
+    ax.plot(x[short], y[short], "x", markersize=3, alpha=0.6, color=points.get_color())
+    t = np.unique(np.geomspace(1, _FAR, 61).round())
+    exact, last = law.pmf(t), t.searchsorted(x[~short].max(initial=1))
+    ax.plot(t[: last + 1], exact[: last + 1], "-", **look)
+    ax.plot(t[last:], exact[last:], ":", **look)
 
 
 def _estimate(model: BurstyQueue, effort: Effort) -> Estimate:
@@ -105,46 +130,3 @@ def _estimate(model: BurstyQueue, effort: Effort) -> Estimate:
         up_to = (10 if model.gamma < 2.5 else 100) if effort.quick else 1000
     rtol = 0.3 if effort.quick else 0.1
     return estimate(model, up_to=up_to, rtol=rtol, rng=effort.seed, threads=effort.threads)
-
-
-def phase_diagram(effort: Effort) -> Drawing:
-    """The tail exponent over gamma and load: measured, exact over the same waits, asymptotic."""
-    gammas = np.arange(2.25, 4.1, 0.5 if effort.quick else 0.25)
-    loads = np.array([0.6, 0.9, 1, 1.5] if effort.quick else [0.5, 0.7, 0.8, 0.9, 1, 1.1, 1.3, 1.5])
-    mu, start = 0.5, 10
-    models = [BurstyQueue(x * mu / Zeta(g).mean(), mu, g) for x in loads for g in gammas]
-    runs = effort.run(models, 1e7, replicas=2)
-    exponents: dict[str, list[float | None]] = {
-        "Measured, waits 10 to 1000": [local_exponent(run.waiting_time.sf, start) for run in runs],
-        "Exact, waits 10 to 1000": [
-            local_exponent(theory.waiting_time(m).sf, start) for m in models
-        ],
-        "Asymptote": [theory.tail(model).exponent for model in models],
-    }
-    grids = {k: np.array(x, dtype=float).reshape(len(loads), -1) for k, x in exponents.items()}
-    highest = max(np.nanmax(grid) for grid in grids.values())
-
-    figure, axes = panels(2, 2)
-    for ax, (title, grid) in zip(axes, grids.items(), strict=False):
-        image = ax.imshow(grid, origin="lower", aspect="auto", vmin=1, vmax=highest)
-        for (row, column), value in np.ndenumerate(grid):
-            shade = "black" if value > (1 + highest) / 2 else "white"
-            ax.text(column, row, f"{value:.2f}", ha="center", va="center", color=shade, size=7)
-        ax.set_xticks(range(len(gammas)), [f"{gamma:g}" for gamma in gammas])
-        ax.set_yticks(range(len(loads)), [f"{load:g}" for load in loads])
-        ax.set(title=title, xlabel=r"$\gamma$", ylabel="Load")
-        figure.colorbar(image, ax=ax, label="Exponent")
-    measured, exact, asymptote = grids.values()
-    for colour, row in zip(COLOURS, (0, -1), strict=False):
-        axes[3].plot(
-            gammas, measured[row], "o", color=colour, mfc="none", label=f"Load {loads[row]}"
-        )
-        axes[3].plot(gammas, exact[row], color="black", linewidth=0.9, label="Exact")
-        axes[3].plot(gammas, asymptote[row], "--", color="black", linewidth=0.9, label="Asymptote")
-    axes[3].set(title="Two cuts", xlabel=r"$\gamma$", ylabel="Exponent")
-    show_legend(axes[3])
-
-    cases = [(float(load), float(gamma)) for load in loads for gamma in gammas]
-    rows = [[*case, *(x[i] for x in exponents.values())] for i, case in enumerate(cases)]
-    header = ["load", "gamma", "10 to 1000: measured", "exact", "asymptote (paper)"]
-    return figure, Table(header, rows, notes=[LOCAL_EXPONENT, f"mu is {mu} throughout."])

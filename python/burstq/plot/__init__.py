@@ -1,5 +1,6 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
+from burstq.plot.answers import forecast, staffing, what_if
 from burstq.plot.breakdowns import by_class, by_period, by_priority, by_station
 from burstq.plot.bursts import autocorrelation, burst_trains
 from burstq.plot.distributions import (
@@ -38,6 +39,7 @@ __all__ = [
     "by_period",
     "by_priority",
     "by_station",
+    "forecast",
     "gaps",
     "group_waits",
     "lead_time",
@@ -50,9 +52,11 @@ __all__ = [
     "queue_length",
     "replayed_waits",
     "sojourn_time",
+    "staffing",
     "tail_fit",
     "waiting_time",
     "weekly_rhythm",
+    "what_if",
 ]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from scipy import special
 
 from burstq import theory as exact
 from burstq._base.checks import flag, instance
@@ -134,6 +135,8 @@ def population_density(
 ) -> Axes:
     """Draw an aging population's tasks per unit of priority, at the end of the run.
 
+    The count in a bin follows Poisson's law, which gives each point an exact 95% interval.
+
     Examples
     --------
     >>> model = bq.AgingPopulation(1e4, bq.Uniform(1, 2), aging=bq.Power(1, 1), hazard=2)
@@ -148,12 +151,10 @@ def population_density(
     ax, histogram = prepared(ax), LogHistogram.from_values(priorities)
     filled = histogram.counts > 0
     x, y = histogram.centers[filled], histogram.density[filled] * run.waiting / len(run.replicas)
-    ax.plot(
-        x,
-        y,
-        label=plot_text("Simulation" if label is None else str(label)),
-        **next_series(ax) | style,
-    )
+    series, counts = next_series(ax) | style, histogram.counts[filled].astype(float)
+    ax.plot(x, y, label=plot_text("Simulation" if label is None else str(label)), **series)
+    low, high = y / counts * special.gammaincinv([counts, counts + 1], [[0.025], [0.975]])
+    ax.vlines(x, low, high, color=series["color"], linewidth=0.7, alpha=0.6)
     if theory:
         elapsed = population.duration / len(run.replicas)
         x = np.geomspace(x[0], x[-1], 120)
