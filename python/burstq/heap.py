@@ -48,9 +48,12 @@ class PriorityDict(KeyedHeap, MutableMapping[Any, float]):
     ) -> None:
         if order != self.order:
             raise ValueError(refusal("order", f"{self.order!r}, as it was created", order))
-        if not (np.iterable(mapping) or hasattr(mapping, "keys")):
-            raise TypeError(refusal("mapping", "a mapping, or pairs (item, priority)", mapping))
-        self.update(mapping)
+        try:
+            self.update(mapping)
+        except (TypeError, ValueError) as error:
+            kind = TypeError if isinstance(error, TypeError) else ValueError
+            wrong = refusal("mapping", "a mapping, or pairs (item, priority)", mapping)
+            raise kind(f"{wrong}: {error}") from error
 
     def pop(self, item: Any, default: Any = _REQUIRED) -> Any:
         """Remove the item and return its priority; if it is absent, `default` or a KeyError."""

@@ -77,10 +77,6 @@ def a_queue():
     return queue
 
 
-def a_dict():
-    return bq.PriorityDict({"a": 1})
-
-
 class Later:
     """A good value that is made only when a test asks for it."""
 
@@ -195,10 +191,6 @@ entry(
 )
 entry("PriorityQueue.pop_many", self=[Later(a_queue)], k=[2])
 entry("PriorityDict", mapping=[{"a": 1}])
-entry("PriorityDict.pop", self=[Later(a_dict)], item=["a"], default=[None])
-entry("PriorityDict.get", self=[Later(a_dict)], key=["a"])
-entry("PriorityDict.setdefault", self=[Later(a_dict)], key=["b"], default=[1])
-entry("PriorityDict.update", self=[Later(a_dict)], other=[{"b": 2}])
 entry("LogHistogram.from_values", values=[COUNTS, REALS], discrete=[None, True, False])
 
 LAWS = [bq.Zeta(2.5), bq.Zeta(-1, n_max=9), bq.Poisson(2), bq.Poisson(1e6), bq.Bernoulli(0.5)]

@@ -4,6 +4,7 @@ To search more widely, raise `max_examples` in tests/conftest.py: the counts her
 """
 
 import inspect
+from collections.abc import MutableMapping
 
 import matplotlib.pyplot as plt
 import pytest
@@ -83,6 +84,8 @@ def test_wild_words_on_the_command_line(command):
 def methods_with_arguments(kind):
     for name, method in inspect.getmembers(kind, inspect.isroutine):
         ours = method not in (getattr(list, name, None), getattr(Exception, name, None))
+        # A mapping fails as a dict does, which the stateful test of PriorityDict checks.
+        ours &= not (issubclass(kind, MutableMapping) and hasattr(dict, name))
         is_public = name == "__call__" or not name.startswith("_")
         if ours and is_public and inspect.signature(method).parameters.keys() - {"self"}:
             yield name
