@@ -28,6 +28,7 @@ MADE_BY_BURSTQ |= {"Analysis", "BurstStatistics", "Replay", "NoTheoryError", "Sw
 MADE_BY_BURSTQ |= {"Estimate"}
 # The members that are dicts of columns.
 COLUMNS = {"columns", "records", "busy_records", "load_history", "survivors"}
+COLUMNS |= {"lost_records", "by_period"}
 
 
 def exported(module=bq, prefix=""):
@@ -57,6 +58,7 @@ def results():
         "simulate(DiscreteQueue)": bq.simulate(entries.SINGLE, **short),
         "simulate(DiscreteQueue, above)": entries.run_of(entries.CLASSES),
         "simulate(ContinuousQueue)": bq.simulate(full, **short, busy_records=True),
+        "simulate(Network)": bq.simulate(entries.NETWORK, **short, lost_records=True, every=1),
         "simulate(ControlledQueue)": bq.simulate(entries.CONTROLLED, **short),
         "simulate(AgingPopulation)": bq.simulate(entries.POPULATION, **short),
         "estimate()": entries.an_estimate(),
