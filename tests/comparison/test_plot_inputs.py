@@ -22,6 +22,7 @@ def test_a_model_alone_gives_its_exact_curve_over_its_own_scale(ax, rate):
     x, y = curve.get_data()
     assert y == pytest.approx(0.5 * np.exp(-rate * x / 2), rel=1e-5)
     assert y[0] > 0.49 > 1e-6 > y[-1]
+    assert "".join(curve.get_label().split()) == repr(model).replace(" ", "")
 
 
 def test_a_model_in_steps_is_drawn_at_whole_numbers_up_to_where_it_is_asked(ax):

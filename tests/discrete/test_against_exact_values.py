@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import burstq as bq
-from burstq._core.discrete import drawn_engine
+from burstq._core.discrete import StepCounts, drawn_engine
 from support import FALSE_ALARM, assert_counts_fit, assert_mean_is, outcome_of, reference, rows_of
 
 WAITS = np.array([0, 1, 2, 5, 10])
@@ -66,7 +66,7 @@ def test_small_lazy_batches_are_uniform_too():
     # In a large batch, a count that is off by one would not show.
     options = {"discipline": "priority", "aging": 0, "initial_tasks": 0, "warmup": 0}
     options |= {"steps": 5000, "records": True, "served_share": 1.0, "tuning": (100, 1, 1, 1)}
-    three = bq.Counts([0, 0, 0, 1])._sampler()
+    three = StepCounts.independent(bq.Counts([0, 0, 0, 1])._sampler())
     records = outcome_of(drawn_engine(options, three, three, (1, 2, 3, 4)))["records"]
     assert stats.kstest(records["priority"], "uniform").pvalue > FALSE_ALARM
 
@@ -108,9 +108,10 @@ def test_the_reserve_changes_no_wait(discipline, gamma):
     def outcome(reserve):
         options = {"discipline": discipline, "aging": 0, "initial_tasks": 0, "warmup": 0}
         options |= {"steps": 30_000, "records": True, "served_share": 0.0}
-        samplers = bq.Batches(0.3, bq.Zeta(gamma))._sampler(), bq.Bernoulli(0.5)._sampler()
+        laws = bq.Batches(0.3, bq.Zeta(gamma)), bq.Bernoulli(0.5)
+        counts = [StepCounts.independent(law._sampler()) for law in laws]
         tuned = options | {"tuning": (100, 20, reserve, 128)}
-        return outcome_of(drawn_engine(tuned, *samplers, (1, 2, 3, 4)))
+        return outcome_of(drawn_engine(tuned, *counts, (1, 2, 3, 4)))
 
     tiny, ample = outcome(1), outcome(10**9)
     assert rows_of(tiny["records"]) == rows_of(ample["records"])

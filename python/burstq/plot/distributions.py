@@ -23,6 +23,7 @@ KINDS = ("density", "sf")
 
 Source = Run | Estimate | Model | LogHistogram | ArrayLike
 
+_LEGEND_COLUMNS = 36
 _AXES = {
     "waiting_time": ("Waiting time", "t", "W"),
     "sojourn_time": ("Sojourn time", "t", "T"),
@@ -242,10 +243,12 @@ def _draw_model(
     if not len(x):
         return _say(ax, "The exact law is 0 here, or is not known")
     if label is None:
-        name = f"{model!r} {LIMITS.get(type(model), '')}".strip()
-        label = textwrap.fill(_named(name, selection), 50)
+        name = _named(f"{model!r} {LIMITS.get(type(model), '')}".strip(), selection)
+        label = textwrap.fill(plot_text(name), _LEGEND_COLUMNS)
+    else:
+        label = plot_text(str(label))
     look = {"color": next_series(ax)["color"], "linewidth": 1.2, "marker": "o" * (len(x) == 1)}
-    ax.plot(x, y, label=plot_text(str(label)), **look | style)
+    ax.plot(x, y, label=label, **look | style)
     show_legend(ax)
     return ax
 

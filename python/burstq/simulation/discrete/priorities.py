@@ -21,7 +21,7 @@ def classes_of(law: RealLaw | CountLaw) -> list[tuple[float, float]] | None:
     if isinstance(law, AtomicLaw):
         values = np.unique(law._atoms())
     elif isinstance(law, CountLaw) and low < 2**52 and law.sf(low + _MOST_CLASSES - 1) < _RAREST:
-        values = low + np.arange(_MOST_CLASSES)
+        values = (low + np.arange(_MOST_CLASSES)).astype(np.float64)
         values = values[law.pmf(values) >= _RAREST]
     else:
         return None
