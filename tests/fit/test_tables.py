@@ -60,6 +60,7 @@ def test_bad_tables_are_refused(values, counts, message):
     ("header", "row", "flags"),
     [
         ("size,times\n", "{0},{1}\n", "--counts times"),
+        ("size,times,\n", "{0},{1},\n", "--counts times"),
         ("", "  {1} {0}\n", "--counts 0"),  # as `sort | uniq -c` writes it
         ("times;note;size\n", "{1};x;{0}\n", "--counts times --column size"),
     ],

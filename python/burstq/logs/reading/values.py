@@ -124,9 +124,12 @@ def _columns(source: object, request: Request, skip_bad_rows: bool) -> list[Floa
 
 def _positions(request: Request, table: "Table") -> dict[str, int]:
     counts = request.columns.get("counts")
-    if counts is not None and request.columns["column"] is None and len(table.header) == 2:
-        alone = replace(request, columns={"counts": counts})
-        request.columns["column"] = 1 - alone.locate(table)["counts"]
+    if counts is not None and request.columns["column"] is None:
+        place = replace(request, columns={"counts": counts}).locate(table)["counts"]
+        others = [i for i in range(len(table.header)) if i != place]
+        # A separator at the end of each line, or a frame's index, adds a column without a name.
+        others = [i for i in others if table.header[i]] or others
+        request.columns["column"] = others[0] if len(others) == 1 else None
     positions = request.locate(table)
     if len(set(positions.values())) < len(positions):
         raise ValueError(refusal("counts", "another column than that of the values", counts))
