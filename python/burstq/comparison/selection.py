@@ -98,7 +98,11 @@ class Selection:
                     f"no theory gives the waits of the group from {self}, which may hold several "
                     "priorities. Give the model a count law as priority."
                 )
-        return exact_law(model, self.quantity, **self._given())
+        given, law = self._given(), getattr(model, "priority", None)
+        # Theory takes 0 for all tasks, but a run leaves out those of priority 0 or less.
+        if self.above == 0 and isinstance(law, Distribution) and law.cdf(0):
+            given["above"] = math.ulp(0)
+        return exact_law(model, self.quantity, **given)
 
     def _narrowed(self, run: Any, **fields: Any) -> Any:
         if self.task_class is not None:
