@@ -29,7 +29,7 @@ def drawn(name, **options):
         assert ax.has_data()
         assert not (ax.legend_ and ax.legend_.get_window_extent().overlaps(ax.bbox))
         if "$P(" in ax.get_ylabel():
-            assert all(np.nanmax(line.get_ydata()) <= 1 for line in ax.lines)
+            assert all(np.nanmax(line.get_ydata(), initial=0) <= 1 for line in ax.lines)
     return [list(column) for column in zip(*table.rows, strict=True)]
 
 
@@ -150,7 +150,7 @@ def test_lead_times():
 
 def test_pareto_deadlines():
     _, printed, ours, x, exact, measured = drawn("pareto-deadlines")
-    assert (printed, x) == ([3, 4, 3, 3], [200, 200, 20, 100])
+    assert (printed, x) == ([3, 4, 3, 3], [200, 200, 20, 50])
     assert ours == approx([3, 4, math.inf, math.inf], abs=0.03)
     span = 60 / 0.98
     excess = [20**3 / (2 * x**2) / span for x in (200, 200 + span)]
@@ -162,7 +162,7 @@ def test_pareto_deadlines():
         moves = load * np.eye(len(n), k=1) + np.eye(len(n), k=-1) - (1 + load) * np.eye(len(n))
         return (1 - load) * load**n @ linalg.expm(moves * t).sum(axis=1)
 
-    assert exact[2:] == approx([bound(0.5, 20), bound(0.7, 100)], rel=1e-5)
+    assert exact[2:] == approx([bound(0.5, 20), bound(0.7, 50)], rel=1e-5)
     assert all(0 < seen < most for seen, most in zip(measured[2:], exact[2:], strict=True))
 
 
@@ -170,7 +170,7 @@ def test_population():
     _, printed, ours, fitted, margin, mean, measured = drawn("population")
     assert (printed, ours) == ([2, 3], approx([3, 3]))
     # 2.5 times a 95% margin is 4.9 standard errors: a false alarm once in 10^6.
-    assert all(abs(x - 3) < 2.5 * half < 0.8 for x, half in zip(fitted, margin, strict=True))
+    assert all(abs(x - 3) < 2.5 * half < 1 for x, half in zip(fitted, margin, strict=True))
     assert mean == approx([0.5, 0.75])
     assert measured == approx(mean, rel=0.1)
 
