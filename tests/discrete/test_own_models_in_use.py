@@ -101,9 +101,9 @@ def test_a_selection_that_was_not_measured_is_refused(call, message):
 )
 def test_what_has_no_theory_and_no_estimate_is_refused_by_name(name, option):
     model = dataclasses.replace(PLAIN, **option)
-    with pytest.raises(bq.NoTheoryError, match=rf"allows for {name}\b"):
-        bq.theory.waiting_time(model)
-    with pytest.raises(ValueError, match=rf"\({name}\)|discipline"):
+    with pytest.raises(bq.NoTheoryError, match=rf"(allows for|without aging or) {name}\b"):
+        bq.theory.waiting_time(model).sf(1)
+    with pytest.raises(ValueError, match=rf"\({name}\)"):
         bq.estimate(model, up_to=10)
     assert len(bq.plot.waiting_time(bq.simulate(model, 999, rng=1), panels()[1][0]).lines) == 1
 

@@ -16,7 +16,7 @@ from burstq.cli.per_model import for_every_model
 from burstq.cli.run_options import span
 from burstq.comparison.comparing import compare_if_possible
 from burstq.comparison.estimates import ESTIMATED, round_values, tail_of
-from burstq.comparison.table import Comparison
+from burstq.comparison.table import Comparison, cells_of
 from burstq.models.model import Model
 from burstq.simulation import Estimate, Run
 from burstq.simulation.estimation.problem import problem_of
@@ -124,8 +124,8 @@ def _checked_paths(out: Path | None, plot: Path | None) -> tuple[Path | None, Pa
 
 
 def _side_by_side(ours: Comparison, theirs: Comparison, run: Run) -> Table:
-    left, right = ours._cells(), theirs._cells()
-    interval = [*left][2]
+    left, right = cells_of([ours]), cells_of([theirs])
+    interval = next(name for name in left if name.endswith("interval"))
     chosen = [("", left[""]), ("exact", left["exact"]), ("estimate", left["measured"])]
     chosen += [(interval, left[interval]), ("plain run", right["measured"])]
     chosen += [(interval, right[interval]), ("note", right["note"])]

@@ -61,9 +61,18 @@ class Comparison:
 
 def table_of(comparisons: Sequence[Comparison], title: str = "") -> Table:
     """The rows of comparisons at one confidence, without the columns that are empty."""
+    cells = cells_of(comparisons)
+    if not title:  # A comparison on its own names its tasks in a note.
+        del cells["station"], cells["class"]
+    shown = {name: x for name, x in cells.items() if any(value is not None for value in x)}
+    notes = [note for one in comparisons for note in one.notes]
+    return Table(list(shown), list(zip(*shown.values(), strict=True)), title=title, notes=notes)
+
+
+def cells_of(comparisons: Sequence[Comparison]) -> dict[str, list[Any]]:
     owners = [one for one in comparisons for _ in one.rows]
     rows = [row for one in comparisons for row in one.rows]
-    cells: dict[str, list[Any]] = {
+    return {
         "station": [one.station for one in owners],
         "class": [one.task_class for one in owners],
         "": [_label(one.quantity, row.at) for one, row in zip(owners, rows, strict=True)],
@@ -78,11 +87,6 @@ def table_of(comparisons: Sequence[Comparison], title: str = "") -> Table:
         ],
         "note": [row.note or None for row in rows],
     }
-    if not title:  # A comparison on its own names its tasks in a note.
-        del cells["station"], cells["class"]
-    shown = {name: x for name, x in cells.items() if any(value is not None for value in x)}
-    notes = [note for one in comparisons for note in one.notes]
-    return Table(list(shown), list(zip(*shown.values(), strict=True)), title=title, notes=notes)
 
 
 def _label(quantity: str, at: float | None) -> str:
