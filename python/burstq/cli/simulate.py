@@ -37,7 +37,7 @@ _OWN_QUANTITIES: dict[type, tuple[str, ...]] = {
     ControlledQueue: (*_OF_QUEUES, "load_history"),
     AgingPopulation: ("population_density",),
 }
-# A network, or a queue with one of these features, gets a table of its means and shares beside theory.
+# A network, or a queue with one of these features, gets its means and shares set beside theory.
 _SERVICE_FEATURES = {"capacity", "patience", "batch", "classes", "MMPP", "Schedule"}
 _SERVICE_FEATURES |= {"infinite servers", "processor sharing"}
 

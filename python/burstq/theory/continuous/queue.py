@@ -19,6 +19,7 @@ from burstq.theory.continuous.base import (
     ContinuousSolution,
 )
 from burstq.theory.continuous.busy import busy_period
+from burstq.theory.continuous.graded import GradedWait
 from burstq.theory.continuous.lengths import ErlangLength, GeometricLength, PollaczekLength
 from burstq.theory.continuous.markov import idle_on_arrival, random_order_spectrum
 from burstq.theory.continuous.priorities import all_ranks
@@ -63,6 +64,12 @@ class QueueSolution(ContinuousSolution):
         return not self.poisson and self.memoryless and self.servers == 1
 
     @property
+    def _is_graded(self) -> bool:
+        """Whether tasks are ranked by priorities that never tie."""
+        has_ties = isinstance(self._model.priority, AtomicLaw | CountLaw)
+        return self.discipline == "priority" and not has_ties
+
+    @property
     def _is_srpt(self) -> bool:
         return self.discipline == "sjf" and self.preemptive and self.servers == 1
 
@@ -95,6 +102,9 @@ class QueueSolution(ContinuousSolution):
         if classes is not None and len(classes.delayed) <= _MOST_CLASSES:
             if self.memoryless and not classes.overtaking.any():
                 return ExponentialMixture(name, classes.delayed, (1 - classes.ahead) / self._unit)
+            if shares is None and self._is_graded:
+                preemptive = self.preemptive
+                return GradedWait(name, self._service, self._unit, classes, preemptive=preemptive)
             return Wait(name, self._service, self._unit, classes)
         if self.discipline == "random" and self.memoryless:
             weights, rates = random_order_spectrum(self.load)

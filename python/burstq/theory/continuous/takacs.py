@@ -57,7 +57,8 @@ def _newton(service: Transforms, load: Any, s: Any, leftmost: float) -> Any:
     for _ in range(600):
         old, rate = z[pending], load[pending]
         at = service(old)
-        step = (old * slack(rate, old, at) - s[pending]) / _slope(rate, old, at)
+        spare = slack(rate, old, at)
+        step = (old * spare - s[pending]) / (spare + rate * old * at.x_sf)
         new = old - step
         new.real = np.maximum(new.real, bound[pending] + (old.real - bound[pending]) / 16)
         z[pending] = new

@@ -208,25 +208,35 @@ class SmoothTransforms(Transforms):
     def _evaluate(self, s: Any) -> Any:
         count, unit = self._count(s.real.min()), np.abs(s).max() + 1e-305
         edges, halves = self._edges[: count + 1], self._halves[:count]
-        slow = np.abs(s)[:, None] * halves <= _TAYLOR_REACH
+        slow = np.outer(halves, np.abs(s)) <= _TAYLOR_REACH
         values = np.zeros((3, len(s)), dtype=complex)
 
         def summed(kernel: Any, table: Floats, among: Any, ratio: Floats, variable: Any) -> Any:
             terms = table.shape[1]
             table = table[among] * np.vander(ratio, terms, increasing=True)[:, :, None]
             table[np.abs(table) < 1e-70] = 0  # Denormal products are slow.
-            parts = np.ascontiguousarray(kernel.T).view(np.float64)
-            series = [table[:, :, i].T @ (parts * self._sizes[among, i, None]) for i in range(3)]
-            return polyval(variable, np.stack(series, axis=1).view(complex), tensor=False)
+            parts = kernel.view(np.float64)
+            total = np.zeros((3, len(s)), dtype=complex)
+            for i, row in enumerate(total):
+                series = table[:, :, i].T @ (parts * self._sizes[among, i, None])
+                for coefficient in series.view(complex)[::-1]:  # Horner's rule, in place
+                    row *= variable
+                    row += coefficient
+            return total
 
         # Taylor's series about the centre where the kernel turns slowly, else integration by parts.
-        if (among := np.flatnonzero(slow.any(axis=0))).size:
-            kernel = np.exp(-s[:, None] * (edges[among] + halves[among])) * slow[:, among]
-            scaled = kernel * halves[among]
+        if (among := np.flatnonzero(slow.any(axis=1))).size:
+            kernel = _exp_where(slow[among], np.outer(edges[among] + halves[among], -s))
+            scaled = kernel * halves[among, None]
             values += summed(scaled, self._moments, among, halves[among] * unit, -s / unit)
-        if (among := np.flatnonzero(~slow.all(axis=0))).size:
+        if (among := np.flatnonzero(~slow.all(axis=1))).size:
+            needed = np.zeros((count + 1, len(s)), dtype=bool)  # Neighbours share an edge.
+            needed[:-1] = ~slow
+            needed[1:] |= ~slow
+            first = among[0]
+            at_edges = _exp_where(needed[first:], np.outer(edges[first:], -s))
             for sign, side, table in ((1, 0, self._left), (-1, 1, self._right)):
-                kernel = np.exp(-s[:, None] * edges[among + side]) * ~slow[:, among]
+                kernel = at_edges[among - first + side] * ~slow[among]
                 values += (
                     sign * summed(kernel, table, among, 1 / (halves[among] * unit), unit / s) / s
                 )
@@ -245,6 +255,11 @@ class SmoothTransforms(Transforms):
         if pieces > 2**14:
             series[:] = np.nan
         return lambda jet: Transformed(*((jet * unit).into(rows) for rows in series))
+
+
+def _exp_where(needed: Any, exponents: Any) -> Any:
+    """0 elsewhere. Complex exponentials are most of a transform's cost."""
+    return np.exp(exponents, out=np.zeros_like(exponents), where=needed)
 
 
 def _exponential_sums(s: Any, points: Floats, columns: Floats) -> Any:
