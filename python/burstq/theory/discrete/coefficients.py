@@ -11,6 +11,7 @@ from burstq.theory.discrete.inversion import (
     CUT_OCTAVES,
     MARGIN,
     Contour,
+    Shared,
     TooLargeError,
     period_for,
 )
@@ -35,20 +36,35 @@ class Coefficients:
     def __init__(self, transform: Transform, least: float = 0.0) -> None:
         self._transform, self._least = transform, least
         self._contours: dict[tuple[float, float, int, int], Contour] = {}
+        self._shared: Shared = {}
         self._parts: dict[float, tuple[Coefficients, Coefficients, float] | None] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_contours": {}, "_parts": {}}
+        return self.__dict__ | {"_contours": {}, "_shared": {}, "_parts": {}}
 
     def __call__(self, t: Floats, *, cumulative: bool) -> tuple[Floats, Floats]:
         early = t < self._least
         value, error = np.where(early, float(cumulative), 0.0), np.zeros(t.shape)
         periods = period_for(np.minimum(t, LATEST))
         with np.errstate(all="ignore"):  # whatever overflows ends as an infinite error
-            for period in np.unique(periods[~early]):
-                among = (periods == period) & ~early
+            pending, cuts = ~early, np.where(early | (t > LATEST), 0, self._cut_periods(periods))
+            # The cut serves many octaves at once. What it leaves inaccurate is tried again below.
+            for period in np.unique(cuts[cuts > 0]):
+                among = cuts == period
+                value[among], error[among] = self._on_circle(t[among], period, math.inf, cumulative)
+                pending[among] = ~(error[among] <= _AIM * value[among] + UNDERFLOW)
+            for period in np.unique(periods[pending]):
+                among = (periods == period) & pending
                 value[among], error[among] = self._octave(t[among], float(period), cumulative)
         return value, error
+
+    def _cut_periods(self, periods: Any) -> Any:
+        """The period of the cut that serves each; 0 where a circle is likely to add something."""
+        if not self._transform.has_cut:
+            return 0.0 * periods
+        rounded = 2.0 ** (CUT_OCTAVES * np.ceil(np.log2(periods) / CUT_OCTAVES))
+        # The circle's share falls as exp(-edge t), which is e^-80 here at t = period / 12.
+        return np.where(self._transform.edge * periods > 12 * 80, rounded, 0.0)
 
     def _octave(
         self, t: Floats, period: float, cumulative: bool, enough: Any = UNDERFLOW
@@ -86,8 +102,8 @@ class Coefficients:
     def _circles(self, t: Floats, period: float, pending: Any) -> Iterator[tuple[float, float]]:
         """Periods and tilts to try. The caller updates `pending` in between."""
         transform, edge = self._transform, self._transform.edge
-        if transform.has_cut and edge * period > 12 * 80:  # the circle is unlikely to add anything
-            yield 2.0 ** (CUT_OCTAVES * math.ceil(math.log2(period) / CUT_OCTAVES)), math.inf
+        if cut_period := float(self._cut_periods(period)):
+            yield cut_period, math.inf
         period = max(period, _WHOLE_CIRCLE)
         margin = MARGIN / period
         tilts = [-margin, edge - margin] if edge * period > 1 else [-margin]
@@ -152,5 +168,5 @@ class Coefficients:
         if contour is None:
             if len(self._contours) > _MOST_CONTOURS:
                 self._contours.clear()
-            contour = self._contours[key] = Contour(self._transform, *key)
+            contour = self._contours[key] = Contour(self._transform, *key, self._shared)
         return contour

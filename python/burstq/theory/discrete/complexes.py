@@ -11,6 +11,9 @@ from burstq._base.checks import Floats
 #: Arrays of complex128, a type that NumPy's stubs lose in arithmetic.
 Complexes = NDArray[Any]
 
+# In `horner`: past these the blocks would take much memory, or a power could overflow.
+_BLOCK, _LONGEST_IN_BLOCKS, _LARGEST_BASE = 8, 512, 1e30
+
 
 def log1p(z: Complexes) -> Complexes:
     """log(1 + z). NumPy's loses the real part of a small z, and SciPy's is slower."""
@@ -25,9 +28,21 @@ def log1p(z: Complexes) -> Complexes:
 
 
 def horner(coefficients: Floats, z: Complexes) -> Complexes:
-    """`polyval`, in place."""
+    """`polyval`, in place.
+
+    A longer polynomial is one in z^8, whose coefficients come from one product of real matrices:
+    Paterson and Stockmeyer, SIAM J. Comput. 2, 60 (1973).
+    """
+    rows: Any = coefficients
+    if 2 * _BLOCK <= len(rows) <= _LONGEST_IN_BLOCKS and np.abs(z).max(initial=0) < _LARGEST_BASE:
+        powers = np.ones((_BLOCK, z.size), dtype=complex)
+        for i in range(1, _BLOCK):
+            np.multiply(powers[i - 1], z.ravel(), out=powers[i])
+        blocks = np.append(rows, np.zeros(-len(rows) % _BLOCK)).reshape(-1, _BLOCK)
+        rows = (blocks @ powers.view(np.float64)).view(complex).reshape(len(blocks), *z.shape)
+        z = powers[-1].reshape(z.shape) * z
     total = np.zeros_like(z)
-    for coefficient in coefficients[::-1]:
+    for coefficient in rows[::-1]:
         total *= z
         total += coefficient
     return total

@@ -18,6 +18,7 @@ and the window's leak.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -44,11 +45,16 @@ CUT_OCTAVES = 8
 _SHORTEST = 64
 # The terms of the Chebyshev series that may stand in for a window's values.
 _SAMPLES = 64
+# From the first period that has a window, 2^11, the samples of this many octaves are taken at once.
+_FIRST_WINDOWED, _NEIGHBOURS = 11, 6
 # The negative powers that are computed, over the period. They mirror the range of t, 1/12 to 1/6,
 # and are unevenly spaced, so that a periodic error cannot vanish at all of them.
 _PROBES = np.array([0.085, 0.097, 0.113, 0.127, 0.139, 0.151, 0.165])
 # A limit on time and memory, not on accuracy: past it a value is refused.
 _MOST_NODES = 2**18
+
+#: A transform's samples and their scale, by group of octaves and number of points.
+Shared = dict[tuple[int, int], tuple[Complexes, float]]
 
 
 class TooLargeError(Exception):
@@ -75,7 +81,13 @@ class Contour:
     """
 
     def __init__(
-        self, transform: Transform, period: float, tilt: float, widening: int, refinement: int
+        self,
+        transform: Transform,
+        period: float,
+        tilt: float,
+        widening: int,
+        refinement: int,
+        shared: Shared,
     ) -> None:
         self._period, self._tilt = period, tilt
         self._onset = transform.walk.arrivals.gamma - 2
@@ -86,7 +98,7 @@ class Contour:
         if transform.has_cut and tilt * period > 1 - MARGIN:
             self._cut, self._cut_weights = _along_cut(transform, period, tilt)
         self._w = self._points(self._k)
-        self._values, self._scale = self._interpolated(transform, refinement) or (
+        self._values, self._scale = self._interpolated(transform, refinement, shared) or (
             transform.evaluate(self._w, refinement)
         )
 
@@ -94,26 +106,42 @@ class Contour:
         return np.concatenate([self._tilt + 2j * np.pi * (k + 0.5) / self._period, self._cut])
 
     def _interpolated(
-        self, transform: Transform, refinement: int
+        self, transform: Transform, refinement: int, shared: Shared
     ) -> tuple[Complexes, float] | None:
         """The values from a few of them, where a Chebyshev series holds them to rounding."""
         count = len(self._k)
         if not 2 * _SAMPLES < count <= 1024 or self._k[-1] != count - 1:
             return None
-        # The variable is stretched so that a singularity at the margin is far from all points.
-        unit = MARGIN / (2 * np.pi)
-        span = math.asinh(count / unit)
-        samples = (np.cos(np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES) + 1) * (span / 2)
-        values, scale = transform.evaluate(self._points(unit * np.sinh(samples) - 0.5), refinement)
+        samples, polynomials = _chebyshev_basis(count)
+        if (
+            self._tilt * self._period == -MARGIN
+            and not refinement
+            and self._period >= 2**_FIRST_WINDOWED
+        ):
+            values, scale = self._with_neighbours(transform, count, shared)
+        else:
+            values, scale = transform.evaluate(self._points(samples), refinement)
         level = values[:, _SAMPLES - 1, None].real
         series = np.asarray(fft.dct(values[:, :_SAMPLES] - level)) / _SAMPLES
         rounding = 3e-16 * np.abs(values[0, :_SAMPLES]).max() + 1e-14 * np.abs(series[0]).max()
         if not np.abs(series[0, -6:]).max() < rounding:
             return None
         series[:, 0] /= 2
-        x = np.arcsinh((self._k + 0.5) / unit) * (2 / span) - 1
-        circle = series @ np.cos(np.outer(np.arange(_SAMPLES), np.arccos(x))) + level
-        return np.hstack([circle, values[:, _SAMPLES:]]), scale
+        return np.hstack([series @ polynomials + level, values[:, _SAMPLES:]]), scale
+
+    def _with_neighbours(
+        self, transform: Transform, count: int, shared: Shared
+    ) -> tuple[Complexes, float]:
+        """The samples of several octaves cost little more than one's, and a curve needs them all.
+
+        The groups are fixed, so that a value does not depend on what was asked for before.
+        """
+        group, place = divmod(round(math.log2(self._period)) - _FIRST_WINDOWED, _NEIGHBOURS)
+        if (found := shared.get((group, count))) is None:
+            periods = 2.0 ** (_FIRST_WINDOWED + group * _NEIGHBOURS + np.arange(_NEIGHBOURS))
+            w = (2j * np.pi * (_chebyshev_basis(count)[0] + 0.5) - MARGIN) / periods[:, None]
+            found = shared[group, count] = transform.evaluate(w.ravel(), 0)
+        return found[0][:, place * _SAMPLES : (place + 1) * _SAMPLES], found[1]
 
     def coefficients(self, t: Floats, *, cumulative: bool) -> Estimate:
         """P(X > t) if `cumulative`, otherwise P(X = t)."""
@@ -171,6 +199,17 @@ class Contour:
             turns &= int(2 * self._period) - 1
             return np.asarray(np.exp(-1j * np.pi / self._period * turns))
         return np.asarray(np.exp(-1j * np.pi * np.outer(t / self._period, 2 * self._k + 1)))
+
+
+@lru_cache(maxsize=8)
+def _chebyshev_basis(count: int) -> tuple[Floats, Floats]:
+    """Where to sample among the points 0 to count - 1, and the polynomials at those points."""
+    # The variable is stretched so that a singularity at the margin is far from all points.
+    unit = MARGIN / (2 * np.pi)
+    span = math.asinh(count / unit)
+    samples = (np.cos(np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES) + 1) * (span / 2)
+    x = np.arcsinh((np.arange(count) + 0.5) / unit) * (2 / span) - 1
+    return unit * np.sinh(samples) - 0.5, np.cos(np.outer(np.arange(_SAMPLES), np.arccos(x)))
 
 
 def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats, Floats]:

@@ -50,14 +50,13 @@ class _Series:
         log.real, log.imag = np.log(np.abs(z)) + self._shift, -np.arctan2(np.abs(z.imag), -z.real)
         if delta:
             log = (np.expm1 if self._merged else np.exp)(delta * log) / delta
-        total = np.zeros_like(z)
-        for i in reversed(range(min(max(terms, self._order + 1), len(self._weights)))):
-            total *= z
-            total *= 1 / (i + 1)
-            total += self._weights[i]
-            if i == self._order:
-                total -= log
-        return total
+        count = min(max(terms, self._order + 1), len(self._weights))
+        # z is measured in this unit, so that the factorials of a long series do not underflow.
+        unit = 2.0 ** (count // 4).bit_length() if count > _ORDERS * 2 else 1.0
+        factors = np.cumprod(np.append(1.0, unit / np.arange(1, count)))
+        z = z / unit if unit > 1 else z
+        log *= z**self._order * factors[self._order]
+        return horner(self._weights[:count] * factors, z) - log
 
 
 class PowerTail:
@@ -123,20 +122,18 @@ class PowerTail:
     def _regular_zeta(self, exponents: Floats) -> Floats:
         """first^(s - 1) zeta(s, first) - 1 / (s - 1), for each s."""
         first, far = self._first, self._first + self._smooth_from
-        values = []
-        for s in exponents:
-            if s >= 1.5:
-                value = float(power_sum(s, first, np.inf, first)[0]) / first - 1 / (s - 1)
-            elif s <= 0.5:
-                head = np.sum((np.arange(1, first) / first) ** -s)
-                value = (special.zeta(s) * first**s - head) / first - 1 / (s - 1)
+        values, low = np.empty(len(exponents)), exponents[exponents <= 0.5]
+        heads = ((np.arange(1, first) / first) ** -low[:, None]).sum(axis=1)
+        values[exponents <= 0.5] = (special.zeta(low) * first**low - heads) / first - 1 / (low - 1)
+        for i in np.flatnonzero(exponents > 0.5):
+            if (s := exponents[i]) >= 1.5:
+                values[i] = power_sum(s, first, np.inf, first)[0] / first - 1 / (s - 1)
             else:
                 span = math.log(far / first)
                 ends = (far / first) ** -s * _euler_maclaurin(s, far)[0]
-                value = float(power_sum(s, first, far - 1, first)[0] + ends) / first
-                value -= span * special.exprel((1 - s) * span)
-            values.append(value)
-        return np.array(values)
+                values[i] = (power_sum(s, first, far - 1, first)[0] + ends) / first
+                values[i] -= span * special.exprel((1 - s) * span)
+        return values
 
 
 def _euler_maclaurin(gamma: float, first: float) -> Floats:
