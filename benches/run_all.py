@@ -10,11 +10,13 @@ HERE = Path(__file__).parent
 NAMES = (
     "bursty",
     "continuous",
+    "service_systems",
     "kernels",
     "theory",
     "fit",
     "reading",
     "analyze",
+    "questions",
     "scaling",
     "rare_waits",
     "intervals",
