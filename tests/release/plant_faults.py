@@ -53,6 +53,8 @@ FAULTS = [
     ("an MMPP's arrivals see the time average", PYTHON + "theory/continuous/modulated.py",
      "self._joint @ self._model.interarrival.rates", "self._joint.sum(axis=1)",
      "theory/continuous/test_varying_arrivals.py"),
+    ("a chord passes for smooth next to a pole", PYTHON + "theory/continuous/graded.py",
+     "_SMOOTH = 5e-8", "_SMOOTH = 5e-2", "theory/continuous/test_graded.py"),
     ("a station is compared with its whole network", PYTHON + "comparison/selection.py",
      "self.quantity, **self._given())", "self.quantity)", "comparison/test_service_systems.py"),
     ("a store overlooks the records option", PYTHON + "sweeps/store.py",

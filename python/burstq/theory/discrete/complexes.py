@@ -38,7 +38,8 @@ def horner(coefficients: Floats, z: Complexes) -> Complexes:
         powers = np.ones((_BLOCK, z.size), dtype=complex)
         for i in range(1, _BLOCK):
             np.multiply(powers[i - 1], z.ravel(), out=powers[i])
-        blocks = np.append(rows, np.zeros(-len(rows) % _BLOCK)).reshape(-1, _BLOCK)
+        blocks = np.zeros((math.ceil(len(rows) / _BLOCK), _BLOCK))
+        blocks.flat[: len(rows)] = rows
         rows = (blocks @ powers.view(np.float64)).view(complex).reshape(len(blocks), *z.shape)
         z = powers[-1].reshape(z.shape) * z
     total = np.zeros_like(z)

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from functools import singledispatch
+from functools import cached_property, singledispatch
 
 import numpy as np
 from scipy import special
@@ -36,6 +36,11 @@ class GeneratingFunction(ABC):
     def reach(self) -> float:
         """The largest y - 1 at which the function may be evaluated."""
         return math.expm1(LARGEST_REAL_PART) if math.isfinite(self.gamma) else 1e30
+
+    @cached_property
+    def empty(self) -> float:
+        """L(0), the probability of no arrival."""
+        return float(1 - self(np.ones(1, dtype=complex))[0].real[0])
 
     @abstractmethod
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:

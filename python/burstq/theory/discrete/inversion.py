@@ -40,7 +40,7 @@ _WINDOW = 280
 # A singularity is ignored once its term has fallen by e^-40 = 4e-18 at t = period / 12.
 _NEGLIGIBLE = 12 * 40
 # The octaves of t that one rule along the cut serves. More would lengthen it for every value.
-CUT_OCTAVES = 8
+CUT_OCTAVES = 16
 # The shortest period. A shorter one would save no time.
 _SHORTEST = 64
 # The terms of the Chebyshev series that may stand in for a window's values.

@@ -37,6 +37,11 @@ class _Series:
         self._weights = regular + 1 / offsets
         self.constant = float(self._weights[0])
         self._weights[0] = 0.0
+        # z is measured in this unit, so that 1 / i! does not underflow in a long series.
+        count = len(regular)
+        self._unit = 2.0 ** (count // 6).bit_length() if count > 2 * _ORDERS else 1.0
+        self._factors = np.cumprod(np.append(1.0, self._unit / np.arange(1, count)))
+        self._weights *= self._factors
         j, k = np.arange(1, order + 1), np.arange(2, 32)
         if self._merged:
             self._shift = np.euler_gamma + float(special.zeta(k) / k @ delta ** (k - 1))
@@ -50,13 +55,9 @@ class _Series:
         log.real, log.imag = np.log(np.abs(z)) + self._shift, -np.arctan2(np.abs(z.imag), -z.real)
         if delta:
             log = (np.expm1 if self._merged else np.exp)(delta * log) / delta
-        count = min(max(terms, self._order + 1), len(self._weights))
-        # z is measured in this unit, so that the factorials of a long series do not underflow.
-        unit = 2.0 ** (count // 4).bit_length() if count > _ORDERS * 2 else 1.0
-        factors = np.cumprod(np.append(1.0, unit / np.arange(1, count)))
-        z = z / unit if unit > 1 else z
-        log *= z**self._order * factors[self._order]
-        return horner(self._weights[:count] * factors, z) - log
+        z = z / self._unit if self._unit > 1 else z
+        log *= z**self._order * self._factors[self._order]
+        return horner(self._weights[: max(terms, self._order + 1)], z) - log
 
 
 class PowerTail:

@@ -83,8 +83,7 @@ class PriorityWait(Transform):
         end = walk.share * walk.passage(w)
         # The path in v may replace the priorities only if no pole can lie between the two.
         span = walk.arrivals.mean * np.abs(end).max()
-        empty = 1 - walk.arrivals(np.ones(1, dtype=complex))[0].real[0]
-        direct = span < 0.5 or (w.real.max() < 0 and (empty > 0.5 or span < 0.9))
+        direct = span < 0.5 or (w.real.max() < 0 and (span < 0.9 or walk.arrivals.empty > 0.5))
         low = math.log(np.nanmax(walk.arrivals.mean * np.abs(end / np.expm1(w)), initial=1.0))
         high = -math.log(min(np.abs(w.imag[w.imag > 0]).min(initial=1.0), 1.0))
         # Batches of size k leave their mark within 1 / k of either end of the path.
