@@ -27,7 +27,7 @@ from scipy import fft, special
 from burstq._base.checks import Floats
 from burstq.numerics.quadrature import from_zero, gauss
 from burstq.theory.discrete.complexes import Complexes
-from burstq.theory.discrete.transforms import Transform
+from burstq.theory.discrete.transforms import Series
 
 # The circle keeps this many times 1 / period from a singularity. The first alias then has the
 # weight e^-32 = 1e-14, and rounding is magnified by at most e^(32 / 6) = 207.
@@ -82,7 +82,7 @@ class Contour:
 
     def __init__(
         self,
-        transform: Transform,
+        transform: Series,
         period: float,
         tilt: float,
         widening: int,
@@ -90,7 +90,7 @@ class Contour:
         shared: Shared,
     ) -> None:
         self._period, self._tilt = period, tilt
-        self._onset = transform.walk.arrivals.gamma - 2
+        self._onset = transform.gamma - 2
         self._k, self._windows = np.empty(0), np.empty((2, 0))
         self._cut, self._cut_weights = np.empty(0), np.empty(0)
         if math.isfinite(tilt):
@@ -106,7 +106,7 @@ class Contour:
         return np.concatenate([self._tilt + 2j * np.pi * (k + 0.5) / self._period, self._cut])
 
     def _interpolated(
-        self, transform: Transform, refinement: int, shared: Shared
+        self, transform: Series, refinement: int, shared: Shared
     ) -> tuple[Complexes, float] | None:
         """The values from a few of them, where a Chebyshev series holds them to rounding."""
         count = len(self._k)
@@ -130,7 +130,7 @@ class Contour:
         return np.hstack([series @ polynomials + level, values[:, _SAMPLES:]]), scale
 
     def _with_neighbours(
-        self, transform: Transform, count: int, shared: Shared
+        self, transform: Series, count: int, shared: Shared
     ) -> tuple[Complexes, float]:
         """The samples of several octaves cost little more than one's, and a curve needs them all.
 
@@ -212,9 +212,9 @@ def _chebyshev_basis(count: int) -> tuple[Floats, Floats]:
     return unit * np.sinh(samples) - 0.5, np.cos(np.outer(np.arange(_SAMPLES), np.arccos(x)))
 
 
-def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats, Floats]:
+def _along_cut(transform: Series, period: float, tilt: float) -> tuple[Floats, Floats]:
     """Nodes and weights: panels that grow away from 0 and from the circle."""
-    gamma, circle = transform.walk.arrivals.gamma, tilt * period
+    gamma, circle = transform.gamma, tilt * period
     end = circle + MARGIN - 0.5
     if math.isinf(tilt):
         # The smallest t served is period / (6 * 2^CUT_OCTAVES), and e^-800 underflows.
@@ -232,7 +232,7 @@ def _along_cut(transform: Transform, period: float, tilt: float) -> tuple[Floats
 
 
 def _nodes(
-    transform: Transform, period: float, widening: int, refinement: int
+    transform: Series, period: float, widening: int, refinement: int
 ) -> tuple[Floats, Floats]:
     """Indices of the points on the upper half circle, and two windows, the second narrower."""
     width = _WINDOW * 2**widening
