@@ -113,11 +113,8 @@ class Contour:
         if not 2 * _SAMPLES < count <= 1024 or self._k[-1] != count - 1:
             return None
         samples, polynomials = _chebyshev_basis(count)
-        if (
-            self._tilt * self._period == -MARGIN
-            and not refinement
-            and self._period >= 2**_FIRST_WINDOWED
-        ):
+        is_first_try = self._tilt * self._period == -MARGIN and not refinement
+        if transform.prefers_many_points and is_first_try and self._period >= 2**_FIRST_WINDOWED:
             values, scale = self._with_neighbours(transform, count, shared)
         else:
             values, scale = transform.evaluate(self._points(samples), refinement)

@@ -45,6 +45,11 @@ class Series(ABC):
         return False
 
     @property
+    def prefers_many_points(self) -> bool:
+        """Whether a call's fixed cost outweighs that of the few dozen points of one octave."""
+        return False
+
+    @property
     def gamma(self) -> float:
         """The exponent of the batches that cause the cut."""
         return math.inf
@@ -99,6 +104,10 @@ class WaitAtPriority(Transform):
 
 class PriorityWait(Transform):
     """The mean of `WaitAtPriority` over the executed priorities; `walk` is that of the lowest."""
+
+    @property
+    def prefers_many_points(self) -> bool:
+        return self.walk.arrivals.grain <= _COARSE_GRAIN
 
     def __call__(self, w: Complexes) -> Complexes:
         return np.asarray(self.evaluate(w, 0)[0][0])
