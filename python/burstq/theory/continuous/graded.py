@@ -17,6 +17,7 @@ from numpy.polynomial.legendre import leggauss, legvander
 from burstq._base.checks import Floats
 from burstq.numerics.quadrature import gauss
 from burstq.theory.continuous.jets import Jet
+from burstq.theory.continuous.patches import Patched
 from burstq.theory.continuous.takacs import slack, solve_takacs
 from burstq.theory.continuous.transforms import Transforms
 from burstq.theory.continuous.waits import Classes, Wait
@@ -52,7 +53,7 @@ class GradedWait(Wait):
 
     def _mixed(self, s: Any, *, density: bool) -> Any:
         if isinstance(s, Jet):
-            whole = sum(self._of_class(s, *row, density) for row in np.array(self._classes).T)
+            whole = self._over_classes(s, density)
         else:
             blocks = np.array_split(s, len(s) // _ROOTS_AT_ONCE + 1)
             whole = np.concatenate([self._over_loads(block, density) for block in blocks])
@@ -61,10 +62,13 @@ class GradedWait(Wait):
             whole = whole - weight * (at.sf if density else at.stop_loss)
         return whole
 
-    def _of_class(self, s: Jet, delayed: float, load: float, _: float, density: bool) -> Any:
-        z, at = solve_takacs(self._service_for_all_classes(), load, s, self._leftmost)
-        spare = slack(load, z, at)
-        return delayed * ((1 - load) * at.sf if density else at.stop_loss / spare) / spare
+    def _over_classes(self, s: Jet, density: bool) -> Any:
+        service, total = Patched(self._service, self._leftmost), s * 0
+        for delayed, load in zip(self._classes.delayed, self._classes.ahead, strict=True):
+            z, at = solve_takacs(service, load, s, self._leftmost)
+            spare = slack(load, z, at)
+            total += delayed * ((1 - load) * at.sf if density else at.stop_loss / spare) / spare
+        return total
 
     def _ratio(self, s: Any, load: Floats) -> Any:
         """r at this load."""
