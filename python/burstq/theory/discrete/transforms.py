@@ -45,6 +45,11 @@ class Series(ABC):
         return False
 
     @property
+    def prefers_many_points(self) -> bool:
+        """Whether a call's fixed cost outweighs that of the few dozen points of one octave."""
+        return False
+
+    @property
     def gamma(self) -> float:
         """The exponent of the batches that cause the cut."""
         return math.inf
@@ -100,6 +105,10 @@ class WaitAtPriority(Transform):
 class PriorityWait(Transform):
     """The mean of `WaitAtPriority` over the executed priorities; `walk` is that of the lowest."""
 
+    @property
+    def prefers_many_points(self) -> bool:
+        return self.walk.arrivals.grain <= _COARSE_GRAIN
+
     def __call__(self, w: Complexes) -> Complexes:
         return np.asarray(self.evaluate(w, 0)[0][0])
 
@@ -108,8 +117,7 @@ class PriorityWait(Transform):
         end = walk.share * walk.passage(w)
         # The path in v may replace the priorities only if no pole can lie between the two.
         span = walk.arrivals.mean * np.abs(end).max()
-        empty = 1 - walk.arrivals(np.ones(1, dtype=complex))[0].real[0]
-        direct = span < 0.5 or (w.real.max() < 0 and (empty > 0.5 or span < 0.9))
+        direct = span < 0.5 or (w.real.max() < 0 and (span < 0.9 or walk.arrivals.empty > 0.5))
         low = math.log(np.nanmax(walk.arrivals.mean * np.abs(end / np.expm1(w)), initial=1.0))
         high = -math.log(min(np.abs(w.imag[w.imag > 0]).min(initial=1.0), 1.0))
         # Batches of size k leave their mark within 1 / k of either end of the path.
