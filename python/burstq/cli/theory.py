@@ -183,8 +183,8 @@ def _facts(model: Any, quantity: str, result: Any, arguments: dict[str, Any]) ->
         questions["tail"] = lambda: _tail(model, arguments.get("priority"))
         questions["threshold"] = lambda: theory.threshold(model)
     if quantity in ("queue-length", "population-density") and arguments.keys() <= {"above"}:
-        name = quantity.replace("-", "_")
-        questions["tail"] = lambda: dataclasses.asdict(theory.tail(model, name, **arguments))
+        whose = quantity.replace("-", "_")
+        questions["tail"] = lambda: dataclasses.asdict(theory.tail(model, whose, **arguments))
     if quantity == "lead-time":
         questions["critical_queue_length"] = lambda: theory.critical_queue_length(model)
     facts = {}

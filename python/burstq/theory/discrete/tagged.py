@@ -146,7 +146,10 @@ class ClassWait(_BulkTransform):
         """The least w at which W is singular, and the exponent that it gives a light tail."""
         overtaking, pole = self._overtaking, self.walk.pole
         if overtaking.share == self.walk.share:
-            return self.walk.edge, 1.5 if overtaking.share else 0.0  # the very top waits geometrically
+            return (
+                self.walk.edge,
+                1.5 if overtaking.share else 0.0,
+            )  # the very top waits geometrically
         branch = overtaking.turning_point if overtaking.share else -math.inf
         if math.isclose(pole, branch, rel_tol=1e-11):
             return overtaking.edge, 0.5

@@ -86,9 +86,8 @@ class TransientLength(CountResult):
         spread = u * u * law.var() + u * (1 - u) * law.mean() + (k - served) ** 2 @ self._services
         free, (unused, squares) = first + t * change, known.unused
         var = first * (1 - self._counted) + t * spread + 2 * change * known.unused_early
-        return max(free + unused, 0.0), max(
-            float(var - squares - unused * (2 * free + unused)), 0.0
-        )
+        var -= squares + unused * (2 * free + unused)
+        return max(float(free + unused), 0.0), max(float(var), 0.0)
 
     def _pmf(self, k: Floats) -> Floats:
         return self._look_up(k, cumulative=False)
