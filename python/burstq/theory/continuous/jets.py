@@ -51,7 +51,8 @@ class Jet:
         return Jet(rows)
 
     def __rtruediv__(self, other: Any) -> Jet:
-        return (self * 0 + other) / self
+        numerator: Jet = self * 0 + other
+        return numerator / self
 
     __radd__ = __add__
     __rmul__ = __mul__

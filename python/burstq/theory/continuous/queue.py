@@ -286,7 +286,7 @@ class QueueSolution(ContinuousSolution):
             raise self.unknown(what, "the discipline is not 'priority'")
         self.require_load(what)
         if self.load <= 1 or self._model.aging:
-            return law._support()[0]
+            return float(law._support()[0])
         if math.isinf(self.load):
             raise self._unstable(what)
         return float(law.quantile(1 - 1 / self.load))
