@@ -101,7 +101,7 @@ def population(effort: Effort) -> Drawing:
     """Blanchard & Hongler 2007, section 2.1: an aging population's priorities and waits."""
     figure, (density, waits) = panels(1, 2)
     rows = []
-    # The inflow, and the time that settles it; from a = 2 to 100 the density is a power of a + shift.
+    # The inflow, and the time that settles it. From 2 to 100 the density is a power of a + shift.
     cases = [
         ("aging a, hazard 2", 1e5, Uniform(1, 2), Power(1, 1), Power(2, 0), 6, 0, 2.0),
         ("aging 1, hazard 3/(1+a)", 6e3, Uniform(0, 1), Power(1, 0), Power(3, -1, 1), 200, 1, 3.0),
