@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from burstq._base.checks import Floats, refusal
 from burstq.histogram import NAMED_QUANTILES
@@ -84,7 +85,7 @@ class Breakdown:
         groups[label] = waits
 
 
-def groups_of(log: Log) -> Iterator[tuple[str | None, str, Members]]:
+def groups_of(log: Log) -> Iterator[tuple[str | None, str, NDArray[np.intp]]]:
     """Each group's column, label and tasks. The column of the priorities is None."""
     for label, mask in priority_groups(log).items():
         yield None, label, np.flatnonzero(mask)

@@ -108,6 +108,7 @@ def observed_waits(analysis: Analysis, ax: Axes | None = None) -> Axes:
         k: x for k, x in analysis.by_priority.items() if x._tasks >= min(FEW, overall._tasks // FEW)
     }
     for i, (label, group) in enumerate(shown.items()):
+        label = label if any(map(str.isalpha, label)) else f"priority {label}"
         curves.append((group, label, COLOURS[i % len(COLOURS)], "-" if i < len(COLOURS) else ":"))
     if (closure := analysis._distortion("mass_closure")) and closure.waits:
         curves.append((closure.waits, "without mass closures", "black", "--"))

@@ -10,6 +10,7 @@ from burstq.logs.analysis import Analysis
 from burstq.logs.analysis.findings.answer import waited_over
 from burstq.logs.analysis.tables import shown_groups
 from burstq.logs.analysis.week import Rhythm
+from burstq.logs.waits import Breakdown
 from burstq.logs.wall_clock import WEEKDAYS
 from burstq.logs.wording import FEW, exactly
 from burstq.plot.log_axes import along_the_log, as_typed, checked, empty, in_percent, mark_lengths
@@ -135,7 +136,8 @@ def group_waits(analysis: Analysis, ax: Axes | None = None, *, column: str | Non
         )
     ax = prepared(ax)
     groups = shown_groups(analysis, column)
-    if (apart := analysis._apart_from_closures) is not None:
+    if analysis._distortion("mass_closure"):
+        apart = analysis._apart_from_closures or Breakdown()
         groups = {k: apart.of(column)[k] for k in groups if k in apart.of(column)}
     groups = {k: x for k, x in groups.items() if x._tasks >= FEW}
     lengths = [t for x in groups.values() for t in (*x.median_interval, x.median, x.p90) if t]

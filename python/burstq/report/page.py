@@ -14,7 +14,7 @@ from burstq.report.charts import Chart, drawn
 _STYLE = """
 body { margin: 0; background: #fff; color: #1c2126; font: 16px/1.5 system-ui, sans-serif; }
 main { max-width: 58rem; margin: auto; padding: 2rem 1.25rem 3rem; }
-h1 { font-size: 1.75rem; line-height: 1.2; margin: 0; overflow-wrap: anywhere; }
+h1 { font-size: min(1.75rem, 6vw); line-height: 1.2; margin: 0; overflow-wrap: anywhere; }
 h2 { font-size: 1.25rem; margin: 2.25rem 0 .75rem; border-bottom: 1px solid #d5dbe0; }
 header p, figcaption, footer, .table p, li p { color: #49535c; }
 header p { margin: .25rem 0 0; }

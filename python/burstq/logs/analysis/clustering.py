@@ -167,7 +167,7 @@ def _uniform(times: Floats, stretch: float, tick: float, rng: np.random.Generato
 
 def _dealt_out(times: Floats, period: float, rng: np.random.Generator) -> Floats:
     """Each of the sorted times at its own point of the period, but with the periods shuffled."""
-    drawn = times - times[0]
+    drawn: Floats = times - times[0]
     cycle = np.floor(drawn / period)
     drawn -= cycle * period
     # The last period is cut short, so only the points that the log covers can go there.

@@ -143,7 +143,7 @@ def _notes(log: Log, gaps: Gaps, tick: float) -> list[str]:
 def _waits(
     log: Log, waited: TimeWaited, sla: object, office: WorkingHours | None
 ) -> tuple[dict[str, Any], list[LongWaits]]:
-    working = office and time_waited(log, office.clock(log))
+    working = time_waited(log, office.clock(log)) if office else None
     target = None if sla is None else Target(log, sla, waited, working)
     overall = summarise(waited, target=target)
     long = long_waits(log, waited, overall)

@@ -95,5 +95,7 @@ def _ranks(key: Floats) -> NDArray[np.uint32]:
         return rank
     order = np.argsort(key)
     ordered = key[order]
-    rank[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1], dtype=np.uint32)
+    is_new = ordered[1:] != ordered[:-1]
+    del ordered  # this is where the analysis of a large log holds the most memory
+    rank[order[1:]] = np.cumsum(is_new, dtype=np.uint32)
     return rank

@@ -35,7 +35,7 @@ def bin_numbers(times: Floats, log: Log, width: float) -> Integers:
     """Bins are counted from the first arrival."""
     # Without the nudge, 0.3 would fall into bin 2 when the width is 0.1.
     nudge = min(4 * np.spacing(max(abs(log.end), abs(log.arrival[0]))), width / 1000)
-    widths = times - log.arrival[0]
+    widths: Floats = times - log.arrival[0]
     widths += nudge
     widths /= width
     return widths.astype(np.int64)

@@ -95,7 +95,7 @@ def _waits(
         ("95% interval", True, interval),
         ("p90", True, lambda x: length(x, x.p90)),
         ("p99", column is None, lambda x: length(x, x.p99)),
-        ("on time", overall.sla, lambda x: tenths(x.sla and x.sla.share)),
+        ("on time", overall.sla, lambda x: tenths(x.sla.share if x.sla else None)),
         ("median if executed", flatters and column is None, lambda x: say(x.executed_median)),
     ]
     shown = {name: cell for name, applies, cell in columns if applies}

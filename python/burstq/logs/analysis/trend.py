@@ -65,7 +65,8 @@ def trend_of(log: Log, left: Floats | None, long: LongWaits | None) -> Trend | N
     edges = np.append(0, width * np.arange(1, math.ceil((span + into) / width)) - into)
 
     def counts(times: Floats) -> Integers:
-        return np.diff(np.searchsorted(times, log._begin + edges), append=len(times))
+        firsts: Integers = np.searchsorted(times, log._begin + edges)
+        return np.diff(firsts, append=len(times))
 
     last = max(float(log.arrival[-1]), log._begin)
     middle = (log._begin + last) / 2

@@ -162,7 +162,7 @@ def about_groups(analysis: Figures) -> Answer | None:
         f"tasks, but {percent(first.share_of_long_waits)} of those "
         f"that {waited_over(analysis, first.limit)}.",
         *apart,
-        f"Of its tasks, {percent(first.share)} did (95% interval "
+        f"Of its tasks, {percent(first.share)} waited so long (95% interval "
         f"{percent_range(first.interval)}), against {percent(first.others_share)} of the others.",
         f"Its median wait is {median_text(analysis, first._waits)}, and it holds "
         f"{percent(first.share_of_waiting)} of all time waited.",
@@ -187,7 +187,8 @@ def _group(group: SlowGroup) -> str:
 
 
 def about_tail(analysis: Figures) -> Answer | None:
-    return analysis.waits and Answer(Rank.TECHNICAL, _tail(analysis, analysis.waits))
+    waits = analysis.waits
+    return None if waits is None else Answer(Rank.TECHNICAL, _tail(analysis, waits))
 
 
 def _tail(analysis: Figures, waits: Waits) -> list[str]:
