@@ -37,6 +37,11 @@ class _Series:
         self._weights = regular + 1 / offsets
         self.constant = float(self._weights[0])
         self._weights[0] = 0.0
+        # z is measured in this unit, so that 1 / i! does not underflow in a long series.
+        count = len(regular)
+        self._unit = 2.0 ** (count // 6).bit_length() if count > 2 * _ORDERS else 1.0
+        self._factors = np.cumprod(np.append(1.0, self._unit / np.arange(1, count)))
+        self._weights *= self._factors
         j, k = np.arange(1, order + 1), np.arange(2, 32)
         if self._merged:
             self._shift = np.euler_gamma + float(special.zeta(k) / k @ delta ** (k - 1))
@@ -50,14 +55,9 @@ class _Series:
         log.real, log.imag = np.log(np.abs(z)) + self._shift, -np.arctan2(np.abs(z.imag), -z.real)
         if delta:
             log = (np.expm1 if self._merged else np.exp)(delta * log) / delta
-        total = np.zeros_like(z)
-        for i in reversed(range(min(max(terms, self._order + 1), len(self._weights)))):
-            total *= z
-            total *= 1 / (i + 1)
-            total += self._weights[i]
-            if i == self._order:
-                total -= log
-        return total
+        z = z / self._unit if self._unit > 1 else z
+        log *= z**self._order * self._factors[self._order]
+        return horner(self._weights[: max(terms, self._order + 1)], z) - log
 
 
 class PowerTail:
@@ -123,20 +123,18 @@ class PowerTail:
     def _regular_zeta(self, exponents: Floats) -> Floats:
         """first^(s - 1) zeta(s, first) - 1 / (s - 1), for each s."""
         first, far = self._first, self._first + self._smooth_from
-        values = []
-        for s in exponents:
-            if s >= 1.5:
-                value = float(power_sum(s, first, np.inf, first)[0]) / first - 1 / (s - 1)
-            elif s <= 0.5:
-                head = np.sum((np.arange(1, first) / first) ** -s)
-                value = (special.zeta(s) * first**s - head) / first - 1 / (s - 1)
+        values, low = np.empty(len(exponents)), exponents[exponents <= 0.5]
+        heads = ((np.arange(1, first) / first) ** -low[:, None]).sum(axis=1)
+        values[exponents <= 0.5] = (special.zeta(low) * first**low - heads) / first - 1 / (low - 1)
+        for i in np.flatnonzero(exponents > 0.5):
+            if (s := exponents[i]) >= 1.5:
+                values[i] = power_sum(s, first, np.inf, first)[0] / first - 1 / (s - 1)
             else:
                 span = math.log(far / first)
                 ends = (far / first) ** -s * _euler_maclaurin(s, far)[0]
-                value = float(power_sum(s, first, far - 1, first)[0] + ends) / first
-                value -= span * special.exprel((1 - s) * span)
-            values.append(value)
-        return np.array(values)
+                values[i] = (power_sum(s, first, far - 1, first)[0] + ends) / first
+                values[i] -= span * special.exprel((1 - s) * span)
+        return values
 
 
 def _euler_maclaurin(gamma: float, first: float) -> Floats:
