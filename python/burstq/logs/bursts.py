@@ -185,7 +185,7 @@ def burst_statistics(
         events=len(seconds),
         mean_gap=mean,
         window=longest,
-        lags=lags * mean,
+        lags=lags.astype(np.float64) * mean,
         period=cycle,
         seed=seed,
     )

@@ -100,7 +100,7 @@ def breakdown_of(log: Log, sla: object, office: WorkingHours | None) -> Breakdow
     waited = time_waited(log)
     if waited is None:
         return Breakdown()
-    working = office and time_waited(log, office.clock(log))
+    working = time_waited(log, office.clock(log)) if office else None
     target = None if sla is None else Target(log, sla, waited, working)
     breakdown = Breakdown(summarise(waited, target=target))
     for column, label, members in groups_of(log):
@@ -110,7 +110,7 @@ def breakdown_of(log: Log, sla: object, office: WorkingHours | None) -> Breakdow
 
 def waits_of(log: Log) -> Waits | None:
     waited = time_waited(log)
-    return waited and summarise(waited)
+    return summarise(waited) if waited else None
 
 
 def summarise(
@@ -164,7 +164,7 @@ def summarise(
         executed_mean=float(done.mean()) if len(done) else None,
         open_median_age=quantile(ages, 0.5),
         open_max_age=quantile(ages, 1.0),
-        sla=target and target.level(members),
+        sla=target.level(members) if target else None,
         _times=times,
         _sf=sf,
     )

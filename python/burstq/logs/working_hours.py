@@ -107,7 +107,7 @@ def _dates(holidays: object) -> frozenset[datetime.date]:
         return frozenset()
     many = isinstance(holidays, Iterable) and not isinstance(holidays, str)
     dates = set()
-    for day in holidays if many and np.iterable(holidays) else [holidays]:  # type: ignore[attr-defined]
+    for day in holidays if many and np.iterable(holidays) else [holidays]:
         if not (match := re.fullmatch(r"\s*(\d{4}-\d\d-\d\d)([T ].*)?", str(day))):
             raise ValueError(refusal("holidays", "dates such as '2024-12-25'", day))
         try:
