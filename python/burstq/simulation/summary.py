@@ -93,7 +93,7 @@ def _named_parts(run: Measurements) -> dict[str, dict[str, Any]]:
 
 def _part_data(part: Any) -> dict[str, Any]:
     data = main_figures(part) | {"waiting_time": _statistics(part.waiting_time)}
-    return data | ({"by_period": part.by_period} if isinstance(part, Measurements) else {})
+    return data | ({"by_period": part.by_period} if hasattr(part, "by_period") else {})
 
 
 def _without_unused(rows: list[dict[str, Any]], run: Measurements) -> list[dict[str, Any]]:

@@ -51,8 +51,9 @@ def by_period(sums: Columns) -> Columns:
         counts = {name: column.astype(np.int64) for name, column in counts.items()}
 
     def ratio(above: str, below: str) -> NDArray[Any]:
-        unknown = np.full(len(starts), math.nan)
-        return np.divide(total[above], total[below], out=unknown, where=total[below] > 0)
+        ratios = np.full(len(starts), math.nan)
+        np.divide(total[above], total[below], out=ratios, where=total[below] > 0)
+        return ratios
 
     return {
         "start": starts,
