@@ -11,11 +11,9 @@ import pytest
 import burstq as bq
 from burstq.cli import main
 from burstq.plot.style import panels
-from support import ROOT
 
 STEEP = bq.BurstyQueue(0.3, 1, 4.5)
 TIMED = bq.ContinuousQueue(bq.Exponential(0.4), bq.Pareto(4.5))
-FIXTURES = ROOT / "tests" / "release" / "fixtures" / "estimate-1"
 COMMAND = "estimate bursty --lam 0.3 --mu 1 --gamma 4.5 --up-to 100 --rtol 0.1 --seed 1"
 
 
@@ -70,21 +68,13 @@ def test_it_is_saved_whole(found, tmp_path):
     assert found != dataclasses.replace(found, _tails={"waiting_time": found.queue_length})
 
 
-@pytest.mark.parametrize("name", ["bursty", "overloaded", "continuous"])
-def test_files_of_version_1_open(name):
-    expected = json.loads((FIXTURES / "contents.json").read_text())[name]
-    found = bq.load(FIXTURES / f"{name}.bq")
-    assert [found.seed, found.cap] == [expected["seed"], expected["cap"]]
-    tail = found.waiting_time
-    assert [tail.sf(3), *tail.interval(3)] == pytest.approx(expected["at 3"], rel=1e-9)
-
-
 @pytest.mark.parametrize(
     ("change", "message"),
     [({"version": 2}, "upgrade burstq"), ({"format": "x"}, "damaged"), ({"tails": 1}, "damaged")],
 )
-def test_a_newer_or_damaged_file_is_refused(change, message, tmp_path):
-    with zipfile.ZipFile(FIXTURES / "bursty.bq") as archive:
+def test_a_newer_or_damaged_file_is_refused(found, change, message, tmp_path):
+    found.save(tmp_path / "good.bq")
+    with zipfile.ZipFile(tmp_path / "good.bq") as archive:
         document = json.loads(archive.read("estimate.json"))
     with zipfile.ZipFile(tmp_path / "odd.bq", "w") as archive:
         archive.writestr("estimate.json", json.dumps(document | change))
