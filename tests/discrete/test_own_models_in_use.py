@@ -108,6 +108,13 @@ def test_what_has_no_theory_and_no_estimate_is_refused_by_name(name, option):
     assert len(bq.plot.waiting_time(bq.simulate(model, 999, rng=1), panels()[1][0]).lines) == 1
 
 
+@pytest.mark.parametrize(("name", "value"), [("p", 0.5), ("priority", bq.Bernoulli(0.5))])
+def test_the_diffusion_approximation_refuses_what_changes_the_order(name, value):
+    model = bq.DiscreteQueue(bq.Bernoulli(0.3), bq.Bernoulli(0.5), **{name: value})
+    with pytest.raises(bq.NoTheoryError, match=rf"does not allow for {name}\b"):
+        bq.theory.approx.diffusion_waiting_pdf(model, 5)
+
+
 def test_a_sweep_stores_own_models_and_has_columns_for_their_priorities(tmp_path):
     models = [dataclasses.replace(CLASSES, arrivals=ON_AND_OFF, p=p) for p in (0.5, 1)]
     runs = bq.sweep(models, 1000, rng=1, replicas=2, above=1, store=tmp_path)

@@ -1,12 +1,13 @@
 """The diffusion approximation of the priority queue with single arrivals."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from burstq._base.checks import Floats, instance, points, probability
+from burstq.laws.counts import CountLaw
 from burstq.laws.distribution import vectorised
 from burstq.models.discrete import DiscreteQueue
 from burstq.numerics.quadrature import graded
@@ -35,11 +36,14 @@ def diffusion_waiting_pdf(
     """
     instance("model", model, DiscreteQueue, "a DiscreteQueue")
     solution, what = solve(model), "a diffusion approximation"
-    if model.arrivals.sf(1) or model.services.sf(1):
+    if options := model._options_beyond(("discipline", "aging", "initial_tasks", "n_max")):
+        raise solution.unknown(what, f"it does not allow for {' or '.join(options)}")
+    arrivals, services = cast(CountLaw, model.arrivals), cast(CountLaw, model.services)
+    if arrivals.sf(1) or services.sf(1):
         raise solution.unknown(what, "it needs at most one arrival and one service in a step")
     if model.discipline != "priority" or model.aging:
         raise solution.unknown(what, "it needs tasks ranked by priority alone")
-    lam, mu = model.arrivals.sf(0), model.services.sf(0)
+    lam, mu = arrivals.sf(0), services.sf(0)
     if not (lam and 0 < mu < 1):
         raise solution.unknown(what, "the queue must be able both to grow and to shrink")
     if priority is None:
