@@ -1,16 +1,21 @@
 """What the tests of reading share."""
 
+import gzip
+import subprocess
+import sys
 import warnings
+from functools import cache
 
 import numpy as np
 import typer
-from typer.testing import CliRunner
 
 import burstq as bq
 from burstq.cli.log_options import reading_a_log
 
 NAN = np.nan
 HOUR, DAY = 3600, 86400
+
+_LOGS = []
 
 
 def equal(found, expected):
@@ -26,14 +31,18 @@ def noted(log, words):
     return any(words in note for note in log.notes)
 
 
+@cache
+def _command():
+    app = typer.Typer()
+    app.command()(reading_a_log(lambda read: _LOGS.append(read())))
+    return typer.main.get_command(app)
+
+
 def by_flags(path, flags):
     """The log that a command reads with these flags."""
-    app, logs = typer.Typer(), []
-    app.command()(reading_a_log(lambda read: logs.append(read())))
     with warnings.catch_warnings(action="ignore"):
-        done = CliRunner().invoke(app, [str(path), *flags], catch_exceptions=False)
-    assert done.exit_code == 0, done.output
-    return logs[0]
+        _command().main([str(path), *flags], standalone_mode=False)
+    return _LOGS.pop()
 
 
 def facts(log):
@@ -46,3 +55,25 @@ def read(path, **options):
     log = bq.read_log(path, **options)
     np.testing.assert_equal(facts(by_flags(path, log._provenance.flags)), facts(log))
     return log
+
+
+def expanding(start, repeated, gigabytes=3):
+    piece = repeated * (2**24 // len(repeated))
+    return gzip.compress(start) + gzip.compress(piece) * (64 * gigabytes)
+
+
+def assert_survives(call, path):
+    """With 3 GB of address space, a call on a file ends in a result or in an error of ours."""
+    script = f"""
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (3_000_000 * 1024,) * 2)
+from burstq import read_log
+from burstq.logs.reading import read_values
+path = sys.argv[1]
+try:
+    {call}
+except (MemoryError, ValueError) as error:
+    assert "log.csv" in str(error), error
+"""
+    done = subprocess.run([sys.executable, "-c", script, path], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")

@@ -3,6 +3,7 @@
 import gzip
 import json
 import shlex
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,21 @@ import polars as pl
 import pytest
 
 import burstq as bq
-from burstq.logs.reading.formats import decoding
-from logs.reading_checks import DAY, HOUR, NAN, by_flags, equal, facts, labels, noted, read
+from burstq._base import memory
+from burstq.logs.reading.formats import decoding, xes
+from logs.reading_checks import (
+    DAY,
+    HOUR,
+    NAN,
+    assert_survives,
+    by_flags,
+    equal,
+    expanding,
+    facts,
+    labels,
+    noted,
+    read,
+)
 
 CASES = Path(__file__).parent / "cases"
 # Three tasks: one takes an hour, one two days, and one is open.
@@ -378,9 +392,20 @@ def sacct_json():
         "".join(",".join(row) + "\n" for row in JOBS),
         fixed_width(JOBS),
         fixed_width(JOBS[:4]) + fixed_width([JOBS[0], *JOBS[4:]]),
+        fixed_width(JOBS).replace("my run", "Größ"),
         sacct_json(),
+        f"```json\n{sacct_json()}\n```\n",
     ],
-    ids=["parsable2", "parsable", "delimiter", "fixed", "joined", "json"],
+    ids=[
+        "parsable2",
+        "parsable",
+        "delimiter",
+        "fixed",
+        "joined",
+        "padded by bytes",
+        "json",
+        "fenced",
+    ],
 )
 def test_sacct(saved, content):
     log = read(saved(content))
@@ -590,3 +615,54 @@ def test_the_command_to_try_works():
     assert log.arrival[:4].tolist() == [0, 2 * HOUR, 5 * HOUR, DAY]
     with pytest.raises(ValueError, match=r"no column .* seems to hold times.*'a'"):
         bq.read_log({"a": ["x", "y"]})
+
+
+SWF_JOB = b"1 1 1 1 4 -1 -1 4 3600 -1 1 1 1 -1 1 1 -1 -1\n"
+XES_EVENT = b'<event><date key="time:timestamp" value="2024-03-04T09:00:00Z"/></event>'
+
+
+@pytest.mark.parametrize(
+    ("start", "repeated", "end"),
+    [
+        (b"", SWF_JOB, b""),
+        (b"<log><trace>", XES_EVENT, b"</trace></log>"),
+        (b"<log>", b"<trace>" + XES_EVENT + b"</trace>", b"</log>"),
+        (b"", b"From a Mon Mar  4 09:00:00 2024\nSubject: b\n\n", b""),
+        (b"created    id\n---------- --\n", b"2024-03-04  1\n", b""),
+        (b'{"rows": [', b'{"created": 1},', b'{"created": 1}]}'),
+        (b"created,team\n", b"1,a\n", b""),
+    ],
+    ids=["SWF", "one trace", "traces", "mbox", "fixed widths", "wrapped JSON", "groups"],
+)
+def test_every_format_keeps_to_the_memory_that_is_free(saved, monkeypatch, start, repeated, end):
+    """Text is read in small blocks, so that it is the rows that fill 100 kB."""
+    monkeypatch.setattr(memory, "ALWAYS_FITS", 0)
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 10**5)
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 2000)
+    monkeypatch.setattr(xes, "_CHECK_EVERY", 2000)
+    assert len(bq.read_log(saved(start + repeated + end))) > 0
+    with pytest.raises(MemoryError, match="reading log"):
+        bq.read_log(saved(start + repeated * 2000 + end))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux reports the address space")
+@pytest.mark.verify
+@pytest.mark.parametrize(
+    ("start", "repeated"),
+    [
+        (b"", SWF_JOB),
+        (b"<log><trace>", XES_EVENT),
+        (
+            b"<log>",
+            b"<trace>"
+            + XES_EVENT.replace(b"/>", b'/><id key="a" value="%s"/>' % (b"x" * 9000))
+            + b"</trace>",
+        ),
+        (b'<log><trace><id key="a" value="', b"x"),
+        (b"<log>", b" "),
+        (b"", b"From a Mon Mar  4 09:00:00 2024\nTo: %s\n\n" % (b"x" * 9000)),
+    ],
+    ids=["SWF", "one trace", "traces", "one tag", "blanks", "mbox"],
+)
+def test_a_small_export_cannot_exhaust_memory(saved, start, repeated):
+    assert_survives("read_log(path)", saved(expanding(start, repeated)))

@@ -5,7 +5,6 @@ import gzip
 import io
 import json
 import lzma
-import subprocess
 import sys
 import tarfile
 import zipfile
@@ -18,8 +17,7 @@ import xlsxwriter
 from numpy.testing import assert_array_equal
 
 import burstq as bq
-from burstq._base import memory
-from burstq.logs.reading.formats import decoding, xes
+from logs.reading_checks import assert_survives, expanding
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -218,11 +216,6 @@ def parquet(column):
     return content.getvalue()
 
 
-def expanding(start, repeated, gigabytes=3):
-    piece = repeated * (2**24 // len(repeated))
-    return gzip.compress(start) + gzip.compress(piece) * (64 * gigabytes)
-
-
 def small(make, name):
     return pytest.param(make, id=name)
 
@@ -257,44 +250,4 @@ def slow(make, name):
     "call", ["read_log(path, arrival='t')", slow("read_values(path, column='t')", "values")]
 )
 def test_a_small_file_cannot_exhaust_memory(saved, make, call):
-    script = f"""
-import resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (3_000_000 * 1024,) * 2)
-from burstq import read_log
-from burstq.logs.reading import read_values
-path = sys.argv[1]
-try:
-    {call}
-except (MemoryError, ValueError) as error:
-    assert "log.csv" in str(error), error
-"""
-    done = subprocess.run([sys.executable, "-c", script, saved(make())], capture_output=True)
-    assert (done.returncode, done.stderr) == (0, b"")
-
-
-SWF_JOB = b"1 1 1 1 4 -1 -1 4 3600 -1 1 1 1 -1 1 1 -1 -1\n"
-XES_EVENT = b'<event><date key="time:timestamp" value="2024-03-04T09:00:00Z"/></event>'
-
-
-@pytest.mark.parametrize(
-    ("start", "repeated", "end"),
-    [
-        (b"", SWF_JOB, b""),
-        (b"<log><trace>", XES_EVENT, b"</trace></log>"),
-        (b"<log>", b"<trace>" + XES_EVENT + b"</trace>", b"</log>"),
-        (b"", b"From a Mon Mar  4 09:00:00 2024\nSubject: b\n\n", b""),
-        (b"created    id\n---------- --\n", b"2024-03-04  1\n", b""),
-        (b'{"rows": [', b'{"created": 1},', b'{"created": 1}]}'),
-        (b"created,team\n", b"1,a\n", b""),
-    ],
-    ids=["SWF", "one trace", "traces", "mbox", "fixed widths", "wrapped JSON", "groups"],
-)
-def test_every_format_keeps_to_the_memory_that_is_free(saved, monkeypatch, start, repeated, end):
-    """Text is read in small blocks, so that it is the rows that fill 100 kB."""
-    monkeypatch.setattr(memory, "ALWAYS_FITS", 0)
-    monkeypatch.setattr(memory, "usable_bytes", lambda: 10**5)
-    monkeypatch.setattr(decoding, "BLOCK_BYTES", 2000)
-    monkeypatch.setattr(xes, "_CHECK_EVERY", 2000)
-    assert len(bq.read_log(saved(start + repeated + end))) > 0
-    with pytest.raises(MemoryError, match="reading log"):
-        bq.read_log(saved(start + repeated * 2000 + end))
+    assert_survives(call, saved(make()))

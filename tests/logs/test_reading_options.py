@@ -191,6 +191,11 @@ def test_groups_in_every_form(saved):
         assert labels(log, "n") == [["1"], ["2"], [], ["1"]]
 
 
+def test_labels_are_the_same_in_any_letter_case():
+    log = bq.read_log({"a": [1, 2, 3], "g": ["bug", "Bug", "NA"]}, arrival="a", groups="g")
+    assert log.groups["g"].counts() == {"Bug": 2, "NA": 1}
+
+
 def test_the_order_of_rows_does_not_matter():
     rows = [{"a": i // 8, "d": 5, "g": "xyzw"[i % 4], "o": i // 4 % 2} for i in range(16)]
     options = {**TIMES, "groups": "g", "abandoned_when": {"o": 1}}

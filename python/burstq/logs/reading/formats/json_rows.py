@@ -19,8 +19,9 @@ from burstq.logs.reading.table import CHUNK_ROWS, Positions, Table
 
 Paths: TypeAlias = dict[str, Path]
 
+PREAMBLE = r"(?:\s|(?:#|//|```)[^\n]*\n)*+"
 _BYTES_PER_OBJECT = 100  # about what Python takes for a value and its place in a container
-_BETWEEN_VALUES = re.compile(r"\s*")
+_BETWEEN_VALUES = re.compile(PREAMBLE)
 
 
 def json_table(first: str, rest: Iterator[str], request: Request) -> Table:
@@ -29,7 +30,7 @@ def json_table(first: str, rest: Iterator[str], request: Request) -> Table:
     lines = [_parsed(x) for x in _records(head, 1)["record"].head(SAMPLE_ROWS)]
     objects = [x for x in lines if isinstance(x, dict)]
     # In a document that is spread over lines, the first line opens a list or ends at its brace.
-    is_spread = re.match(r"\s*\{(?:\s*\n|[^\n]*[\[{,][ \t]*\n)", first) and lines[0] is None
+    is_spread = re.match(PREAMBLE + r"\{(?:\s*\n|[^\n]*[\[{,][ \t]*\n)", first) and lines[0] is None
     is_spread = is_spread and 2 * len(objects) <= len(lines)
     is_whole = len(lines) == 1 and are_columns(lines[0])
     if is_spread or is_whole or (objects and is_page(objects[0], request, alone=len(lines) == 1)):

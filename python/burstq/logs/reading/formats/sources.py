@@ -12,7 +12,7 @@ from burstq.logs.reading.formats.compression import in_memory, is_file, opened, 
 from burstq.logs.reading.formats.decoding import text_blocks
 from burstq.logs.reading.formats.delimited import delimited_table
 from burstq.logs.reading.formats.frames import frame_table
-from burstq.logs.reading.formats.json_rows import json_document_table, json_table
+from burstq.logs.reading.formats.json_rows import PREAMBLE, json_document_table, json_table
 from burstq.logs.reading.formats.mbox import is_mbox, mbox_table
 from burstq.logs.reading.formats.parquet import parquet_table
 from burstq.logs.reading.formats.ruled import ruled_table
@@ -23,7 +23,6 @@ from burstq.logs.reading.request import Request
 from burstq.logs.reading.table import Table
 from burstq.logs.wording import option
 
-_PREAMBLE = r"(?:\s|(?:#|//|```)[^\n]*\n)*+"
 _XML = rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<(?:\?xml\s|!--|!DOCTYPE\s|(?:\w+:)?log[\s>])"
 
 
@@ -60,7 +59,7 @@ def _file_table(stream: IO[bytes], request: Request) -> Table:
     first = next(blocks, "")
     if not first.strip():
         raise ValueError(f"{request.name} is empty")
-    if re.match(_PREAMBLE + r'\{\s*["}]', first):
+    if re.match(PREAMBLE + r'\{\s*["}]', first):
         return json_table(first, blocks, request)
     if re.match(r"\s*+\[\s*+(\[?\s*+\{|\]\s*\Z|[-+.\deE\s]+[,\]]\s*([-\d]|\Z))", first):
         return json_document_table(first, blocks, request)

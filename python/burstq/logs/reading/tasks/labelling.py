@@ -40,11 +40,16 @@ class Labelling:
         return tuple(sorted({x for x in labels if x.lower() not in self._missing}))
 
     def settled(self, codes: NDArray[np.integer]) -> Labels:
-        """The cells that are in use, in alphabetical order, so that the order of rows is lost."""
-        cells = list(self._codes)
-        used = np.zeros(len(cells), bool)
+        """The cells in use. They are sorted, and of "Bug" and "bug" the first in that order is
+        kept, so that the order of the rows does not matter.
+        """
+        used = np.zeros(len(self._codes), bool)
         used[codes] = True
-        order = sorted(np.flatnonzero(used).tolist(), key=cells.__getitem__)
-        places = np.zeros(len(cells), np.min_scalar_type(len(order)))
-        places[order] = np.arange(len(order))
-        return Labels(tuple(cells[i] for i in order), places[codes])
+        found = {code: cell for cell, code in self._codes.items() if used[code]}
+        labels = sorted({x for cell in found.values() for x in cell}, reverse=True)
+        spelling = {x.lower(): x for x in labels}
+        found = {i: tuple(sorted({spelling[x.lower()] for x in cell})) for i, cell in found.items()}
+        place = {cell: i for i, cell in enumerate(sorted(set(found.values())))}
+        places = np.zeros(len(used), np.min_scalar_type(len(place)))
+        places[list(found)] = [place[cell] for cell in found.values()]
+        return Labels(tuple(place), places[codes])

@@ -27,17 +27,11 @@ class Statuses:
 
     def condition(self, tasks: Mask) -> Conditions:
         """The statuses that some of `tasks` have."""
-        return {self.column: self._present(tasks)}
-
-    def _present(self, tasks: Mask) -> list[str]:
-        words = (self._words[code] for code in np.unique(self._codes[tasks]))
-        return list({word.lower(): word for word in words}.values())
+        return {self.column: [self._words[code] for code in np.unique(self._codes[tasks])]}
 
     def _like(self, tasks: Mask) -> Mask:
         """The tasks that share a status with any of `tasks`."""
-        present = {word.lower() for word in self._present(tasks)}
-        found: Mask = np.array([word.lower() in present for word in self._words])[self._codes]
-        return found
+        return np.isin(self._codes, np.unique(self._codes[tasks]))
 
     def choose(self, columns: Columns) -> None:
         """Add the conditions that change something, as options and as masks."""
