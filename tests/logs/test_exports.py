@@ -14,14 +14,13 @@ import pytest
 import burstq as bq
 from burstq._base import memory
 from burstq.logs.reading.formats import decoding, xes
+from logs.large_files import assert_survives, expanding
 from logs.reading_checks import (
     DAY,
     HOUR,
     NAN,
-    assert_survives,
     by_flags,
     equal,
-    expanding,
     facts,
     labels,
     noted,

@@ -17,7 +17,7 @@ import xlsxwriter
 from numpy.testing import assert_array_equal
 
 import burstq as bq
-from logs.reading_checks import assert_survives, expanding
+from logs.large_files import assert_survives, expanding
 
 if sys.version_info >= (3, 14):
     from compression import zstd

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+import numpy as np
 import polars as pl
 
 from burstq.logs.reading.formats.decoding import first_lines
@@ -72,25 +73,47 @@ def swf_table(first: str, rest: Iterator[str], request: Request) -> Table:
     )
 
 
-def _jobs(block: str, line: int) -> pl.DataFrame:
-    """With null for -1, and an outcome: a job that was cancelled before it ran is "withdrawn"."""
+def _regular(block: str, line: int) -> pl.DataFrame | None:
+    """The quick way, for a block in which every line is a job."""
+    text = np.frombuffer(block.encode(), np.uint8)
+    is_blank = text <= ord(" ")
+    is_surplus = np.append(True, is_blank[:-1]) & (text == ord(" "))
+    schema = dict.fromkeys(FIELDS, pl.Float64)
+    try:
+        table = pl.read_csv(
+            text[~is_surplus].tobytes(),
+            has_header=False,
+            separator=" ",
+            quote_char=None,
+            schema=schema,
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if table.height != block.count("\n") or any(x.has_nulls() for x in table):
+        return None
+    return table.with_row_index("line", offset=line).with_columns(fault=pl.lit(None, pl.String))
+
+
+def _irregular(block: str, line: int) -> pl.DataFrame:
     records = pl.Series("record", [block]).str.split("\n").explode().str.strip_chars(" \t\x1a")
     table = records.to_frame().with_row_index("line", offset=line)
     table = table.filter(~pl.col("record").str.contains("^(?:$|;|# )"))
-    fields = (
-        pl.col("record").str.extract_all(r"\S+").list.eval(pl.element().cast(float, strict=False))
-    )
-    table = table.select("line", fields=fields)
-    fields = pl.col("fields")
-    is_whole = (fields.list.len() == len(FIELDS)) & (
-        fields.list.drop_nulls().list.len() == len(FIELDS)
-    )
-    values = {name: fields.list.get(i, null_on_oob=True) for i, name in enumerate(FIELDS)}
-    table = table.select(
+    number = pl.element().cast(pl.Float64, strict=False)
+    table = table.select("line", fields=pl.col("record").str.extract_all(r"\S+").list.eval(number))
+    fields, width = pl.col("fields").list, len(FIELDS)
+    is_whole = (fields.len() == width) & (fields.drop_nulls().list.len() == width)
+    return table.select(
         "line",
-        fault=pl.when(~is_whole).then(pl.lit(f"it is not {len(FIELDS)} numbers")),
-        **{name: pl.when(x != -1).then(x) for name, x in values.items()},
+        fault=pl.when(~is_whole).then(pl.lit(f"it is not {width} numbers")),
+        **{name: fields.get(i, null_on_oob=True) for i, name in enumerate(FIELDS)},
     )
+
+
+def _jobs(block: str, line: int) -> pl.DataFrame:
+    """With null for -1, and an outcome: a job that was cancelled before it ran is "withdrawn"."""
+    table = _regular(block, line)
+    table = _irregular(block, line) if table is None else table
+    table = table.with_columns(pl.when(pl.col(name) != -1).then(name) for name in FIELDS)
     status = pl.col("status").cast(pl.Int64, strict=False)
     never_ran = (status == _CANCELLED) & (pl.col("run").fill_null(0) == 0)
     named = status.replace_strict(_OUTCOMES, default=None, return_dtype=pl.String)
