@@ -20,10 +20,15 @@ RANDOM = bq.ContinuousQueue(SLOW, FAST, discipline="random")
 RANKED = bq.ContinuousQueue(SLOW, FAST, discipline="priority", priority=UNIT)
 EDF = bq.ContinuousQueue(SLOW, FAST, discipline="edf", deadline=bq.Uniform(1, 9), preemptive=True)
 HEAVY = bq.ContinuousQueue(bq.Exponential(0.1), bq.Pareto(2.5))
+LOSSY = bq.ContinuousQueue(FAST, FAST, capacity=4, patience=SLOW)
 CONTROLLED = bq.ControlledQueue(FAST, FAST, bq.Power(1, -1, 1))
 POPULATION = bq.AgingPopulation(5, bq.Uniform(1, 2), bq.Power(1, 1), 2)
 FIXED, SPECIES = bq.FixedQueue(2, p=0.9), bq.BakSneppen(10, 2)
 MODELS = [SINGLE, BURSTY, MM1, RANKED, EDF, CONTROLLED, POPULATION, FIXED, SPECIES]
+SHIFTS = bq.Schedule([0, 1], [1, 2], period=2)
+KINDS = [bq.TaskClass("a", 0.5, priority=1), bq.TaskClass("b", 0.5, patience=FAST)]
+DESKS = {"x": bq.Station(FAST, servers=SHIFTS, classes=KINDS), "y": bq.Station(FAST, capacity=2)}
+NETWORK = bq.Network(DESKS, arrivals={"x": SLOW}, routing={"x": {"y": 0.5}})
 COUNTS, REALS = bq.Zeta(2.5).sample(300, rng=1), bq.Pareto(2.5).sample(300, rng=1)
 ARRIVALS = np.cumsum(FAST.sample(60, rng=1))
 TABLE = {"a": ARRIVALS, "d": ARRIVALS + REALS[:60], "p": COUNTS[:60] % 2}
@@ -37,6 +42,7 @@ EFFORT |= {"up_to": 1e8, "length_up_to": 1e8}
 @cache
 def run_of(model):
     options = {"lead_time_at": 2} if model is EDF else {}
+    options |= {"every": 1} if model is NETWORK else {}
     options |= {"above": 0} if model is CLASSES else {}
     return bq.simulate(model, 300, rng=1, replicas=2, threads=1, **options)
 
@@ -57,8 +63,35 @@ def an_analysis():
 
 
 @cache
+def a_dated_analysis():
+    table = {name: 1.7e9 + 86400 * TABLE[name] for name in "ad"}
+    return bq.analyze(bq.read_log(table, arrival="a", departure="d"), resamples=10, rng=1)
+
+
+@cache
 def a_replay():
     return bq.replay(a_log(), "fifo", rng=1)
+
+
+@cache
+def a_staffed_log():
+    table = TABLE | {"s": REALS[:60] / 2}
+    return bq.read_log(table, arrival="a", departure="d", priority="p", service="s", unit="h")
+
+
+@cache
+def a_forecast():
+    return bq.forecast(a_log(), 20, rng=1)
+
+
+@cache
+def a_scenario():
+    return bq.what_if(a_staffed_log(), add_servers=1, rng=1)
+
+
+@cache
+def a_plan():
+    return bq.staff(a_staffed_log(), within=60, share=0.5, interval="1w", rng=1)
 
 
 @cache
@@ -75,10 +108,6 @@ def a_queue():
     queue = bq.PriorityQueue()
     queue.push_many([1, 2, 3], "abc")
     return queue
-
-
-def a_dict():
-    return bq.PriorityDict({"a": 1})
 
 
 class Later:
@@ -182,6 +211,15 @@ entry(
     discipline=["fifo", "priority"],
     priority=[None, UNIT],
 )
+entry("Schedule", times=[[0, 1]], values=[[1, 2]], period=[2, None])
+entry("Schedule.__call__", self=[SHIFTS, bq.Schedule([0], [1])], time=[1])
+entry("Trace", values=[REALS])
+entry("PoissonProcess", rate=[SHIFTS, 1])
+entry("MMPP", rates=[[3, 0]], generator=[[[-2, 2], [1, -1]]])
+entry("Hawkes", rate=[1, SHIFTS], branching=[0.5], delay=[FAST])
+entry("TaskClass", name=["a"], share=[0.5])
+entry("Station", service=[FAST], discipline=["fifo", "ps"], classes=[None, KINDS])
+entry("Network", stations=[DESKS], arrivals=[{"x": SLOW}], routing=[{"x": {"y": 0.5}}])
 entry("ControlledQueue", interarrival=[FAST], service=[FAST], phi=[bq.Power(1, -1, 1)])
 entry("AgingPopulation", inflow_rate=[5], initial_priority=[UNIT], aging=[1], hazard=[2])
 
@@ -195,10 +233,6 @@ entry(
 )
 entry("PriorityQueue.pop_many", self=[Later(a_queue)], k=[2])
 entry("PriorityDict", mapping=[{"a": 1}])
-entry("PriorityDict.pop", self=[Later(a_dict)], item=["a"], default=[None])
-entry("PriorityDict.get", self=[Later(a_dict)], key=["a"])
-entry("PriorityDict.setdefault", self=[Later(a_dict)], key=["b"], default=[1])
-entry("PriorityDict.update", self=[Later(a_dict)], other=[{"b": 2}])
 entry("LogHistogram.from_values", values=[COUNTS, REALS], discrete=[None, True, False])
 
 LAWS = [bq.Zeta(2.5), bq.Zeta(-1, n_max=9), bq.Poisson(2), bq.Poisson(1e6), bq.Bernoulli(0.5)]
@@ -227,7 +261,7 @@ RUNS = [Later(run_of, model) for model in MODELS]
 FITS = [Later(fit_of, True), Later(fit_of, False)]
 QUIET = {"rng": [1], "threads": [1]}
 # An option with no good value is passed only when it is spoiled.
-entry("simulate", model=MODELS, n=[50], **QUIET)
+entry("simulate", model=[*MODELS, NETWORK], n=[50], **QUIET)
 entry("sweep", models=[[SINGLE, FIXED], [MM1]], n=[50], **QUIET)
 entry("estimate", model=[SINGLE, MM1], up_to=[3], rtol=[0.3], **QUIET)
 entry("Estimate.save", self=[Later(an_estimate)], path=["estimate.bq"])
@@ -247,6 +281,9 @@ entry("theory.waiting_time theory.queue_length theory.busy_period", model=MODELS
 entry("theory.tail theory.threshold", model=MODELS)
 entry("theory.first_passage", model=[SINGLE, BURSTY, MM1])
 entry("theory.erlang_c theory.mean_sojourn", model=[MM1, RANKED])
+entry("theory.sojourn_time theory.number_waiting theory.utilization", model=[MM1, RANKED, LOSSY])
+entry("theory.blocked_share theory.abandoned_share", model=[MM1, LOSSY])
+entry("theory.servers_needed", model=[MM1, LOSSY], within=[1], share=[0.5])
 entry("theory.critical_queue_length", model=[EDF])
 entry("theory.frontier theory.lead_time", model=[EDF], queue_length=[5])
 entry("theory.population_density", model=[POPULATION])
@@ -257,7 +294,10 @@ entry("theory.approx.heavy_tail_sf", model=[HEAVY], x=[5])
 entry("theory.approx.heavy_traffic_busy_period_pdf", model=[MM1], x=[5])
 entry("theory.approx.random_order_factor", load=[0.5], alpha=[2.5])
 
+entry("plot.by_period plot.by_class plot.by_station", run=[Later(run_of, NETWORK)])
+entry("plot.number_waiting", run=[RUNS[2], Later(run_of, NETWORK)])
 entry("plot.waiting_time plot.queue_length plot.busy_period", run=[RUNS[0], RUNS[2], SINGLE, REALS])
+entry("plot.sojourn_time", run=[RUNS[2], MM1])
 entry("plot.backlog", run=RUNS[:1])
 entry("plot.by_priority", run=[Later(run_of, CLASSES)])
 entry("plot.lead_time", run=[Later(run_of, EDF)], queue_length=[2])
@@ -267,9 +307,20 @@ entry("plot.tail_fit", fit=FITS)
 
 entry("plot.gaps plot.arrivals_per_bin plot.observed_waits", analysis=[Later(an_analysis)])
 entry("plot.backlog_history plot.model_waits", analysis=[Later(an_analysis)])
+entry("plot.arrivals_and_closures plot.group_waits", analysis=[Later(an_analysis)])
+entry("plot.weekly_rhythm plot.long_waits_by_hour", analysis=[Later(a_dated_analysis)])
+entry("plot.burst_trains plot.autocorrelation", statistics=[Later(bq.burst_statistics, ARRIVALS)])
 entry("plot.replayed_waits", replays=[Later(a_replay)])
 
 entry("read_log", source=[TABLE], arrival=["a"], departure=["d"], priority=["p"])
 entry("analyze", log=[Later(a_log)], resamples=[10], **QUIET)
 entry("replay", log=[Later(a_log)], discipline=["fifo", "priority", "edf"], rng=[1])
+entry("forecast", log=[Later(a_log)], horizon=[20], rng=[1])
+entry("what_if", log=[Later(a_staffed_log)], rng=[1])
+entry("staff", log=[Later(a_staffed_log)], within=[60], share=[0.5], interval=["1w"], rng=[1])
+entry("StaffingPlan.to_csv", self=[Later(a_plan)], path=["plan.csv"])
+entry("plot.forecast", result=[Later(a_forecast)])
+entry("plot.what_if", result=[Later(a_scenario)])
+entry("plot.staffing", plan=[Later(a_plan)])
+entry("burst_statistics", times=[ARRIVALS, ARRIVALS * 86400], rng=[1])
 entry("write_report", analysis=[Later(an_analysis)], path=["report.html"])

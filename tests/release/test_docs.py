@@ -6,6 +6,8 @@ import inspect
 import pkgutil
 import re
 import shlex
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,14 +23,15 @@ MODULES = ["burstq", *(module.name for module in pkgutil.walk_packages(bq.__path
 
 
 @pytest.fixture(autouse=True)
-def empty_folder(tmp_path, monkeypatch):
+def scratch_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     yield
     pyplot.close("all")
 
 
 def blocks(page):
-    return re.findall(r"^```(python|console)\n(.*?)^```", page.read_text(), re.M | re.S)
+    return re.findall(r"^```(python|console|toml)\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # Dask's
@@ -39,6 +42,8 @@ def test_examples_of_a_page(page):
         if language == "python":
             exec(compile(text, str(page), "exec"), names)
             continue
+        if language == "toml":  # a file, named in its first line
+            Path(text.split()[1]).write_text(text)
         for line in re.findall(r"^\$ (.*)", text.replace("\\\n", " "), re.M):
             program, *arguments = shlex.split(line, comments=True)
             assert (program, main(arguments)) == ("burstq", 0), line

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from burstq._base.checks import Floats, Integers
 from burstq.logs.analysis.long_waits import LongWaits
 from burstq.logs.log import Log
-from burstq.logs.rhythm import HOURS, hour_of_week, hourly_counts, natural_period, weekly_rates
+from burstq.logs.rhythm import HOURS, hourly_counts, natural_period, weekly_rates
 from burstq.logs.shares import share_interval
 from burstq.logs.wall_clock import DAY, HOUR, WEEK, has_calendar
 from burstq.logs.wording import FEW
@@ -26,7 +26,7 @@ _NOTABLE = 1.25
 class SlowTime(Result):
     """Tasks that arrive on this weekday (0 is Monday), or in the 3 hours from this one, wait long.
 
-    `share` of them, with a 95% `interval`, are not served within the rhythm's `limit`, against
+    `share` of them, with a 95% `interval`, wait longer than the rhythm's `limit`, against
     `others_share` of the rest.
     """
 
@@ -51,7 +51,7 @@ class Rhythm(Result):
         they vary among like hours and days (an F test at 0.1%). None if the log cannot tell.
     limit, judged, late
         A long wait, as for `slow_groups`; and by hour of arrival, how many tasks have a known
-        outcome and how many were not served within it. None if too few have.
+        outcome and how many waited longer. None if too few have.
     slow_hours, slow_weekday
         When the tasks arrive that wait long most often, if that stands out.
     """
@@ -83,8 +83,10 @@ def rhythm_of(
     daily = np.add.reduceat(counts, midnights)[:-1] if len(midnights) else counts[:0]
     waits = {}
     if long is not None:
-        came = hour_of_week(log, long.arrival)
-        judged, late = (np.bincount(x, minlength=HOURS) for x in (came, came[long.late]))
+        in_hour, _ = hourly_counts(log, long.arrival, float(arrival[-1]))
+        came = np.repeat(hours, in_hour)
+        judged = np.bincount(hours, in_hour, HOURS).astype(np.int64)
+        late = np.bincount(came[long.late], minlength=HOURS)
         week = np.arange(HOURS)
         waits = {
             "limit": long.limit,
