@@ -1,16 +1,18 @@
 """What the tests of reading share."""
 
 import warnings
+from functools import cache
 
 import numpy as np
 import typer
-from typer.testing import CliRunner
 
 import burstq as bq
 from burstq.cli.log_options import reading_a_log
 
 NAN = np.nan
 HOUR, DAY = 3600, 86400
+
+_LOGS = []
 
 
 def equal(found, expected):
@@ -26,14 +28,18 @@ def noted(log, words):
     return any(words in note for note in log.notes)
 
 
+@cache
+def _command():
+    app = typer.Typer()
+    app.command()(reading_a_log(lambda read: _LOGS.append(read())))
+    return typer.main.get_command(app)
+
+
 def by_flags(path, flags):
     """The log that a command reads with these flags."""
-    app, logs = typer.Typer(), []
-    app.command()(reading_a_log(lambda read: logs.append(read())))
     with warnings.catch_warnings(action="ignore"):
-        done = CliRunner().invoke(app, [str(path), *flags], catch_exceptions=False)
-    assert done.exit_code == 0, done.output
-    return logs[0]
+        _command().main([str(path), *flags], standalone_mode=False)
+    return _LOGS.pop()
 
 
 def facts(log):
