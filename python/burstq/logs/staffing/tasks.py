@@ -66,7 +66,7 @@ class Served:
 
 
 def served_in(log: Log, question: str) -> Served:
-    if log.service is None or np.isnan(log.service).all():
+    if log.service is None:
         raise ValueError(
             f"{question} needs the length of each service, and the log has none: give "
             f"{option('service')} or {option('start')}. Without them, use forecast"
@@ -81,8 +81,10 @@ def served_in(log: Log, question: str) -> Served:
     if log.priority is not None and not np.isnan(log.priority).all():
         priority = np.nan_to_num(log.priority, nan=np.nanmin(log.priority) - 1)
     started = ~is_waiting & ~log.abandoned
-    if not started.any():
-        raise ValueError(f"{question} needs a task that was served, and the log has none")
+    if not started.any() or np.isnan(log.service).all():
+        raise ValueError(
+            f"{question} needs a task that was served to its end, and the log has none"
+        )
     wait = np.where(is_waiting, log.end - log.arrival, wait)
     return Served(Demand(log.arrival, log.service, priority), wait, log.abandoned, started, log.end)
 
