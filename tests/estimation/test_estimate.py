@@ -96,7 +96,7 @@ TIMES = bq.Gamma(2, 0.8), bq.Pareto(4.5)
         bq.DiscreteQueue(bq.Zeta(4.5), bq.Batches(0.5, bq.Zeta(1.8))),
         bq.ContinuousQueue(*TIMES, discipline="sjf"),
         # Arrivals fall on the very times of departures.
-        bq.ContinuousQueue(bq.Deterministic(2), bq.Empirical([1, 1, 1, 1, 4]), discipline="lifo"),
+        bq.ContinuousQueue(bq.Deterministic(3), bq.Empirical([1] * 19 + [21]), discipline="lifo"),
         bq.ContinuousQueue(*TIMES, discipline="random"),
         bq.ContinuousQueue(*TIMES, discipline="edf", deadline=bq.Uniform(0, 9)),
         bq.ContinuousQueue(*TIMES, discipline="priority", priority=bq.Bernoulli(0.5), aging=0.1),
@@ -104,7 +104,7 @@ TIMES = bq.Gamma(2, 0.8), bq.Pareto(4.5)
     ids=repr,
 )
 def test_without_a_theory_it_agrees_with_a_plain_run(model):
-    assert_agrees_with_a_plain_run(model, [0, 1, 10], 8e4, rtol=0.1, length_up_to=10)
+    assert_agrees_with_a_plain_run(model, [0, 1, 10], 1.5e5, rtol=0.1, length_up_to=10)
 
 
 @pytest.mark.verify
@@ -253,7 +253,7 @@ def test_under_light_tails_the_offer_is_where_a_plain_run_would_end():
 
 def test_ctrl_c_stops_it():
     code = """
-import signal, threading, burstq as bq
+import signal, threading, burstq as bq, burstq.simulation
 threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
 try:
     bq.estimate(bq.BurstyQueue(0.3, 1, 2.5), up_to=3e5, rng=1, threads=1)
