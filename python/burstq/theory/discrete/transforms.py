@@ -16,11 +16,8 @@ from burstq.theory.discrete.walk import Walk
 _COARSE_GRAIN = 16
 
 
-class Transform(ABC):
+class Series(ABC):
     """W(s) of a proper law on 0, 1, 2, ..., for s in the upper half-plane."""
-
-    def __init__(self, walk: Walk) -> None:
-        self.walk = walk
 
     @abstractmethod
     def __call__(self, w: Complexes) -> Complexes: ...
@@ -30,19 +27,9 @@ class Transform(ABC):
         return self(w)[None], 0.0
 
     @property
+    @abstractmethod
     def edge(self) -> float:
         """W is analytic, but for a cut along w > 0, up to this real part of w."""
-        return self.walk.edge
-
-    def on(self, walk: Walk) -> Self:
-        """The same question about another walk."""
-        other = copy.copy(self)
-        other.walk = walk
-        return other
-
-    def batch_behind(self, t: float) -> float:
-        """The size of a batch that alone brings about the value t."""
-        return t * self.walk.drift / self.walk.share
 
     def tilt(self, t: float) -> float:
         """The w, up to `edge`, under which the law is centred nearest to t."""
@@ -55,7 +42,50 @@ class Transform(ABC):
 
     @property
     def has_cut(self) -> bool:
+        return False
+
+    @property
+    def prefers_many_points(self) -> bool:
+        """Whether a call's fixed cost outweighs that of the few dozen points of one octave."""
+        return False
+
+    @property
+    def gamma(self) -> float:
+        """The exponent of the batches that cause the cut."""
+        return math.inf
+
+    @property
+    def secondary_singularities(self) -> tuple[Floats, Floats]:
+        return np.empty(0), np.empty(0)
+
+
+class Transform(Series):
+    """A series that comes from a walk."""
+
+    def __init__(self, walk: Walk) -> None:
+        self.walk = walk
+
+    @property
+    def edge(self) -> float:
+        return self.walk.edge
+
+    def on(self, walk: Walk) -> Self:
+        """The same question about another walk."""
+        other = copy.copy(self)
+        other.walk = walk
+        return other
+
+    def batch_behind(self, t: float) -> float:
+        """The size of a batch that alone brings about the value t."""
+        return t * self.walk.drift / self.walk.share
+
+    @property
+    def has_cut(self) -> bool:
         return self.walk.heavy and self.walk.drift > 0
+
+    @property
+    def gamma(self) -> float:
+        return self.walk.arrivals.gamma
 
     @property
     def secondary_singularities(self) -> tuple[Floats, Floats]:
@@ -75,6 +105,10 @@ class WaitAtPriority(Transform):
 class PriorityWait(Transform):
     """The mean of `WaitAtPriority` over the executed priorities; `walk` is that of the lowest."""
 
+    @property
+    def prefers_many_points(self) -> bool:
+        return self.walk.arrivals.grain <= _COARSE_GRAIN
+
     def __call__(self, w: Complexes) -> Complexes:
         return np.asarray(self.evaluate(w, 0)[0][0])
 
@@ -83,8 +117,7 @@ class PriorityWait(Transform):
         end = walk.share * walk.passage(w)
         # The path in v may replace the priorities only if no pole can lie between the two.
         span = walk.arrivals.mean * np.abs(end).max()
-        empty = 1 - walk.arrivals(np.ones(1, dtype=complex))[0].real[0]
-        direct = span < 0.5 or (w.real.max() < 0 and (empty > 0.5 or span < 0.9))
+        direct = span < 0.5 or (w.real.max() < 0 and (span < 0.9 or walk.arrivals.empty > 0.5))
         low = math.log(np.nanmax(walk.arrivals.mean * np.abs(end / np.expm1(w)), initial=1.0))
         high = -math.log(min(np.abs(w.imag[w.imag > 0]).min(initial=1.0), 1.0))
         # Batches of size k leave their mark within 1 / k of either end of the path.

@@ -162,7 +162,7 @@ def about_groups(analysis: Figures) -> Answer | None:
         f"tasks, but {percent(first.share_of_long_waits)} of those "
         f"that {waited_over(analysis, first.limit)}.",
         *apart,
-        f"Of its tasks, {percent(first.share)} did (95% interval "
+        f"Of its tasks, {percent(first.share)} waited so long (95% interval "
         f"{percent_range(first.interval)}), against {percent(first.others_share)} of the others.",
         f"Its median wait is {median_text(analysis, first._waits)}, and it holds "
         f"{percent(first.share_of_waiting)} of all time waited.",
@@ -187,7 +187,8 @@ def _group(group: SlowGroup) -> str:
 
 
 def about_tail(analysis: Figures) -> Answer | None:
-    return analysis.waits and Answer(Rank.TECHNICAL, _tail(analysis, analysis.waits))
+    waits = analysis.waits
+    return None if waits is None else Answer(Rank.TECHNICAL, _tail(analysis, waits))
 
 
 def _tail(analysis: Figures, waits: Waits) -> list[str]:
@@ -201,8 +202,8 @@ def _tail(analysis: Figures, waits: Waits) -> list[str]:
         x or 0.0 for x in (waits.executed_median, waits.executed_p90, waits.executed_p99)
     )
     heavy = tail.beats_exponential
-    base, name, usual = (median, "median", 6.6) if median else (p90, "p90", 2)
-    if base:
+    if median or p90:
+        base, name, usual = (median, "median", 6.6) if median else (p90, "p90", 2)
         heavy = p99 > 2 * usual * base or (heavy and p99 > usual * base)
         words.append(
             f"Among executed tasks, p99 is {rounded(p99 / base)} times the {name}; "
@@ -214,8 +215,7 @@ def _tail(analysis: Figures, waits: Waits) -> list[str]:
         headline = "Waits are heavy-tailed, and the longest are consistent with a power law."
         words.append(f"The fit gives {fit} ({p}). Other laws, such as the lognormal, may fit too.")
     else:
-        hedge = "clearly " * (p99 > 1.25 * usual * base > 0)
-        headline = f"Waits are {'heavy-tailed, but' if heavy else f'not {hedge}heavy-tailed, and'} "
+        headline = f"Waits are {'heavy-tailed, but' if heavy else 'not heavy-tailed, and'} "
         headline += "the data do not support a power law."
         if tail.p_value <= REJECTED_UP_TO:
             reason = f"is rejected ({p})"
