@@ -8,6 +8,7 @@ import dataclasses
 import inspect
 import io
 import json
+import re
 import shlex
 import tempfile
 from functools import cache
@@ -112,7 +113,8 @@ def public_members(owner):
 def signature(function):
     bare = inspect.Parameter.empty
     parameters = inspect.signature(function).parameters.values()
-    return inspect.Signature([x.replace(annotation=bare) for x in parameters if x.name != "self"])
+    found = inspect.Signature([x.replace(annotation=bare) for x in parameters if x.name != "self"])
+    return re.sub(r"<object object at \w+>", "...", str(found))  # a default that means "none given"
 
 
 def members(path, owner):

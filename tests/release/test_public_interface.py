@@ -2,6 +2,7 @@
 
 import ast
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,29 @@ from release.interface import MADE_BY_BURSTQ, PINNED, exported, interface, membe
 
 def test_the_interface_is_the_pinned_one():
     assert interface() == PINNED.read_text().splitlines()
+
+
+def parsed(line):
+    """What a line of the list is about, and what it promises of that."""
+    if flag := re.fullmatch(r"(burstq .*?) (required|= .*)", line):
+        return flag[1], set() if flag[2] == "required" else {flag[2]}
+    if " has " in line:
+        subject, keys = line.split(" has ")
+        return f"{subject} has", set(keys.split())
+    if not (call := re.fullmatch(r"(.*\w)\((.*)\)", line)):
+        return line, set()
+    given = ast.parse(f"def f({call[2]}): ...").body[0].args
+    by_position = [x.arg for x in (*given.posonlyargs, *given.args)]
+    defaults = [*zip(by_position[::-1], given.defaults[::-1], strict=False)]
+    defaults += zip((x.arg for x in given.kwonlyargs), given.kw_defaults, strict=True)
+    optional = {f"{name}={ast.unparse(value)}" for name, value in defaults if value}
+    return call[1], {*enumerate(by_position), *(x.arg for x in given.kwonlyargs), *optional}
+
+
+def test_what_was_released_is_still_promised():
+    now = dict(map(parsed, PINNED.read_text().splitlines()))
+    released = map(parsed, PINNED.with_name("released-interface.txt").read_text().splitlines())
+    assert [name for name, promises in released if name not in now or promises - now[name]] == []
 
 
 def test_type_checkers_see_the_exported_names():
