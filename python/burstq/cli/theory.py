@@ -211,10 +211,10 @@ def _table(title: str, x: Floats, columns: dict[str, Floats], facts: dict[str, A
     tail, words = facts.get("tail"), {k: x for k, x in facts.items() if k != "tail"}
     notes = [", ".join(f"{k.replace('_', ' ')} {x:.6g}" for k, x in words.items())]
     if tail:
-        words = f"exponent {tail['exponent']:.6g}, cutoff {tail['cutoff']:.6g}, {tail['regime']}"
-        words += f", amplitude {tail['amplitude']:.6g}" if tail["amplitude"] else ""
-        words += f", stretch {tail['stretch']:.6g}" if tail["stretch"] != 1 else ""
-        notes.append(f"Tail: {words}")
+        shape = f"exponent {tail['exponent']:.6g}, cutoff {tail['cutoff']:.6g}, {tail['regime']}"
+        shape += f", amplitude {tail['amplitude']:.6g}" if tail["amplitude"] else ""
+        shape += f", stretch {tail['stretch']:.6g}" if tail["stretch"] != 1 else ""
+        notes.append(f"Tail: {shape}")
     if any(None in row for row in rows):
         notes.append("A blank is a value that the theory cannot give accurately.")
     return Table(["x", *(names[name] for name in columns)], rows, title=title, notes=notes)

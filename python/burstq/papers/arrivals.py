@@ -6,6 +6,7 @@ from scipy import stats
 from burstq._base.checks import real
 from burstq._base.text import Table, plot_text
 from burstq.histogram import LogHistogram
+from burstq.laws.counts import Zeta
 from burstq.papers.common import Drawing, Effort
 from burstq.papers.drawing import slope
 from burstq.plot.style import next_series, panels
@@ -33,7 +34,7 @@ def bursty_arrivals(effort: Effort) -> Drawing:
         seen, series = histogram.counts > 0, next_series(ax)
         ax.plot(histogram.centers[seen], histogram.density[seen], label=f"{width:g} s", **series)
         n = np.unique(np.geomspace(1, counts.max(), 200).round())
-        ax.plot(n, fit.law.pmf(n), color=series["color"], linewidth=0.9)
+        ax.plot(n, Zeta(fit.alpha).pmf(n), color=series["color"], linewidth=0.9)
         poisson = stats.poisson(len(times) / (bins[-1] + 1))
         ax.plot(n, poisson.pmf(n) / poisson.sf(0), ":", color=series["color"], linewidth=0.9)
         rarest, largest = min(rarest, histogram.density[seen].min()), max(largest, counts.max())

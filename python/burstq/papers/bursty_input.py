@@ -1,6 +1,7 @@
 """Kim, Masuda & Kahng, "A priority queue model of human dynamics with bursty input tasks"."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -86,14 +87,15 @@ def waits(effort: Effort) -> Drawing:
         # With finite variance, overload brings long waits often enough for a plain run.
         runs: Sequence[Run | Estimate]
         runs = effort.run(models, 1e7) if letter == "c" else [_estimate(x, effort) for x in models]
-        for model, run in zip(models, runs, strict=True):
+        for i, model in enumerate(models):
+            run = runs[i]
             law, measured = theory.waiting_time(model), run.waiting_time
             _draw_waits(ax, run, law, f"γ = {model.gamma}")
             too_short = isinstance(run, Estimate) and run.up_to < 1000
             exponents = [local_exponent(law.sf, 10)]
             exponents += [None if too_short else local_exponent(measured.sf, 10)]
             printed = float(cases[model.gamma][2])
-            if letter != "c" or model is models[0]:  # the four of (c) share one
+            if letter != "c" or not i:  # the four of (c) share one
                 slope(ax, (2 * _FAR, law.pmf(2 * _FAR)), 100 * _FAR, printed, "The paper's slopes")
             tail = theory.tail(model).exponent
             at_once = [1 - x.sf(0) for x in (law, measured)]
@@ -115,7 +117,7 @@ def _draw_waits(ax: Axes, run: Run | Estimate, law: Result, label: str) -> None:
     if isinstance(run, Run):
         short = Reach(run, "waiting_time", law).too_short(x, law.sf(x))
     points.set_data(x[~short], y[~short])
-    look = {"color": points.get_color(), "linewidth": 0.9}
+    look: dict[str, Any] = {"color": points.get_color(), "linewidth": 0.9}
     ax.plot(x[short], y[short], "x", markersize=3, alpha=0.6, color=points.get_color())
     t = np.unique(np.geomspace(1, _FAR, 61).round())
     exact, last = law.pmf(t), t.searchsorted(x[~short].max(initial=1))

@@ -11,7 +11,7 @@ from burstq._base.text import Table
 from burstq.laws.reals import Deterministic, Exponential, Gamma, RealLaw
 from burstq.models.continuous import ContinuousQueue, ControlledQueue, Power
 from burstq.papers.common import LOCAL_EXPONENT, Drawing, Effort, local_exponent
-from burstq.plot.style import panels
+from burstq.plot.style import next_series, panels
 from burstq.simulation.pooling import pool
 
 
@@ -58,7 +58,7 @@ def general_laws(effort: Effort) -> Drawing:
 
         heights = _amplitudes(run.busy_period.sf, edges)
         centres = np.sqrt(edges[1:] * edges[:-1])
-        flattened.plot(centres, heights, points.get_marker(), color=colour, mfc="none", label=name)
+        flattened.plot(centres, heights, label=name, **next_series(flattened))
         flattened.axhline(printed, color=colour, linestyle="--", linewidth=0.9)
         if tail.amplitude:
             flattened.axhline(tail.amplitude, color=colour, linewidth=0.9)

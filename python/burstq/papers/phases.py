@@ -59,7 +59,8 @@ def phase_diagram(effort: Effort) -> Drawing:
     # The labels keep below the measured points.
     finite.clabel(contours, fontsize=7, manual=[(x, 0.48) for x in (2.25, 2.45, 2.6, 2.95, 3.35)])
     shades: dict[str, Any] = {"norm": filled.norm, "edgecolors": "white"}
-    finite.scatter(*np.meshgrid(gammas, loads), c=measured, s=55, zorder=3, **shades)
+    across, up = np.meshgrid(gammas, loads)
+    finite.scatter(across, up, c=measured, s=55, zorder=3, **shades)
     finite.plot([], [], "o", color="black", mfc="none", label="Measured, on the same scale")
     finite.set_title("(b) Exact, at waits from 10 to 1000")
     figure.colorbar(
@@ -77,7 +78,7 @@ def phase_diagram(effort: Effort) -> Drawing:
     cuts.plot([], [], "--", color="black", linewidth=0.9, label="Limit")
     cuts.set(title="(c) Two cuts", xlabel=r"Batch exponent $\gamma$", ylabel=r"Exponent $\alpha$")
 
-    columns = (*np.meshgrid(gammas, loads)[::-1], exact[:, 1:-1], _grid(_asymptote, gammas, loads))
+    columns = (up, across, exact[:, 1:-1], _grid(_asymptote, gammas, loads))
     rows = [
         [load, gamma, seen, *theories]
         for seen, load, gamma, *theories in zip(

@@ -93,7 +93,7 @@ def priority_power(effort: Effort) -> Drawing:
         assert model.eta is not None
         printed = 1 + 1 / model.eta
         x, y = in_colour(plot.waiting_time, run, ax, label=f"η = {model.eta:g}").get_data()
-        start = 300, float(np.exp(np.interp(300, x, np.log(y))))
+        start = 300, float(np.exp(np.interp(300, np.asarray(x), np.log(y))))
         slope(ax, start, 5 * np.max(x), printed, "The paper's slopes")
         tail, measured = theory.tail(model), local_exponent(run.waiting_time.sf, 100)
         rows.append([model.eta, printed, tail.exponent, measured, tail.regime])

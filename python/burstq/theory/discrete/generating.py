@@ -84,7 +84,7 @@ class Binomial(GeneratingFunction):
         return -np.expm1(self._trials * each), self.mean * np.exp((self._trials - 1) * each)
 
     def value(self, v: Complexes, gap: Complexes) -> Complexes:
-        return np.exp(self._trials * log1p(-self._p * v))
+        return np.asarray(np.exp(self._trials * log1p(-self._p * v)))
 
 
 class _Thinned(GeneratingFunction):

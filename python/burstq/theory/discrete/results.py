@@ -132,7 +132,7 @@ class Summed(Inverted):
     def _sum(self, what: str, power: int) -> float:
         """Of t^power P(X > t), by octaves, until one adds nothing."""
         total, start = 0.0, 0
-        for end in 2 ** np.arange(5, _SUMMED_OCTAVES + 1):
+        for end in (2**octave for octave in range(5, _SUMMED_OCTAVES + 1)):
             t = np.arange(start, end, dtype=float)
             value, error = self._invert(t, cumulative=True)
             part, start = float(t**power @ value), end

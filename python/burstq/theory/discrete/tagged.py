@@ -10,7 +10,7 @@ A continuous priority is a class of no width, and first in, first out is a singl
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -208,7 +208,7 @@ def _lagrange(drops: Complexes) -> Complexes:
     return np.asarray(np.where(same, 1, ratios).prod(axis=-1))
 
 
-def _interpolated(drops: Complexes, values: Complexes, on_cut: object) -> Complexes:
+def _interpolated(drops: Complexes, values: Complexes, on_cut: Any) -> Complexes:
     """The polynomial through the values, at the drop 0.
 
     On the cut all drops but the first come in conjugate pairs. Only the first then adds to the
