@@ -9,8 +9,6 @@ import polars as pl
 import burstq as bq
 from harness import digits, duration, heading, in_fresh_process, row, size
 
-SECONDS, MEGABYTES = 60, 2000
-
 
 def tickets(rows: int) -> tuple[pl.DataFrame, dict[str, object]]:
     """A bursty queue in steps of a minute, with dates and priority words."""
@@ -36,7 +34,7 @@ def events(rows: int) -> tuple[pl.DataFrame, dict[str, object]]:
 
 
 def main() -> None:
-    columns = ("Log", "Rows", "Time", "Per row", "Peak memory", "Target")
+    columns = ("Log", "Rows", "Time", "Per row", "Peak memory")
     heading("Reading a CSV log and analysing it", *columns)
     for make, name in ((tickets, "dates and words"), (events, "shuffled reals")):
         for rows in (size(1e6), size(1e7)):
@@ -51,10 +49,8 @@ def main() -> None:
                     f"assert bq.analyze(bq.read_log({str(path)!r}, **{options}), rng=1).tasks"
                     f" == {rows}",
                 )
-            met = "met" if seconds <= SECONDS and megabytes <= MEGABYTES else "missed"
-            target = f"1 min and 2 GB, {met}" if rows == 10**7 else ""
             times = duration(seconds), duration(seconds / rows)
-            row(name, f"{rows:,}", *times, f"{digits(megabytes)} MB", target)
+            row(name, f"{rows:,}", *times, f"{digits(megabytes)} MB")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import simpy
 
 import burstq as bq
 import yardstick
-from harness import QUICK, Side, digits, heading, race, row, size, verdict
+from harness import QUICK, Side, digits, heading, race, row, size
 
 Case = tuple[float, float, float]
 
@@ -92,23 +92,23 @@ def own_models(steps: int) -> None:
     def executed(model: bq.DiscreteQueue) -> int:
         return bq.simulate(model, steps, rng=1, progress=False).executed
 
-    def against_plain(work: str, plain: Any, target: float | None, **options: Any) -> None:
+    def against_plain(work: str, plain: Any, **options: Any) -> None:
         laws = {"arrivals": plain.arrivals, "services": plain.services}
         own = Side("burstq", partial(executed, bq.DiscreteQueue(**laws | options)), steps)
         peer = Side("The plain model", partial(executed, plain), steps)
-        race(work, own, peer, agree, target=target)
+        race(work, own, peer, agree)
 
     heading("Own models, per step")
     for case in CASES:
         plain = bq.BurstyQueue(*case)
-        against_plain(f"3 classes, {case}", plain, 0.5, priority=bq.Counts([0.6, 0.3, 0.1]))
+        against_plain(f"3 classes, {case}", plain, priority=bq.Counts([0.6, 0.3, 0.1]))
         states = [bq.Batches(x * plain.lam, plain.arrivals.size) for x in (1.5, 0.5)]
         arrivals = bq.Modulated(states, [[0.9, 0.1], [0.1, 0.9]])
-        against_plain(f"Modulated, {case}", plain, 0.5, arrivals=arrivals)
+        against_plain(f"Modulated, {case}", plain, arrivals=arrivals)
     plain = bq.BurstyQueue(*CASES[0])
-    against_plain(f"100 classes, {CASES[0]}", plain, 0.5, priority=bq.Counts([0.01] * 100))
-    against_plain(f"Exponential priorities, {CASES[0]}", plain, None, priority=bq.Exponential(1))
-    against_plain(f"p = 0.9, {CASES[0]}", plain, None, p=0.9)
+    against_plain(f"100 classes, {CASES[0]}", plain, priority=bq.Counts([0.01] * 100))
+    against_plain(f"Exponential priorities, {CASES[0]}", plain, priority=bq.Exponential(1))
+    against_plain(f"p = 0.9, {CASES[0]}", plain, p=0.9)
 
 
 def main() -> None:
@@ -119,23 +119,20 @@ def main() -> None:
     ratios = []
     for case, side in sides.items():
         peer = Side("Numba loop", partial(numba_loop, case, steps), steps)
-        ratios.append(race(str(case), side, peer, agree, target=1.5))
+        ratios.append(race(str(case), side, peer, agree))
     mean = statistics.geometric_mean(ratios)
-    row("Geometric mean", "Numba loop", "", "", f"{digits(mean)}×", verdict(mean, 4))
-    for name, loop, full, target in (
-        ("heapq", plain_python, 3e6, 30),
-        ("SimPy", with_simpy, 5e5, 300),
-    ):
+    row("Geometric mean", "Numba loop", "", "", f"{digits(mean)}×")
+    for name, loop, full in (("heapq", plain_python, 3e6), ("SimPy", with_simpy, 5e5)):
         for case, side in sides.items():
             peer = Side(name, partial(loop, case, size(full)), size(full))
-            race(str(case), side, peer, agree, target=target)
+            race(str(case), side, peer, agree)
     for case, side in sides.items():
         peer = Side("Its random numbers alone", partial(draws_alone, case, steps), steps)
         race(str(case), side, peer, lambda _, nothing: nothing is None)
 
     two, one = (partial(ours, CASES[0], steps // 4, replicas=8, threads=n) for n in (2, 1))
     sides_by_threads = Side("burstq", two, 2 * steps), Side("1 thread", one, 2 * steps)
-    race("8 replicas on 2 threads", *sides_by_threads, lambda a, b: a == b, target=1.8)
+    race("8 replicas on 2 threads", *sides_by_threads, lambda a, b: a == b)
     own_models(steps // 2)
 
 

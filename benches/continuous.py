@@ -91,7 +91,7 @@ def cimba_mean_wait(n: int) -> float:
     return experiment.run(workers=1)[model].mean_line.values.mean() / LOAD
 
 
-def race_on_our_tasks(name: str, waits: Callable[..., list[float]], n: int, target: float) -> None:
+def race_on_our_tasks(name: str, waits: Callable[..., list[float]], n: int) -> None:
     """The peer is handed the first tasks of our run, ready drawn, and must find the same waits."""
     records = bq.simulate(FIFO, n, rng=1, records=True).records
     gaps, services = np.diff(records["arrival"], prepend=0).tolist(), records["service"].tolist()
@@ -101,7 +101,7 @@ def race_on_our_tasks(name: str, waits: Callable[..., list[float]], n: int, targ
         return same and near_mean_wait(run, LOAD / (1 - LOAD), math.inf)
 
     peer = Side(name, lambda: waits(gaps, services), len(gaps))
-    race("M/M/1 FIFO", burstq(FIFO, size(2e7)), peer, agree, target=target)
+    race("M/M/1 FIFO", burstq(FIFO, size(2e7)), peer, agree)
 
 
 def near_mean_wait(run: bq.Run, mean: float, n: float) -> bool:
@@ -119,16 +119,16 @@ def same_sojourns(run: bq.Run, histogram: np.ndarray) -> bool:
 
 def main() -> None:
     heading("Continuous time at load 0.9, per task, on one thread")
-    race_on_our_tasks("Ciw", ciw_waits, size(5e4), target=500)
-    race_on_our_tasks("SimPy", simpy_waits, size(1e5), target=200)
+    race_on_our_tasks("Ciw", ciw_waits, size(5e4))
+    race_on_our_tasks("SimPy", simpy_waits, size(1e5))
 
     n = size(1e7)
     cimba_mean_wait(100)  # compiles
     peer = Side("cimba", lambda: cimba_mean_wait(n), n)
-    race("M/M/1 FIFO", burstq(FIFO, n), peer, lambda a, b: near_mean_wait(a, b, n), target=10)
+    race("M/M/1 FIFO", burstq(FIFO, n), peer, lambda a, b: near_mean_wait(a, b, n))
     yardstick.edf(100)  # compiles
     peer = Side("Numba, by hand", lambda: yardstick.edf(n), n)
-    race("M/M/1 preemptive EDF", burstq(EDF, n), peer, same_sojourns, target=1.3)
+    race("M/M/1 preemptive EDF", burstq(EDF, n), peer, same_sojourns)
 
     heading("Continuous time, by model", "Model", "Tasks", "Per task", "Peak memory")
     setup = "import burstq as bq; E = bq.Exponential; simulate = bq.simulate"

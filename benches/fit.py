@@ -31,7 +31,7 @@ def race_igraph(work: str, values: np.ndarray, resamples: int, rounds: int) -> N
 
     listed = values.tolist()
     ours()  # imports are not timed
-    race(work, Side("burstq", ours), Side("igraph", peer), agree, target=10, rounds=rounds)
+    race(work, Side("burstq", ours), Side("igraph", peer), agree, rounds=rounds)
 
 
 def main() -> None:

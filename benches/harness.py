@@ -29,7 +29,7 @@ class Side:
 
 
 def heading(title: str, *columns: str) -> None:
-    columns = columns or ("Work", "Peer", "burstq", "Peer's time", "Ratio (range)", "Target")
+    columns = columns or ("Work", "Peer", "burstq", "Peer's time", "Ratio (range)")
     print(f"\n### {title}\n")
     row(*columns)
     row(*["---"] * len(columns))
@@ -51,7 +51,6 @@ def race(
     peer: Side,
     agree: Callable[[Any, Any], object],
     *,
-    target: float | None = None,
     rounds: int = ROUNDS,
 ) -> float:
     """Alternate the two, print a row, and return the median ratio of their times per unit."""
@@ -65,12 +64,8 @@ def race(
     ratio = statistics.median(ratios)
     medians = (duration(statistics.median(column)) for column in zip(*times, strict=True))
     spread = f"{digits(ratio)}× ({digits(min(ratios))}–{digits(max(ratios))})"
-    row(work, peer.name, *medians, spread, verdict(ratio, target))
+    row(work, peer.name, *medians, spread)
     return ratio
-
-
-def verdict(ratio: float, target: float | None) -> str:
-    return "" if target is None else f"{target:g}×, {'met' if ratio >= target else 'missed'}"
 
 
 def digits(value: float) -> str:

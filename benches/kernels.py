@@ -27,7 +27,6 @@ def sampler() -> None:
         Side("burstq", partial(bq.Zeta(2.5).sample, count, rng=1), count),
         Side("NumPy's zipf", partial(RNG.zipf, 2.5, count), count),
         agree,
-        target=15,
     )
 
 
@@ -46,7 +45,7 @@ def heap_in_bulk() -> None:
         return [heapq.heappop(heap)[1] for _ in range(count)]
 
     sides = Side("burstq", ours, count), Side("heapq", theirs, count)
-    race("Heap, 10⁶ items in and out in bulk", *sides, np.array_equal, target=15)
+    race("Heap, 10⁶ items in and out in bulk", *sides, np.array_equal)
 
 
 def heap_per_call(held: int, name: str) -> None:
@@ -71,7 +70,7 @@ def heap_per_call(held: int, name: str) -> None:
         return tuples[0]
 
     sides = Side("burstq", ours, len(delays)), Side("heapq with tuples", with_heapq, len(delays))
-    race(f"Heap, a pop and a push at {name} items", *sides, operator.eq, target=1)
+    race(f"Heap, a pop and a push at {name} items", *sides, operator.eq)
 
     # iheap holds no objects, so its users keep the items in a list by handle.
     queue, indexed = bq.PriorityQueue(order="min"), iheap.IndexedHeap()
@@ -89,7 +88,7 @@ def heap_per_call(held: int, name: str) -> None:
         return priority, items[handle]
 
     peer = Side("iheap", with_iheap, len(delays))
-    race(f"Heap, a pop and a push at {name} items", sides[0], peer, operator.eq, target=1)
+    race(f"Heap, a pop and a push at {name} items", sides[0], peer, operator.eq)
 
 
 def priority_dict(held: int, name: str) -> None:
@@ -110,13 +109,7 @@ def priority_dict(held: int, name: str) -> None:
 
     ours = Side("burstq", partial(work, bq.PriorityDict(start, order="min")), rounds)
     peer = Side("pqdict", partial(work, pqdict.pqdict(start)), rounds)
-    race(
-        f"PriorityDict, a change, a pop and a set at {name} items",
-        ours,
-        peer,
-        operator.eq,
-        target=3,
-    )
+    race(f"PriorityDict, a change, a pop and a set at {name} items", ours, peer, operator.eq)
 
 
 def histogram() -> None:
@@ -130,7 +123,7 @@ def histogram() -> None:
 
     ours = Side("burstq", lambda: bq.LogHistogram.from_values(values).counts, len(values))
     peer = Side("boost-histogram", theirs, len(values))
-    race("Log-binning 10⁷ values", ours, peer, np.array_equal, target=2)
+    race("Log-binning 10⁷ values", ours, peer, np.array_equal)
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import burstq as bq
-from harness import ROUNDS, digits, duration, heading, in_fresh_process, row, size, verdict
+from harness import ROUNDS, digits, duration, heading, in_fresh_process, row, size
 
 MODEL = bq.BurstyQueue(lam=0.3, mu=1.0, gamma=4.5)
 WAIT, STEPS, RTOL = 1000, size(2e8), 0.05
@@ -35,7 +35,7 @@ def main() -> None:
         row(seed, f"{value:.3g}", *errors, duration(ours), longest, duration(theirs))
         ratios.append(theirs / ours)
     ratio = statistics.median(ratios)
-    print(f"\nThe plain run takes {digits(ratio)}× as long: {verdict(ratio, 1)}")
+    print(f"\nThe plain run takes {digits(ratio)}× as long.")
 
     up_to = size(1e5)
     heading(f"up_to={up_to:,}, on one thread", "(lam, mu, gamma)", "Time", "Peak memory")

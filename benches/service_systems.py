@@ -53,7 +53,7 @@ def race_many_servers(rate: float, servers: int, patience_rate: float) -> None:
     peer = Side(
         "Numba, by hand", lambda: yardstick.many_servers(n, rate, servers, patience_rate), n
     )
-    race(f"({rate:g}, {servers}, {patience_rate:g})", burstq(model, n), peer, agree, target=1.2)
+    race(f"({rate:g}, {servers}, {patience_rate:g})", burstq(model, n), peer, agree)
 
 
 def ciw_mean_sojourn(n: int) -> float:
@@ -77,7 +77,7 @@ def race_network() -> None:
         return abs(theirs / run.sojourn_time.mean() - 1) < 15 / n**0.5
 
     peer = Side("Ciw", lambda: ciw_mean_sojourn(n), n)
-    race("Three stations with shifts", burstq(NETWORK, size(3e6)), peer, agree, target=100)
+    race("Three stations with shifts", burstq(NETWORK, size(3e6)), peer, agree)
 
 
 def same_run(fast: bq.Run, general: bq.Run) -> bool:

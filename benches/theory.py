@@ -10,7 +10,7 @@ import sys
 import numpy as np
 
 import burstq as bq
-from harness import QUICK, ROUNDS, Side, digits, duration, heading, race, row, size, verdict
+from harness import QUICK, ROUNDS, Side, digits, duration, heading, race, row, size
 
 WAITS = np.round(np.geomspace(1, 1e9, 100))
 MODELS = [(0.3, 1.0, 2.5), (0.3, 1.0, 4.0), (0.3, 1.0, 8.0), (0.5, 0.5, 2.5), (0.5, 0.3, 3.5)]
@@ -37,7 +37,6 @@ def discrete_beside_simulation() -> None:
             Side("theory", lambda model=model: bq.theory.waiting_time(model).sf(WAITS)),
             Side(f"{steps:,} steps", lambda model=model: bq.simulate(model, steps, rng=1)),
             agree,
-            target=1,
             rounds=min(ROUNDS, 3),
         )
 
@@ -55,7 +54,6 @@ def continuous_priorities() -> None:
             Side("theory", lambda model=model, x=waits: bq.theory.waiting_time(model).sf(x)),
             Side(f"{tasks:,} tasks", lambda model=model: bq.simulate(model, tasks, rng=1)),
             agree,
-            target=1,
             rounds=min(ROUNDS, 3),
         )
 
@@ -78,7 +76,7 @@ print(json.dumps([min(times), sf.tolist()]))
 
 
 def discrete_beside_another_version(folder: str) -> None:
-    columns = "Work", "burstq", "Other version", "Ratio", "Largest relative difference", "Target"
+    columns = "Work", "burstq", "Other version", "Ratio", "Largest relative difference"
     heading("Exact theory: sf at 100 waits from 1 to 10^12, in CPU time", *columns)
     for parameters in MODELS:
         (ours, curve), (theirs, other) = far_curve(parameters, None), far_curve(parameters, folder)
@@ -86,7 +84,7 @@ def discrete_beside_another_version(folder: str) -> None:
             sys.exit(f"BurstyQueue{parameters}: the two versions differ by {difference:.2g}")
         ratio = theirs / ours
         figures = duration(ours), duration(theirs), f"{digits(ratio)}×", f"{difference:.0e}"
-        row(f"BurstyQueue{parameters}", *figures, verdict(ratio, 3))
+        row(f"BurstyQueue{parameters}", *figures)
 
 
 def main() -> None:
