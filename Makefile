@@ -12,7 +12,7 @@ export PYO3_PYTHON := $(abspath $(BIN))/python
 
 demo: $(VENV)/.burstq
 	mkdir -p demo
-	$(BIN)/burstq estimate bursty --lam 0.3 --mu 1 --gamma 2.5 --up-to 3e5 --rtol 0.3 --steps 1e7 --replicas 10 --seed 1 --plot demo/waiting-time.png
+	$(BIN)/burstq estimate bursty --lam 0.3 --mu 1 --gamma 2.5 --up-to 1e5 --rtol 0.3 --steps 1e7 --replicas 10 --seed 1 --plot demo/waiting-time.png
 	@echo "The plot is in demo/waiting-time.png"
 
 test: $(VENV)/.burstq $(VENV)/.group-test
