@@ -8,6 +8,7 @@ import io
 import re
 import struct
 import zipfile
+from contextlib import suppress
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
@@ -63,7 +64,11 @@ class Surveyor:
         sheets = book.iterfind(".//{*}sheet")
         ids = {x.get("name"): v for x in sheets for key, v in x.items() if key.endswith("}id")}
         xml = self._text("xl/" + targets[ids[name]].removeprefix("/").removeprefix("xl/"))
-        return self._check(f"the sheet {name!r}", _excel_sheet(xml))
+        sheet = f"the sheet {name!r}"
+        if bound := _plain_sheet(xml):
+            with suppress(MemoryError):
+                return self._check(sheet, bound)
+        return self._check(sheet, _excel_sheet(xml))
 
     def _text(self, member: str) -> str:
         return self._archive.read(member).decode(errors="replace")
@@ -75,6 +80,15 @@ class Surveyor:
             "clear any stray ones, or save the table as CSV",
         )
         return survey
+
+
+def _plain_sheet(xml: str) -> Survey | None:
+    """A bound on the size, found quickly, if the sheet has only columns A to Z and no odd cell."""
+    if any(mark in xml for mark in ("<f", '"e"', "'e'", "mergeCell")):
+        return None
+    digits = len(str(xml.count("<row")))
+    others = r":[cf][\s/>]", rf'<c(?=[\s>])(?! r="[A-Z][0-9]{{1,{digits}}}")'
+    return None if any(re.search(x, xml) for x in others) else Survey(10**digits, 26)
 
 
 def _excel_sheet(xml: str) -> Survey:

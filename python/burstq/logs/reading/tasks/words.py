@@ -107,18 +107,19 @@ class Priorities:
             readings = self._numbers.read(cells, lines)
             self._check_are_distinct(next(iter(readings.values())), cells)
             return readings, unreadable(readings, cells)
-        text = as_text(cells)
-        distinct = text.unique(maintain_order=True)
+        # There are few spellings, so only those are trimmed and looked up.
+        text = cells.fill_null("") if cells.dtype == pl.String else as_text(cells)
+        spellings = text.unique(maintain_order=True)
+        codes, distinct = text.cast(pl.Enum(spellings)).to_physical(), as_text(spellings)
         keys = as_words(distinct)
         for word, key in zip(distinct, keys, strict=True):
             if not self.ordered and key not in self._index and key not in MISSING:
                 self._index[key] = len(self.levels)
                 self.levels.append(word)
         ranks = pl.Series([self._index.get(key) for key in keys], dtype=pl.Float64)
-        priority = text.replace_strict(distinct, ranks, default=None, return_dtype=pl.Float64)
-        unknown = distinct.filter(ranks.is_null() & ~keys.is_in(MISSING))
-        self.unlisted |= dict.fromkeys(unknown.head(_REMEMBERED))
-        return dict.fromkeys(".,", priority), text.is_in(unknown.implode())
+        is_unknown = ranks.is_null() & ~keys.is_in(MISSING)
+        self.unlisted |= dict.fromkeys(distinct.filter(is_unknown).head(_REMEMBERED))
+        return dict.fromkeys(".,", ranks.gather(codes)), is_unknown.gather(codes)
 
     def _check_are_distinct(self, values: pl.Series, cells: pl.Series) -> None:
         """Priorities are kept as floats, in which large whole numbers would tie."""
