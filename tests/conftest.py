@@ -1,5 +1,6 @@
 import os
 import signal
+from contextlib import suppress
 
 from hypothesis import HealthCheck, Phase, settings
 
@@ -10,6 +11,13 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 # Test workers already fill the cores, and idle BLAS threads would spin against them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+# Hypothesis also draws the literals of whichever of our modules are loaded. Its examples would then
+# depend on the order of the tests, so it is given none. It has no public setting for that.
+with suppress(ImportError, AttributeError):
+    from hypothesis.internal.conjecture import providers
+
+    providers._get_local_constants = providers.Constants
 
 settings.register_profile(
     "quick",

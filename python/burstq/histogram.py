@@ -118,6 +118,9 @@ class LogHistogram:
         total, levels = self._nonzero_total("quantile"), probabilities("q", q)
         starts, ends, weights = self._pieces()
         reached = np.cumsum(weights)
+        # The right edge of a bin of reals belongs to the next bin.
+        is_open = (starts < ends) & np.isin(ends, self.edges) & (not self.discrete)
+        highest = np.where(is_open, np.nextafter(ends, 0), np.inf)
 
         def invert(flat: Floats) -> Floats:
             rank = np.minimum(flat * total, reached[-1])
@@ -125,6 +128,7 @@ class LogHistogram:
             share = np.clip(1 - (reached[piece] - rank) / weights[piece], 0, 1)
             offset = share * (ends - starts)[piece]
             x = starts[piece] + (np.ceil(offset - 1e-9) if self.discrete else offset)
+            x = np.minimum(x, highest[piece])
             return np.where(flat == 1, self._max, np.clip(x, self._min, self._max))
 
         return vectorised(invert, levels)

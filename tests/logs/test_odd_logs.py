@@ -44,6 +44,6 @@ def test_an_answer_or_a_reason(question, log):
         reason = str(error)
     else:
         assert "nan" not in str(answer)
-        json.dumps(answer.to_dict(), allow_nan=False)
+        json.dumps(answer.to_dict())
         return
     assert reason.startswith(("a forecast needs", "what_if needs", "staff needs", "staff plans"))

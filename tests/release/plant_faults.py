@@ -60,7 +60,7 @@ FAULTS = [
     ("a chord passes for smooth next to a pole", PYTHON + "theory/continuous/graded.py",
      "_SMOOTH = 5e-8", "_SMOOTH = 5e-2", "theory/continuous/test_graded.py"),
     ("a station is compared with its whole network", PYTHON + "comparison/selection.py",
-     "self.quantity, **self._given())", "self.quantity)", "comparison/test_service_systems.py"),
+     "self.quantity, **given)", "self.quantity)", "comparison/test_service_systems.py"),
     ("a store overlooks the records option", PYTHON + "sweeps/store.py",
      "span, piece.request.records,", "span, False,", "sweeps/test_sweep.py"),
     ("a store's replicas are read in the order of their names", PYTHON + "sweeps/store.py",

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import example, given, strategies as st
 
 import burstq as bq
 
@@ -63,6 +63,7 @@ def test_merging_is_associative_and_equals_counting_at_once(parts, bins):
 
 
 @given(VALUES, st.floats(0, 1))
+@example(np.array([0, 0.5, 1, 1]), 0.5)
 def test_a_quantile_lies_in_the_bin_of_the_samples_quantile(values, q):
     histogram = from_values(values)
     exact = float(np.sort(values)[max(math.ceil(q * len(values)) - 1, 0)])

@@ -91,7 +91,7 @@ def test_a_station_with_each_option(options):
 
 
 def test_other_models():
-    assert not answered(bq.AgingPopulation(SHIFTS, bq.Uniform(0, 1), 1, 1))
+    assert answered(bq.AgingPopulation(SHIFTS, bq.Uniform(0, 1), 1, 1)) == {"tail", "waiting_time"}
     assert not answered(bq.Station(E(1)))
     steady = bq.ContinuousQueue(**PLAIN | {"interarrival": bq.PoissonProcess(0.3)})
     assert theory.waiting_time(steady).mean() == pytest.approx(0.3 / 0.7)

@@ -83,7 +83,7 @@ def number_waiting(model: Model, *, station: str | None = None) -> CountResult:
     Examples
     --------
     >>> model = bq.ContinuousQueue(bq.Exponential(0.5), bq.Exponential(1))
-    >>> bq.theory.number_waiting(model).mean()  # load^2 / (1 - load)
+    >>> round(bq.theory.number_waiting(model).mean(), 9)  # load^2 / (1 - load)
     0.5
     """
     return solve_for(model, station=station).number_waiting()
