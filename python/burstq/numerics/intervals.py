@@ -13,7 +13,13 @@ def student_factor(replicas: int, confidence: float) -> float:
 
 
 def ratio_interval(
-    values: Floats, totals: Floats, replicas: int, confidence: float, *, share: bool = True
+    values: Floats,
+    totals: Floats,
+    replicas: int,
+    confidence: float,
+    *,
+    share: bool = True,
+    skewed: bool = False,
 ) -> tuple[Floats, Floats]:
     """Bounds for the columns' pooled averages; NaN where the replicas cannot give any.
 
@@ -21,6 +27,9 @@ def ratio_interval(
     counted nothing have no row. The pooled average is a ratio, so its error comes from the delta
     method. Student's interval is taken on the logit scale for a `share`, otherwise on the log
     scale, because rare long waits skew the estimates.
+
+    If `skewed`, it is also lengthened on the side to which the replicas lean, by the first term of
+    the Cornish-Fisher expansion of Student's t: (2 t^2 + 1) / 6 times the skewness of the average.
     """
     from scipy.special import expit, logit
 
@@ -29,10 +38,15 @@ def ratio_interval(
     if len(values) < 2:
         return np.full(pooled.shape, np.nan), np.full(pooled.shape, np.nan)
     with np.errstate(all="ignore"):
-        variance = weights**2 @ (values / pooled - 1) ** 2 * replicas / (replicas - 1)
-        relative = student_factor(replicas, confidence) * np.sqrt(variance)
-        relative[np.ptp(values, axis=0) == 0] = np.nan
+        errors = values / pooled - 1
+        variance = weights**2 @ errors**2 * replicas / (replicas - 1)
+        t, shift = student_factor(replicas, confidence), np.zeros(pooled.shape)
+        if skewed and replicas > 2:
+            third = weights**3 @ errors**3 * replicas**2 / ((replicas - 1) * (replicas - 2))
+            shift = np.nan_to_num((2 * t**2 + 1) / 6 * third / variance**1.5, posinf=0, neginf=0)
+        error = np.where(np.ptp(values, axis=0) == 0, np.nan, np.sqrt(variance))
+        below, above = (t - np.minimum(shift, 0)) * error, (t + np.maximum(shift, 0)) * error
         if not share:
-            return pooled * np.exp(-relative), pooled * np.exp(relative)
-        margin = relative / (1 - pooled)
-        return expit(logit(pooled) - margin), expit(logit(pooled) + margin)
+            return pooled * np.exp(-below), pooled * np.exp(above)
+        centre = logit(pooled)
+        return expit(centre - below / (1 - pooled)), expit(centre + above / (1 - pooled))

@@ -57,7 +57,7 @@ class EstimatedTail:
     ) -> tuple[Floats, Floats]:
         if not self._shares.any():  # a queue in which no task can wait
             return np.zeros(len(bias)), np.zeros(len(bias))
-        low, high = ratio_interval(shares, self._totals, len(self._totals), confidence)
+        low, high = ratio_interval(shares, self._totals, len(self._totals), confidence, skewed=True)
         return np.maximum(low - np.maximum(bias, 0), 0), np.minimum(high - np.minimum(bias, 0), 1)
 
     def _between(self, edges: Floats) -> tuple[Floats, Floats, Floats]:
