@@ -2,14 +2,15 @@
 
 use std::hint::black_box;
 
-const LANES: usize = 4;
+/// Two vectors to a row, which halves the cost of the loop over rows.
+const LANES: usize = 8;
 
 /// The time of a server whose last departure has been counted, or that has had none.
 pub const IDLE: f64 = f64::NEG_INFINITY;
 
 /// Aligned, so that no row straddles two cache lines.
 #[derive(Clone, Copy)]
-#[repr(align(32))]
+#[repr(align(64))]
 struct Row([f64; LANES]);
 
 /// The times run down the columns, so that the successors of a whole row are the next row, and
@@ -38,14 +39,15 @@ impl FreeTimes {
     #[inline(always)]
     pub fn replace_first(&mut self, time: f64) {
         let rows = &mut self.0[..];
-        let (Row([_, b, c, d]), last) = (rows[0], rows.len() - 1);
+        let (Row([_, b, c, d, e, f, g, h]), last) = (rows[0], rows.len() - 1);
         for row in 0..last {
             rows[row] = medians(rows[row], rows[row + 1], time);
             // Or the compiler vectorises down the columns, and spends its time on shuffles.
             black_box(());
         }
         // Likewise, or it treats the last lane apart.
-        rows[last] = medians(rows[last], Row([b, c, d, black_box(f64::INFINITY)]), time);
+        let next = Row([b, c, d, e, f, g, h, black_box(f64::INFINITY)]);
+        rows[last] = medians(rows[last], next, time);
     }
 
     /// Appends the times up to `now` to `departures`, in order, and marks those servers idle.

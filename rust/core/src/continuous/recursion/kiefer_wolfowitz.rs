@@ -20,6 +20,9 @@ use crate::error::Result;
 use crate::heap::{Heap, Ranked};
 use crate::memory::{Memory, QUEUE_ADVICE, RECORDS_ADVICE};
 
+/// With more servers than this, a window is made longer in proportion.
+const SERVERS_PER_WINDOW: usize = 25;
+
 /// When a task will abandon.
 #[derive(Clone, Copy)]
 struct Abandonment(f64);
@@ -107,7 +110,8 @@ impl KieferWolfowitz {
             arrivals: Vec::new(),
             departures: Vec::new(),
             abandoned: Vec::new(),
-            window: CHUNKS * context.tuning.chunk,
+            // Tasks in service at a window's end are counted one by one, so they should be few.
+            window: CHUNKS * context.tuning.chunk * servers.div_ceil(SERVERS_PER_WINDOW),
             tally,
             memory: context.memory.clone(),
         }
