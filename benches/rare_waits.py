@@ -38,9 +38,11 @@ def main() -> None:
     print(f"\nThe plain run takes {digits(ratio)}× as long.")
 
     up_to = size(1e5)
-    heading(f"up_to={up_to:,}, on one thread", "(lam, mu, gamma)", "Time", "Peak memory")
+    heading(
+        f"up_to={up_to:,} and rtol=0.3, on one thread", "(lam, mu, gamma)", "Time", "Peak memory"
+    )
     for case in [(0.3, 1, 4.5), (0.3, 1, 2.5)]:
-        statement = f"bq.estimate(bq.BurstyQueue{case}, up_to={up_to}, rng=1, threads=1)"
+        statement = f"bq.estimate(bq.BurstyQueue{case}, up_to={up_to}, rtol=0.3, rng=1, threads=1)"
         seconds, megabytes = in_fresh_process("import burstq as bq", statement)
         row(case, duration(seconds), f"{megabytes:.0f} MB")
 
