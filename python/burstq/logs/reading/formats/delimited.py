@@ -82,6 +82,11 @@ class _Dialect:
         rows = rf"\A(?:{first}(?:{self._escaped}{field}){{{width - 1}}}\n)*\z"
         return bool(pl.Series([text]).str.contains(rows).item())
 
+    def has_no_rows(self, text: str) -> bool:
+        """Whether it is all blank, or all comments that could not be taken for rows."""
+        comments = rf'\A(?:[[#%]&&[^{self._escaped}]]+(?: [^"\n{self._escaped}]*)?\n)*\z'
+        return text.isspace() or bool(pl.Series([text]).str.contains(comments).item())
+
     def sample(self, text: str) -> list[list[str]]:
         return self.rows(self.records(text, last=True).head(SAMPLE_ROWS))
 
@@ -120,7 +125,7 @@ def _chunks(
     line, text, skip = 1, first, layout.start
     for following in chain(rest, [None]):
         is_last = following is None
-        if not skip and not is_last and text.isspace():
+        if not skip and not is_last and dialect.has_no_rows(text):
             line, text = line + text.count("\n"), following or ""
             continue
         if not skip and not is_last and dialect.is_regular(text, width):
