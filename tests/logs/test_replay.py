@@ -225,6 +225,13 @@ def test_a_log_of_two_servers_and_once_eight_keeps_its_waits():
     assert "8 servers throughout, hides all of the waiting" in found.notes[0]
 
 
+def test_a_log_in_which_nothing_was_served_is_replayed_on_one_server():
+    table = {"in": [0, 1, 9], "out": [None] * 3, "work": [2, 2, 2]}
+    found = bq.replay(bq.read_log(table, arrival="in", departure="out", service="work"), "fifo")
+    assert found.servers == 1
+    assert_array_equal(found.log.wait, [0, 1, np.nan])
+
+
 def test_an_aging_rate_is_kept_and_shown():
     log = tickets(priority_order=["high", "low"])
     assert [bq.replay(log, "aging", aging=x).aging for x in (0.25, "0.25", "4s")] == [0.25] * 3

@@ -34,7 +34,7 @@ class KeptService:
             )
         self._log, self._seed = log, seed
         self._real = Servers(log.arrival[:1], np.array([1]))
-        if log.departure is not None:
+        if (waits := log.wait) is not None and not np.isnan(waits).all():
             self._real = inferred_servers(served_in(whole, "replay"), whole.origin)
         self.servers = self._real if servers is None else given_servers(whole, servers)
         demand = Demand(log.arrival, log.service, np.zeros(len(log)))
