@@ -1,6 +1,7 @@
 //! Exact samplers of count laws.
 
 mod alias;
+mod batch;
 mod power_sum;
 mod table;
 mod zeta_tail;
@@ -14,9 +15,10 @@ use crate::bits;
 use crate::error::{Result, require};
 use crate::random::{Generator, Lanes, Seed};
 pub(crate) use alias::Alias;
+pub use batch::{BATCH, Batch};
 pub use power_sum::power_sum;
 use power_sum::term;
-use table::{BATCH, SHARED, Table, widen};
+use table::Table;
 use zeta_tail::ZetaTail;
 
 /// Larger draws are set to this, and counted.
@@ -141,18 +143,39 @@ impl CountDraws {
             out.fill(only);
             return Ok(());
         }
+        let mut values = [0; BATCH];
         for part in out.chunks_mut(BATCH) {
-            let values = self.law.table.draw(&mut self.lanes);
-            for first in bits::ones(widen(&values, part)).map(|run| 8 * run) {
-                let shared = (0..8).fold(0, |x, i| x | u64::from(values[first + i] == SHARED) << i);
-                for place in bits::ones(shared) {
-                    let Some(out) = part.get_mut(first + place) else { break };
-                    let value = self.law.table.shared.pick(self.rng.next_u64());
-                    *out = if value == UNLISTED { self.unlisted()? } else { value };
+            let pending = self.law.table.draw(&mut self.lanes, &mut values);
+            widen(&values, part);
+            for (first, word) in (0..).step_by(64).zip(pending) {
+                for place in bits::ones(word).map(|bit| first + bit) {
+                    let Some(out) = part.get_mut(place) else { break };
+                    *out = self.settle(values[place])?;
                 }
             }
         }
         Ok(())
+    }
+
+    /// Puts the same draws into the first `count` places as `fill` would.
+    pub fn fill_batch(&mut self, out: &mut Batch, count: usize) -> Result<()> {
+        if let [(only @ ..=SATURATED, _)] = self.law.outcomes[..] {
+            out.fill(only);
+            return Ok(());
+        }
+        let pending = self.law.table.draw(&mut self.lanes, &mut out.capped);
+        for (first, word) in (0..).step_by(64).zip(pending) {
+            for place in bits::ones(word).map(|bit| first + bit).take_while(|&x| x < count) {
+                out.set(place, self.settle(out.capped[place])?);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn settle(&mut self, pending: u16) -> Result<u64> {
+        let value = self.law.table.settle(pending, || self.rng.next_u64());
+        if value == UNLISTED { self.unlisted() } else { Ok(value) }
     }
 
     fn unlisted(&mut self) -> Result<u64> {
@@ -175,4 +198,9 @@ impl CountDraws {
             }
         })
     }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn widen(values: &[u16; BATCH], out: &mut [u64]) {
+    out.iter_mut().zip(values).for_each(|(out, &value)| *out = value.into());
 }

@@ -85,7 +85,7 @@ impl<S: Source> Line<S> for ByClass {
         for (&rank, &step) in draws.ranks.iter().zip(block.tasks()) {
             self.classes[rank as usize].newcomers.push(step);
         }
-        let mut free = FreeSlots::new(block.slot_count);
+        let mut free = FreeSlots::numbered(block.slot_count);
         for (rank, class) in (0..).zip(&mut self.classes) {
             let served = assign_slots(class, rank, block, &mut free, assignment);
             let (unserved, mut steps) = (&class.newcomers[served..], Vec::new());

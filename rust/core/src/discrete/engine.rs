@@ -1,6 +1,6 @@
 //! One replica: the timeline, the line that suits the model, and the counting.
 
-use super::block::{Assignment, Block, SLOT_ROOM};
+use super::block::{Assignment, Block, SLOT_ROOM, list_tasks};
 use super::by_priority::{Above, Groups};
 use super::classes::ByClass;
 use super::general::General;
@@ -72,7 +72,6 @@ pub struct DiscreteEngine<S: Source> {
     unfinished: bool,
     measuring: bool,
     above: Vec<Above>,
-    waits: IntegerCounter,
     executed: u128,
     records: StepRecords,
     reruns: u32,
@@ -106,11 +105,12 @@ impl<S: Source> DiscreteEngine<S> {
         let ranks = vec![0; if ranked { SLOT_ROOM } else { 0 }];
         let assignment = Assignment { arrivals: Box::new([0; SLOT_ROOM]), ranks };
         let backlog = Backlog::new(stream(seed, 4));
+        let waits = IntegerCounter::default();
         Ok(Self {
             settings,
             seed,
             unused_source: source.clone(),
-            tools: Tools { source, draws, assignment, backlog, groups, memory },
+            tools: Tools { source, draws, assignment, waits, backlog, groups, memory },
             timeline: Timeline::new(settings, drawing == Drawing::EachOnArrival),
             block: Block::default(),
             line,
@@ -119,7 +119,6 @@ impl<S: Source> DiscreteEngine<S> {
             measuring: false,
             above: priorities.above.iter().map(|&level| Above::new(level)).collect(),
             priorities,
-            waits: IntegerCounter::default(),
             executed: 0,
             records: StepRecords::default(),
             reruns: 0,
@@ -137,13 +136,16 @@ impl<S: Source> DiscreteEngine<S> {
     }
 
     fn count_executions(&mut self) -> Result<()> {
-        let (block, Tools { source, draws, assignment, groups, memory, .. }) =
+        let (block, Tools { source, draws, assignment, waits, groups, memory, .. }) =
             (&self.block, &mut self.tools);
+        self.executed += block.slot_count as u128;
+        if !block.lists_slots {
+            return Ok(());
+        }
         let departures = || block.slots().iter().map(|&step| block.time(step));
         for (departure, arrival) in departures().zip(&assignment.arrivals[..]) {
-            self.waits.add(departure - arrival);
+            waits.add(departure - arrival);
         }
-        self.executed += block.slot_count as u128;
         if self.drawing == Drawing::OnExecution && !assignment.ranks.is_empty() {
             source.ranks(&mut assignment.ranks[..block.slot_count]);
         }
@@ -170,6 +172,7 @@ impl<S: Source> DiscreteEngine<S> {
         if self.measuring {
             self.count_executions()?;
         } else if self.timeline.has_reached(self.settings.warmup) {
+            self.tools.waits = IntegerCounter::default();
             self.timeline.queue_lengths = IntegerCounter::default();
             self.timeline.busy_periods = IntegerCounter::default();
         }
@@ -188,6 +191,10 @@ impl<S: Source> Engine for DiscreteEngine<S> {
                 self.measuring |= self.timeline.has_reached(warmup);
                 let stop = if self.measuring { end } else { warmup };
                 self.timeline.next_block(&mut self.tools.source, stop, &mut self.block)?;
+                list_tasks(&mut self.block);
+                if !self.tools.assignment.ranks.is_empty() || self.line.needs_slots(&self.block) {
+                    self.block.list_slots();
+                }
             }
             let served = self.line.serve(&self.block, &mut self.tools)?;
             self.unfinished = served == Served::Partly;
@@ -206,7 +213,7 @@ impl<S: Source> Engine for DiscreteEngine<S> {
         let above = self.above.iter().map(|above| Output::Histogram(above.lengths.histogram()));
         let unfinished = (waiting > 0).then(|| (now - busy_since.unwrap_or(0)) as i64);
         Ok(vec![
-            ("waiting_time", Output::Histogram(self.waits.histogram())),
+            ("waiting_time", Output::Histogram(self.tools.waits.histogram())),
             ("queue_length", Output::Histogram(self.timeline.queue_lengths.histogram())),
             ("busy_period", Output::Histogram(self.timeline.busy_periods.histogram())),
             ("censored_busy_periods", Output::Integers(unfinished.into_iter().collect())),

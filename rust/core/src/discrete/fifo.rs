@@ -2,7 +2,8 @@
 
 use super::block::{Block, SLOT_ROOM};
 use super::source::Source;
-use super::{CHUNK, Line, Served, Settings, Tools};
+use super::{Line, Served, Settings, Tools};
+use crate::counts::Batch;
 use crate::error::Result;
 
 /// Tasks leave in the order in which they were drawn. So the backlog is not stored: a second copy
@@ -11,7 +12,7 @@ pub struct Fifo<S> {
     settings: Settings,
     source: S,
     drawn: u64,
-    sizes: Box<[u64; CHUNK]>,
+    sizes: Box<Batch>,
     /// The arrival step and the remaining size of the next batches, from `front` on.
     batches: Vec<(u64, u64)>,
     front: usize,
@@ -19,7 +20,7 @@ pub struct Fifo<S> {
 
 impl<S: Source> Fifo<S> {
     pub fn new(settings: Settings, source: S) -> Self {
-        Self { settings, source, drawn: 0, sizes: Box::new([0; CHUNK]), batches: vec![], front: 0 }
+        Self { settings, source, drawn: 0, sizes: Box::default(), batches: vec![], front: 0 }
     }
 
     /// Keeps up with the block unless more batches are known than any block can use.
@@ -33,7 +34,8 @@ impl<S: Source> Fifo<S> {
                 self.settings.draw_arrivals(&mut self.source, self.drawn, &mut self.sizes)?;
             let mut known = self.batches.len();
             self.batches.resize(known + count, (0, 0));
-            for (step, &size) in (self.drawn..).zip(&self.sizes[..count]) {
+            for (step, place) in (self.drawn..).zip(0..count) {
+                let size = self.sizes.get(place);
                 self.batches[known] = (step, size);
                 known += usize::from(size > 0);
             }

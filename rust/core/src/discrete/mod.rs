@@ -5,6 +5,7 @@
 //! task fills each of those slots.
 
 mod block;
+mod busy_periods;
 mod by_priority;
 mod classes;
 mod engine;
@@ -12,6 +13,7 @@ mod fifo;
 mod free_slots;
 mod general;
 mod lifo;
+mod lindley;
 mod own_rule;
 mod priority;
 mod process;
@@ -23,7 +25,9 @@ mod timeline;
 use std::sync::Arc;
 
 use crate::backlog::Backlog;
+use crate::counts::{BATCH, Batch};
 use crate::error::Result;
+use crate::histogram::IntegerCounter;
 use crate::memory::Memory;
 use block::{Assignment, Block};
 use by_priority::Groups;
@@ -36,7 +40,7 @@ use source::RANK_SCALE;
 pub use source::{Drawn, Scripted, Source};
 
 /// Counts are drawn for this many steps at a time.
-const CHUNK: usize = 512;
+const CHUNK: usize = BATCH;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Discipline {
@@ -92,11 +96,13 @@ impl Settings {
         &self,
         source: &mut impl Source,
         start: u64,
-        out: &mut [u64; CHUNK],
+        out: &mut Batch,
     ) -> Result<usize> {
         let count = (self.end() - start).min(CHUNK as u64) as usize;
-        source.arrivals(&mut out[..count])?;
-        out[0] += if start == 0 { self.initial_tasks } else { 0 };
+        source.arrivals(out, count)?;
+        if start == 0 {
+            out.set(0, out.get(0) + self.initial_tasks);
+        }
         Ok(count)
     }
 }
@@ -117,6 +123,11 @@ pub struct Priorities {
 trait Line<S: Source>: Send {
     /// Takes in the block's tasks and fills its slots.
     fn serve(&mut self, block: &Block, tools: &mut Tools<S>) -> Result<Served>;
+
+    /// Whether `serve` needs the block's slots listed. If they are not, it counts the waits itself.
+    fn needs_slots(&self, _block: &Block) -> bool {
+        true
+    }
 
     /// Reports the `waiting` tasks. This default is for disciplines that ignore priorities.
     fn report(&mut self, waiting: u128, tools: &mut Tools<S>) {
@@ -143,6 +154,7 @@ struct Tools<S> {
     source: S,
     draws: RankDraws,
     assignment: Assignment,
+    waits: IntegerCounter,
     /// The tasks left at the end: in `backlog` if their law is uniform, and else in `groups`.
     backlog: Backlog,
     groups: Groups,

@@ -6,7 +6,7 @@ use rand::Rng as _;
 
 use super::CHUNK;
 use super::source::{RANK_SCALE, band_of};
-use crate::counts::{CountDraws, CountLaw, SATURATED};
+use crate::counts::{Batch, CountDraws, CountLaw, SATURATED};
 use crate::error::{Result, require};
 use crate::random::{Generator, Lanes, stream};
 
@@ -77,15 +77,15 @@ impl ProcessDraws {
         }
     }
 
-    pub fn fill(&mut self, out: &mut [u64]) -> Result<()> {
+    pub fn fill(&mut self, out: &mut Batch, count: usize) -> Result<()> {
         match self {
-            Self::Independent(draws) => draws.fill(out),
-            Self::Modulated(draws) => out.chunks_mut(CHUNK).try_for_each(|part| draws.fill(part)),
+            Self::Independent(draws) => draws.fill_batch(out, count),
+            Self::Modulated(draws) => draws.fill(out, count),
             Self::Trace { values, next } => {
-                for count in out {
-                    *count = values[*next];
-                    *next = if *next + 1 < values.len() { *next + 1 } else { 0 };
-                }
+                out.fill_with(count, || {
+                    let following = if *next + 1 < values.len() { *next + 1 } else { 0 };
+                    values[std::mem::replace(next, following)]
+                });
                 Ok(())
             }
         }
@@ -130,18 +130,19 @@ impl ChainDraws {
         }
     }
 
-    fn fill(&mut self, out: &mut [u64]) -> Result<()> {
+    fn fill(&mut self, out: &mut Batch, count: usize) -> Result<()> {
         let (mut state, guide) = (self.state, &self.chain.guide[..]);
         let (ahead, left) = (&mut self.ahead[..], &mut self.left[..]);
-        self.lanes.fill(out);
-        for count in out.iter_mut() {
+        let words = &mut [0; CHUNK][..count];
+        self.lanes.fill(words);
+        for (place, &word) in words.iter().enumerate() {
             if left[state] == 0 {
                 self.draws[state].fill(&mut ahead[state])?;
                 self.any_saturated |= self.draws[state].saturated() > 0;
                 left[state] = CHUNK;
             }
             left[state] -= 1;
-            let word = std::mem::replace(count, ahead[state][left[state] % CHUNK]);
+            out.set(place, ahead[state][left[state] % CHUNK]);
             state = match guide[state << GUIDE_BITS | (word >> (64 - GUIDE_BITS)) as usize] {
                 UNSETTLED => band_of(&self.chain.rows[state], word),
                 next => next.into(),
@@ -149,7 +150,8 @@ impl ChainDraws {
         }
         self.state = state;
         if self.any_saturated {
-            self.saturated += out.iter().filter(|&&count| count == SATURATED).count() as u64;
+            self.saturated +=
+                (0..count).filter(|&place| out.get(place) == SATURATED).count() as u64;
         }
         Ok(())
     }

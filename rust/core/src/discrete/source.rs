@@ -8,6 +8,7 @@ use rand_distr::{Distribution as _, Exp1};
 
 use super::process::{CountProcess, ProcessDraws};
 use crate::backlog::binomial;
+use crate::counts::Batch;
 use crate::error::Result;
 use crate::random::{Generator, Lanes, Seed, stream, uniform};
 
@@ -31,10 +32,10 @@ pub struct LazyBatch {
 
 /// Each method has its own stream, so none disturbs another. A clone repeats them all.
 pub trait Source: Clone + Send + 'static {
-    /// The batch sizes of the next steps.
-    fn arrivals(&mut self, out: &mut [u64]) -> Result<()>;
-    /// How many tasks can be executed in each of the next steps.
-    fn services(&mut self, out: &mut [u64]) -> Result<()>;
+    /// The batch sizes of the next `count` steps.
+    fn arrivals(&mut self, out: &mut Batch, count: usize) -> Result<()>;
+    /// How many tasks can be executed in each of the next `count` steps.
+    fn services(&mut self, out: &mut Batch, count: usize) -> Result<()>;
     /// The ranks of the next tasks to arrive.
     fn ranks(&mut self, out: &mut [u64]);
     /// The next `size` tasks to arrive.
@@ -71,12 +72,12 @@ impl Drawn {
 }
 
 impl Source for Drawn {
-    fn arrivals(&mut self, out: &mut [u64]) -> Result<()> {
-        self.arrivals.fill(out)
+    fn arrivals(&mut self, out: &mut Batch, count: usize) -> Result<()> {
+        self.arrivals.fill(out, count)
     }
 
-    fn services(&mut self, out: &mut [u64]) -> Result<()> {
-        self.services.fill(out)
+    fn services(&mut self, out: &mut Batch, count: usize) -> Result<()> {
+        self.services.fill(out, count)
     }
 
     fn ranks(&mut self, out: &mut [u64]) {
@@ -160,13 +161,13 @@ impl Scripted {
 }
 
 impl Source for Scripted {
-    fn arrivals(&mut self, out: &mut [u64]) -> Result<()> {
-        out.fill_with(|| self.arrivals.next().unwrap_or_default());
+    fn arrivals(&mut self, out: &mut Batch, count: usize) -> Result<()> {
+        out.fill_with(count, || self.arrivals.next().unwrap_or_default());
         Ok(())
     }
 
-    fn services(&mut self, out: &mut [u64]) -> Result<()> {
-        out.fill_with(|| self.services.next().unwrap_or_default());
+    fn services(&mut self, out: &mut Batch, count: usize) -> Result<()> {
+        out.fill_with(count, || self.services.next().unwrap_or_default());
         Ok(())
     }
 

@@ -1,16 +1,15 @@
 //! The part of the queue that no discipline changes: its length, step by step.
 
-use super::block::{
-    Block, GROUP, LARGE_STEP, MOST_SLOTS, MOST_STEPS, MOST_TASKS, OVERRUN, SLOT_ROOM, TASK_ROOM,
-};
+use super::block::{Block, LARGE_STEP, MOST_SLOTS, MOST_STEPS, MOST_TASKS, SLOT_ROOM};
+use super::lindley::Lindley;
 use super::source::Source;
-use super::{CHUNK, Settings};
-use crate::bits;
+use super::{CHUNK, Settings, busy_periods};
+use crate::counts::Batch;
 use crate::error::{Result, require};
 use crate::histogram::IntegerCounter;
 
 /// No block executes this many tasks, so the rest of a longer queue is set aside as a constant.
-const WORKING_LENGTH: u128 = 1 << 31;
+const WORKING_LENGTH: u128 = SLOT_ROOM as u128;
 
 /// Drawing a larger batch task by task would take minutes, and no memory could hold it.
 const LARGEST_LISTED: u64 = 1_000_000_000;
@@ -28,9 +27,11 @@ pub struct Timeline {
     owed: u64,
     /// The step up to which the counts below have been drawn.
     drawn: u64,
-    arrivals: Box<[u64; CHUNK]>,
-    services: Box<[u64; CHUNK]>,
-    lengths: Box<[u32; CHUNK]>,
+    arrivals: Box<Batch>,
+    services: Box<Batch>,
+    lindley: Lindley,
+    /// At the end of each step of the block, less what is set aside.
+    lengths: Box<[u16; MOST_STEPS]>,
     /// The step after the last one that ended empty; None while the initial tasks keep it busy.
     pub busy_since: Option<u64>,
     pub queue_lengths: IntegerCounter,
@@ -47,9 +48,10 @@ impl Timeline {
             length: 0,
             owed: 0,
             drawn: 0,
-            arrivals: Box::new([0; CHUNK]),
-            services: Box::new([0; CHUNK]),
-            lengths: Box::new([0; CHUNK]),
+            arrivals: Box::default(),
+            services: Box::default(),
+            lindley: Lindley::default(),
+            lengths: Box::new([0; MOST_STEPS]),
             busy_since: (settings.initial_tasks == 0).then_some(0),
             queue_lengths: IntegerCounter::default(),
             busy_periods: IntegerCounter::default(),
@@ -79,48 +81,62 @@ impl Timeline {
         }
         block.restart(self.now);
         let stop = stop.min(self.now + MOST_STEPS.min(self.settings.tuning.block_steps) as u64);
+        let set_aside = self.length.saturating_sub(WORKING_LENGTH);
         while self.now < stop {
             if self.now == self.drawn {
                 let count = self.settings.draw_arrivals(source, self.now, &mut self.arrivals)?;
-                source.services(&mut self.services[..count])?;
+                source.services(&mut self.services, count)?;
                 self.drawn += count as u64;
             }
-            let wanted = (stop.min(self.drawn) - self.now) as usize;
-            if self.ordinary_steps(wanted, block) < wanted {
-                if block.steps == 0 {
-                    self.large_step(block)?;
-                }
+            // Where large steps are common, most of a long piece would be worked out in vain.
+            let wanted = ((stop.min(self.drawn) - self.now) as usize).min(32 + 4 * block.steps);
+            if self.ordinary_steps(wanted, set_aside, block) < wanted {
                 break;
             }
         }
+        if block.steps == 0 {
+            return self.large_step(block);
+        }
+        self.count_busy_periods(block);
         Ok(())
     }
 
-    /// Adds up to `wanted` steps to the block, and stops when it is full or a step is large.
-    fn ordinary_steps(&mut self, wanted: usize, block: &mut Block) -> usize {
-        let first = self.now as usize % CHUNK;
-        let working = self.length.min(WORKING_LENGTH);
-        let set_aside = self.length - working;
-        let done = list_steps(
-            &self.arrivals[first..first + wanted],
-            &self.services[first..first + wanted],
-            self.listed_batch(),
-            working as u64,
-            &mut self.lengths[..wanted],
-            block,
-        );
-        let lengths = &self.lengths[..done];
-        self.length = lengths.last().map_or(self.length, |&last| set_aside + u128::from(last));
-        if self.queue_lengths.add_offsets(set_aside, lengths) == 0 {
-            count_busy_periods(self.now, lengths, &mut self.busy_since, &mut self.busy_periods);
+    fn count_busy_periods(&mut self, block: &mut Block) {
+        let starts_busy = self.busy_since != Some(block.start);
+        busy_periods::find(block, &self.lengths, starts_busy);
+        if let Some(uncut) = &block.busy_periods.uncut {
+            if starts_busy {
+                self.end_busy_period(block.start + uncut.start as u64);
+            }
+            block.busy_periods.whole().for_each(|steps| self.busy_periods.add(steps.len() as u64));
+            self.busy_since = Some(block.start + uncut.end as u64);
         }
+    }
+
+    /// `end` is the step after its last. The period of the initial tasks is not counted.
+    fn end_busy_period(&mut self, end: u64) {
+        if let Some(since) = self.busy_since {
+            self.busy_periods.add(end - since);
+        }
+    }
+
+    /// Adds up to `wanted` steps to the block, and stops when it is full or a step is large.
+    fn ordinary_steps(&mut self, wanted: usize, set_aside: u128, block: &mut Block) -> usize {
+        let (first, known) = (self.now as usize % CHUNK, block.steps);
+        let arrivals = &self.arrivals.capped[first..][..wanted];
+        let services = &self.services.capped[first..][..wanted];
+        let listed_batch = self.listed_batch() as u16;
+        let lengths = self.lindley.lengths((self.length - set_aside) as u16, arrivals, services);
+        let done = append(block, arrivals, lengths, listed_batch, &mut self.lengths[known..]);
+        self.length = set_aside + lengths[done] as u128;
+        self.queue_lengths.add_offsets(set_aside, &self.lengths[known..][..done]);
         self.now += done as u64;
         done
     }
 
     fn large_step(&mut self, block: &mut Block) -> Result<()> {
         let place = self.now as usize % CHUNK;
-        let (arrived, capacity) = (self.arrivals[place], self.services[place]);
+        let (arrived, capacity) = (self.arrivals.get(place), self.services.get(place));
         if arrived > self.listed_batch() && !self.lists_all {
             block.large_batch = arrived;
         } else {
@@ -134,7 +150,10 @@ impl Timeline {
         self.length -= u128::from(self.owed);
         self.queue_lengths.add_wide(self.length, 1);
         if self.length == 0 {
-            count_busy_periods(self.now, &[0], &mut self.busy_since, &mut self.busy_periods);
+            if self.busy_since != Some(self.now) {
+                self.end_busy_period(self.now + 1);
+            }
+            self.busy_since = Some(self.now + 1);
         }
         self.now += 1;
         self.pay(block);
@@ -142,104 +161,67 @@ impl Timeline {
     }
 
     fn listed_batch(&self) -> u64 {
-        self.settings.tuning.listed_batch.min(LARGE_STEP) as u64
+        self.settings.tuning.listed_batch.min(LARGE_STEP.into()) as u64
     }
 
     /// Fills a block of a large step: its tasks first, and its slots once all tasks are listed.
     fn pay(&mut self, block: &mut Block) {
         block.task_count = self.unlisted.min(self.listed_batch().max(1)) as usize;
-        block.task_room[..block.task_count].fill(0);
         self.unlisted -= block.task_count as u64;
-        block.steps = 1;
-        block.first_slots[0] = 0;
         let slots = if self.unlisted == 0 { self.owed } else { 0 };
         block.slot_count = slots.min(MOST_SLOTS as u64) as usize;
-        block.slot_room[..block.slot_count].fill(0);
         self.owed -= block.slot_count as u64;
+        (block.steps, block.most_executions) = (1, block.slot_count as u16);
+        (block.arrivals[0], block.executions[0]) = (block.task_count as u16, block.most_executions);
     }
 }
 
-/// Lindley's recursion, with no branch that depends on a typical step.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
-fn list_steps(
-    arrivals: &[u64],
-    services: &[u64],
-    listed_batch: u64,
-    mut length: u64,
-    lengths: &mut [u32],
+/// Appends the steps up to the first that is large or does not fit, and says how many.
+/// `lengths` begins with the length before the first step; `ends` gets the others.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn append(
     block: &mut Block,
+    arrivals: &[u16],
+    lengths: &[i16],
+    listed_batch: u16,
+    ends: &mut [u16],
 ) -> usize {
-    let (mut tasks, mut slots, mut done) = (block.task_count, block.slot_count, 0);
-    let (task_room, slot_room) = (&mut *block.task_room, &mut *block.slot_room);
-    let first_slots = &mut block.first_slots[block.steps..][..lengths.len()];
-    let (arrivals, services) = (&arrivals[..lengths.len()], &services[..lengths.len()]);
-    let typical = listed_batch.min(OVERRUN as u64);
-    while done < lengths.len() && tasks < MOST_TASKS && slots < MOST_SLOTS {
-        let group_end = lengths.len().min(done + GROUP);
-        let mut steps = [(block.steps + done) as u16; OVERRUN];
-        while done < group_end {
-            let (arrived, capacity) = (arrivals[done], services[done]);
-            let present = length.wrapping_add(arrived);
-            let executed = present.min(capacity);
-            task_room[tasks % TASK_ROOM..][..OVERRUN].copy_from_slice(&steps);
-            slot_room[slots % SLOT_ROOM..][..OVERRUN].copy_from_slice(&steps);
-            first_slots[done] = slots as u16;
-            if arrived > typical || executed > OVERRUN as u64 {
+    let count = arrivals.len();
+    let (before, after, ends) = (&lengths[..count], &lengths[1..][..count], &mut ends[..count]);
+    let executions = &mut block.executions[block.steps..][..count];
+    block.arrivals[block.steps..][..count].copy_from_slice(arrivals);
+    for step in 0..count {
+        ends[step] = after[step] as u16;
+        executions[step] =
+            arrivals[step].wrapping_add(before[step].wrapping_sub(after[step]) as u16);
+    }
+    // All the steps usually fit. Otherwise ever shorter runs of them are tried.
+    let mut done = 0;
+    for run in [CHUNK, 32, 1] {
+        for (arrivals, executions) in
+            arrivals[done..].chunks(run).zip(executions[done..].chunks(run))
+        {
+            let ((most_arrivals, tasks), (most_executions, slots)) =
+                (largest_and_sum(arrivals), largest_and_sum(executions));
+            let (tasks, slots) = (block.task_count + tasks, block.slot_count + slots);
+            let ordinary = most_arrivals <= listed_batch && most_executions <= LARGE_STEP;
+            if !ordinary || tasks > MOST_TASKS || slots > MOST_SLOTS {
                 break;
             }
-            length = present - executed;
-            lengths[done] = length as u32;
-            (tasks, slots, done) = (tasks + arrived as usize, slots + executed as usize, done + 1);
-            steps = steps.map(|step| step + 1);
-        }
-        if done < group_end {
-            let arrived = arrivals[done];
-            let executed = length.wrapping_add(arrived).min(services[done]);
-            if arrived > listed_batch || executed > LARGE_STEP as u64 {
-                break;
-            }
-            let step = (block.steps + done) as u16;
-            task_room[tasks..][..arrived as usize].fill(step);
-            slot_room[slots..][..executed as usize].fill(step);
-            length = length + arrived - executed;
-            lengths[done] = length as u32;
-            (tasks, slots, done) = (tasks + arrived as usize, slots + executed as usize, done + 1);
+            (block.task_count, block.slot_count) = (tasks, slots);
+            block.most_executions = block.most_executions.max(most_executions);
+            done += arrivals.len();
         }
     }
-    (block.task_count, block.slot_count, block.steps) = (tasks, slots, block.steps + done);
+    block.steps += done;
     done
 }
 
-/// `lengths` are those at the ends of the steps from `start` on. At least one is zero.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn count_busy_periods(
-    start: u64,
-    lengths: &[u32],
-    busy_since: &mut Option<u64>,
-    periods: &mut IntegerCounter,
-) {
-    // Bit i of `after_busy` tells whether the step before step i ended with tasks waiting.
-    let mut last_busy = u64::from(*busy_since != Some(start));
-    for (start, lengths) in (start..).step_by(64).zip(lengths.chunks(64)) {
-        let empty = empty_bits(lengths);
-        let after_busy = !empty << 1 | last_busy;
-        for end in bits::ones(empty & after_busy) {
-            let earlier = empty & !(u64::MAX << end);
-            let since = Some(start + u64::from(u64::BITS - earlier.leading_zeros()));
-            if let Some(since) = if earlier == 0 { *busy_since } else { since } {
-                periods.add(start + end as u64 + 1 - since);
-            }
-        }
-        if empty != 0 {
-            *busy_since = Some(start + u64::from(u64::BITS - empty.leading_zeros()));
-        }
-        last_busy = !empty >> 63;
-    }
-}
-
 #[inline(always)]
-fn empty_bits(lengths: &[u32]) -> u64 {
-    let mut flags = [0u8; 64];
-    flags.iter_mut().zip(lengths).for_each(|(flag, &length)| *flag = u8::from(length == 0));
-    bits::gather(&flags)
+fn largest_and_sum(counts: &[u16]) -> (u16, usize) {
+    let (mut largest, mut sum) = (0, 0);
+    for &count in counts {
+        (largest, sum) = (largest.max(count), sum + u32::from(count));
+    }
+    (largest, sum as usize)
 }

@@ -2,9 +2,12 @@
 
 use super::cells::Cells;
 use super::{Histogram, Ladder, Sum, Weight};
+use crate::bits;
 
 /// Smaller values are tallied one by one, and binned at the end.
 const SMALL: usize = 4096;
+/// `add_many` counts smaller values by vector comparisons.
+const TINY: u16 = 8;
 const EXACT_IN_FLOAT: u64 = 1 << 53;
 
 /// With `W = f64` each value carries a weight, such as the time for which it held.
@@ -30,9 +33,16 @@ impl IntegerCounter {
         self.add_weighted(value, 1);
     }
 
-    /// Counts `base + offset` for every offset, and returns the smallest of these values.
-    /// Quickest when they all share a bin.
-    pub fn add_offsets(&mut self, base: u128, offsets: &[u32]) -> u128 {
+    /// Quickest when most of the values are tiny.
+    pub fn add_many(&mut self, values: &[u16]) {
+        values.chunks(u16::MAX.into()).for_each(|values| add_many(self, values));
+    }
+
+    /// Counts `base + offset` for up to 2^16 offsets. Quickest when they all share a bin.
+    pub fn add_offsets(&mut self, base: u128, offsets: &[u16]) {
+        if base == 0 {
+            return self.add_many(offsets);
+        }
         let (low, high, total) = range_and_sum(offsets);
         let (first, last) = (base + u128::from(low), base + u128::from(high));
         if offsets.len() > 2 && first >= SMALL as u128 {
@@ -44,25 +54,46 @@ impl IntegerCounter {
                 let rest = offsets.len() as u64 - 1;
                 self.add_wide(first, rest);
                 self.add_wide(last, 1);
-                let excess = total - u64::from(low) * rest - u64::from(high);
+                let excess = u64::from(total) - u64::from(low) * rest - u64::from(high);
                 1u64.add_product(excess.into(), &mut self.large_sum);
-                return first;
+                return;
             }
         }
-        if last < SMALL as u128 {
-            offsets.iter().for_each(|&x| self.small[(base as usize + x as usize) % SMALL] += 1);
-        } else {
-            offsets.iter().for_each(|&offset| self.add_wide(base + u128::from(offset), 1));
+        offsets.iter().for_each(|&offset| self.add_wide(base + u128::from(offset), 1));
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn add_many(counter: &mut IntegerCounter, values: &[u16]) {
+    let mut tiny = [0u16; TINY as usize];
+    for &value in values {
+        for (count, candidate) in tiny.iter_mut().zip(0..TINY) {
+            *count += u16::from(value == candidate);
         }
-        first
+    }
+    for (tally, count) in counter.small.iter_mut().zip(tiny) {
+        *tally += u64::from(count);
+    }
+    let (rows, rest) = values.as_chunks::<64>();
+    for row in rows {
+        for place in bits::ones(bits::at_least(row, TINY)) {
+            counter.add(row[place % 64].into());
+        }
+    }
+    for &value in rest {
+        if value >= TINY {
+            counter.add(value.into());
+        }
     }
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn range_and_sum(values: &[u32]) -> (u32, u32, u64) {
-    values.iter().fold((u32::MAX, 0, 0), |(low, high, sum), &value| {
-        (low.min(value), high.max(value), sum + u64::from(value))
-    })
+fn range_and_sum(values: &[u16]) -> (u16, u16, u32) {
+    let (mut low, mut high, mut sum) = (u16::MAX, 0, 0);
+    for &value in values {
+        (low, high, sum) = (low.min(value), high.max(value), sum + u32::from(value));
+    }
+    (low, high, sum)
 }
 
 impl<W: Weight> IntegerCounter<W> {

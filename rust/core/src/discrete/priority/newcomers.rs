@@ -1,5 +1,7 @@
 //! Putting a block's own tasks in the order of their keys.
 
+use std::ops::Range;
+
 use super::keys::Keys;
 use crate::discrete::block::{Block, TASK_ROOM};
 
@@ -19,7 +21,7 @@ impl Ticket {
     }
 
     #[inline(always)]
-    fn ties_with(self, other: Self) -> bool {
+    pub fn ties_with(self, other: Self) -> bool {
         (self.0 ^ other.0) >> INDEX_BITS == 0
     }
 
@@ -30,7 +32,7 @@ impl Ticket {
 }
 
 pub struct Newcomers {
-    pub ranks: Vec<u64>,
+    pub ranks: Box<[u64; TASK_ROOM]>,
     tickets: Box<[Ticket; TASK_ROOM]>,
     scratch: Box<[Ticket; TASK_ROOM]>,
     count: usize,
@@ -43,7 +45,7 @@ pub struct Newcomers {
 impl Newcomers {
     pub fn new(radix_from: usize) -> Self {
         let room = || Box::new([Ticket::default(); TASK_ROOM]);
-        let ranks = vec![0; TASK_ROOM];
+        let ranks = Box::new([0; TASK_ROOM]);
         Self { ranks, tickets: room(), scratch: room(), count: 0, radix_from, base: 0, shift: 0 }
     }
 
@@ -53,15 +55,23 @@ impl Newcomers {
         &self.tickets[..self.count]
     }
 
-    /// Tickets below this one certainly have smaller keys than `key`.
+    /// Tickets below this one have smaller keys than `key`, and the others larger ones, unless they
+    /// tie with it.
     #[inline(always)]
-    pub fn surely_before(&self, key: u128) -> Ticket {
+    pub fn first_ticket_of(&self, key: u128) -> Ticket {
         let coarse = (key.saturating_sub(self.base) >> self.shift).min(1 << COARSE_BITS);
         Ticket((coarse as u32) << INDEX_BITS)
     }
 
-    /// Sorts the tasks whose `ranks` do not exceed `cutoff`. Equal keys stay in order of arrival.
-    pub fn sort(&mut self, block: &Block, keys: Keys, cutoff: u64) {
+    /// Sorts the `chosen` tasks, and says how many it left out because their `ranks` exceed
+    /// `cutoff`. Equal keys stay in order of arrival.
+    pub fn sort(
+        &mut self,
+        block: &Block,
+        chosen: &[Range<usize>],
+        keys: Keys,
+        cutoff: u64,
+    ) -> usize {
         let (tasks, ranks) = (block.tasks(), &self.ranks[..block.task_count]);
         let key = |index: usize| keys.listed(ranks[index], block.time(tasks[index]));
         self.base = keys.listed(0, block.start);
@@ -70,23 +80,27 @@ impl Newcomers {
 
         let ticket = |coarse: u32, index: usize| Ticket(coarse << INDEX_BITS | index as u32);
         let plain = |index: usize, rank: u64| ticket((rank >> (64 - COARSE_BITS)) as u32, index);
-        self.count = tasks.len();
-        if keys.per_step > 0 {
-            for (index, slot) in self.tickets[..tasks.len()].iter_mut().enumerate() {
-                *slot = ticket(((key(index) - self.base) >> self.shift) as u32, index);
+        let (tickets, mut count) = (&mut *self.tickets, 0);
+        for range in chosen {
+            let room = tickets[count..].iter_mut();
+            if keys.per_step > 0 {
+                for (slot, index) in room.zip(range.clone()) {
+                    *slot = ticket(((key(index) - self.base) >> self.shift) as u32, index);
+                }
+                count += range.len();
+            } else if cutoff == u64::MAX {
+                for ((slot, &rank), index) in room.zip(&ranks[range.clone()]).zip(range.clone()) {
+                    *slot = plain(index, rank);
+                }
+                count += range.len();
+            } else {
+                for (&rank, index) in ranks[range.clone()].iter().zip(range.clone()) {
+                    tickets[count % TASK_ROOM] = plain(index, rank);
+                    count += usize::from(rank <= cutoff);
+                }
             }
-        } else if cutoff == u64::MAX {
-            for (index, (slot, &rank)) in self.tickets.iter_mut().zip(ranks).enumerate() {
-                *slot = plain(index, rank);
-            }
-        } else {
-            let mut kept = 0;
-            for (index, &rank) in ranks.iter().enumerate() {
-                self.tickets[kept % TASK_ROOM] = plain(index, rank);
-                kept += usize::from(rank <= cutoff);
-            }
-            self.count = kept;
         }
+        self.count = count;
 
         if self.count < self.radix_from {
             self.tickets[..self.count].sort_unstable();
@@ -94,6 +108,7 @@ impl Newcomers {
             radix_sort(&mut self.tickets, &mut self.scratch, self.count);
         }
         settle_ties(&mut self.tickets[..self.count], key);
+        chosen.iter().map(Range::len).sum::<usize>() - count
     }
 }
 
