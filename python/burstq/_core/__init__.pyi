@@ -8,6 +8,7 @@ from burstq._core import (
     histogram as histogram,
     reals as reals,
     replay as replay,
+    special as special,
     splitting as splitting,
     tail as tail,
 )

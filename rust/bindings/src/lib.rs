@@ -13,6 +13,7 @@ mod heap;
 mod histogram;
 mod reals;
 mod replay;
+mod special;
 mod splitting;
 mod tail;
 
@@ -32,6 +33,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         ("histogram", histogram::register),
         ("reals", reals::register),
         ("replay", replay::register),
+        ("special", special::register),
         ("splitting", splitting::register),
         ("tail", tail::register),
     ];

@@ -17,6 +17,7 @@ pub mod random;
 pub mod reals;
 mod records;
 pub mod replay;
+pub mod special;
 pub mod splitting;
 mod sum_tree;
 pub mod tail;

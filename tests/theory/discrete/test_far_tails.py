@@ -40,6 +40,22 @@ def test_a_steep_priority_tail(n_max):
     assert bq.theory.waiting_time(model).sf(t) == pytest.approx(sf, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize(
+    ("gamma", "sf"), [(2.5, 9.364228585153e-07), (4, 2.816770492060e-25), (8, 1.618856492335e-73)]
+)
+def test_the_far_priority_tail_keeps_its_digits(gamma, sf):
+    """From mpmath at 60 digits: the mean over the priorities, integrated along the cut."""
+    wait = bq.theory.waiting_time(bq.BurstyQueue(0.3, 1, gamma))
+    assert wait.sf(1e12) == pytest.approx(sf, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("parameters", [(0.3, 1, 2.5), (0.5, 0.3, 3.5)])
+def test_a_value_is_the_same_alone_and_in_a_curve(parameters):
+    model, t = bq.BurstyQueue(*parameters), 2.0 ** np.arange(6, 18)
+    alone = [bq.theory.waiting_time(model).sf(x) for x in t]
+    assert bq.theory.waiting_time(model).sf(t) == pytest.approx(alone, rel=1e-12, abs=0)
+
+
 @pytest.mark.parametrize(("lam", "mu"), [(0.4, 0.5), (0.01, 0.99), (0.4999, 0.5)])
 def test_fifo_with_single_arrivals_is_geometric(lam, mu):
     model, r = queue(bq.Bernoulli(lam), mu, "fifo"), (1 - mu) / (1 - lam)

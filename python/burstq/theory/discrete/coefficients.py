@@ -8,12 +8,15 @@ import numpy as np
 
 from burstq._base.checks import Floats
 from burstq.theory.discrete.inversion import (
+    CIRCLE_OCTAVES,
     CUT_OCTAVES,
     MARGIN,
+    WHOLE_CIRCLE,
     Contour,
     Shared,
     TooLargeError,
     period_for,
+    shared_period,
 )
 from burstq.theory.discrete.rare import separate
 from burstq.theory.discrete.transforms import Series
@@ -26,8 +29,8 @@ _AIM = 3e-7
 # The square of a later time would leave the range of floats.
 LATEST = 1e150
 _MOST_CONTOURS = 256
-#: Up to this period no window is needed, so one circle serves all shorter times.
-_WHOLE_CIRCLE = 1024.0
+# Once an exponential tail has fallen by e^-8, a circle near the edge is the better first try.
+_STEEP_FALL = 8
 
 
 class Coefficients:
@@ -47,16 +50,27 @@ class Coefficients:
         value, error = np.where(early, float(cumulative), 0.0), np.zeros(t.shape)
         periods = period_for(np.minimum(t, LATEST))
         with np.errstate(all="ignore"):  # whatever overflows ends as an infinite error
-            pending, cuts = ~early, np.where(early | (t > LATEST), 0, self._cut_periods(periods))
-            # The cut serves many octaves at once. What it leaves inaccurate is tried again below.
-            for period in np.unique(cuts[cuts > 0]):
-                among = cuts == period
-                value[among], error[among] = self._on_circle(t[among], period, math.inf, cumulative)
+            pending = ~early
+            # What these leave inaccurate is tried again below.
+            for among, period, tilt in self._shared_contours(periods, pending & (t <= LATEST)):
+                value[among], error[among] = self._on_circle(t[among], period, tilt, cumulative)
                 pending[among] = ~(error[among] <= _AIM * value[among] + UNDERFLOW)
             for period in np.unique(periods[pending]):
                 among = (periods == period) & pending
                 value[among], error[among] = self._octave(t[among], float(period), cumulative)
         return value, error
+
+    def _shared_contours(self, periods: Floats, wanted: Any) -> Iterator[tuple[Any, float, float]]:
+        """Contours that serve several octaves: the values that each serves, its period and tilt."""
+        transform, cuts = self._transform, self._cut_periods(periods)
+        for period in np.unique(cuts[wanted & (cuts > 0)]):
+            yield wanted & (cuts == period), period, math.inf
+        if transform.is_costly:
+            is_slow = transform.has_cut | (transform.edge * periods / 6 < _STEEP_FALL)
+            wanted = wanted & (cuts == 0) & is_slow
+            circles = shared_period(periods)
+            for period in np.unique(circles[wanted]):
+                yield wanted & (circles == period), period, -MARGIN / period
 
     def _cut_periods(self, periods: Any) -> Any:
         """The period of the cut that serves each; 0 where a circle is likely to add something."""
@@ -104,10 +118,10 @@ class Coefficients:
         transform, edge = self._transform, self._transform.edge
         if cut_period := float(self._cut_periods(period)):
             yield cut_period, math.inf
-        period = max(period, _WHOLE_CIRCLE)
+        period = max(period, WHOLE_CIRCLE)
         margin = MARGIN / period
         tilts = [-margin, edge - margin] if edge * period > 1 else [-margin]
-        outer_first = not transform.has_cut and transform.tilt(t.min()) * t.min() > 8
+        outer_first = not transform.has_cut and transform.tilt(t.min()) * t.min() > _STEEP_FALL
         for tilt in tilts[::-1] if outer_first else tilts:
             yield period, tilt
         if transform.tilt(t.min()) < edge - margin:
@@ -135,8 +149,10 @@ class Coefficients:
         value, error = np.zeros(t.shape), np.full(t.shape, np.inf)
         enough = np.broadcast_to(enough, t.shape)
         # The window's leak falls with t times its width over the period.
-        windowed = period > _WHOLE_CIRCLE and math.isfinite(tilt)
-        widening = int(np.log2(period / max(period_for(t).min(), _WHOLE_CIRCLE))) if windowed else 0
+        windowed = period > WHOLE_CIRCLE and math.isfinite(tilt)
+        widening = int(np.log2(period / max(period_for(t).min(), WHOLE_CIRCLE))) if windowed else 0
+        if windowed and self._transform.is_costly and period == shared_period(period):
+            widening = max(widening, CIRCLE_OCTAVES - 1)  # the same whichever octaves are asked for
         refinement = 0
         pending = np.arange(t.size)
         while pending.size and refinement <= 4:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._base.checks import Floats
+from burstq._core import special
 
 #: Arrays of complex128, a type that NumPy's stubs lose in arithmetic.
 Complexes = NDArray[Any]
@@ -17,14 +18,7 @@ _BLOCK, _LONGEST_IN_BLOCKS, _LARGEST_BASE = 8, 512, 1e30
 
 def log1p(z: Complexes) -> Complexes:
     """log(1 + z). NumPy's loses the real part of a small z, and SciPy's is slower."""
-    x, y = z.real, z.imag
-    result = np.empty_like(z)
-    result.real = np.log1p(x * (2 + x) + y * y) / 2
-    result.imag = np.arctan2(y, 1 + x)
-    far = np.abs(x) > 0.5
-    if far.any():
-        result.real[far] = np.log(np.hypot(1 + x[far], y[far]) + 1e-150)
-    return result
+    return special.log1p(z.ravel()).reshape(z.shape)
 
 
 def horner(coefficients: Floats, z: Complexes) -> Complexes:

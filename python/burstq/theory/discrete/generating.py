@@ -177,21 +177,20 @@ class _Zeta(GeneratingFunction):
         self.gamma, self.grain, self.mean = law.gamma, law.n_min, law.mean()
         self.pairs, self.triples = _falling_moments(law)
         self._sum = PowerTail(law.gamma, law.n_min)
-        self._weighted = PowerTail(law.gamma - 1, law.n_min)
         self._total = float(power_sum(law.gamma, law.n_min, np.inf, law.n_min)[0])
         with np.errstate(over="ignore"):
             self.amplitude = float(np.float64(law.n_min) ** law.gamma / self._total)
 
     def __call__(self, v: Complexes) -> tuple[Complexes, Complexes]:
         w = _log(v)
-        weighted = self._weighted(w) + self._weighted.constant
-        slope = weighted * (self.grain / self._total) / (1 - v)
-        origin = w.real < -8  # where the constant would swamp the sum
+        change, slope = self._sum(w)
+        slope = slope * (1 / self._total) / (1 - v)
+        origin = w.real < -8  # where 1 - v may be 0
         if origin.any():
             k = self.grain + np.arange(8)
             terms = k * (k / self.grain) ** -self.gamma / self._total
             slope[origin] = np.exp((self.grain - 1) * w[origin]) * horner(terms, 1 - v[origin])
-        return self._sum(w) * (-1 / self._total), slope
+        return change * (-1 / self._total), slope
 
 
 class _TruncatedZeta(_Bounded):
@@ -209,13 +208,13 @@ class _TruncatedZeta(_Bounded):
         super().__init__(last, np.array(moments))
         self.pairs, self.triples = _falling_moments(law)
         self._ends = [
-            (sign * (k / mode) ** -gamma / total, k, PowerTail(gamma, k), PowerTail(gamma - 1, k))
+            (sign * (k / mode) ** -gamma / total, PowerTail(gamma, k))
             for sign, k in ((1, first), (-1, last + 1))
         ]
         # The constants sum to the whole law, except where a pole was taken out of them.
         self._offset = 0.0
         if abs(gamma - 1) < 0.25:
-            self._offset = 1 - sum(weight * tail.constant for weight, _, tail, _ in self._ends)
+            self._offset = 1 - sum(weight * tail.constant for weight, tail in self._ends)
         self._law, self._head = law, Table(law.pmf(first + np.arange(8)), first)
 
     def split(self, size: float) -> Parts | None:
@@ -229,9 +228,10 @@ class _TruncatedZeta(_Bounded):
 
     def _far(self, v: Complexes, w: Complexes) -> tuple[Complexes, Complexes]:
         gap, slope = np.full_like(v, self._offset), np.zeros_like(v)
-        for weight, k, tail, weighted in self._ends:
-            gap -= weight * tail(w)
-            slope += weight * k * (weighted(w) + weighted.constant)
+        for weight, tail in self._ends:
+            change, rate = tail(w)
+            gap -= weight * change
+            slope += weight * rate
         slope /= 1 - v
         origin = w.real < -8
         if origin.any():

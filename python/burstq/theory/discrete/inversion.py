@@ -5,7 +5,8 @@ a circle |s| = e^tilt, as in Abate and Whitt, "Numerical inversion of probabilit
 functions" (1992). The error is the aliases: the coefficients at t + j period, weighted by
 (-e^(tilt period))^j. The sign comes from placing the points half a step off the real axis.
 
-- The period is 6 to 12 times t, so that one set of points serves an octave of t.
+- The period is 6 to 12 times t, so that one set of points serves an octave of t. With a wider
+  window it serves the octaves below as well.
 - Far from t = 0 the coefficients are smooth, and an erfc window around the real axis keeps a few
   hundred points at any t. A nearly periodic law has singularities off the axis, with a window each.
 - A circle just inside the first singularity turns an exponential tail into a slow one.
@@ -18,8 +19,8 @@ and the window's leak.
 """
 
 import math
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import fft, special
@@ -41,19 +42,25 @@ _WINDOW = 280
 _NEGLIGIBLE = 12 * 40
 # The octaves of t that one rule along the cut serves. More would lengthen it for every value.
 CUT_OCTAVES = 16
+# The octaves of t that one circle serves where the transform is costly. Each doubles the window.
+CIRCLE_OCTAVES = 3
+#: Up to this period no window is needed, so one circle serves all shorter times.
+WHOLE_CIRCLE = 1024.0
 # The shortest period. A shorter one would save no time.
 _SHORTEST = 64
-# The terms of the Chebyshev series that may stand in for a window's values.
-_SAMPLES = 64
-# From the first period that has a window, 2^11, the samples of this many octaves are taken at once.
-_FIRST_WINDOWED, _NEIGHBOURS = 11, 6
+# The numbers of points for which a Chebyshev series is tried in place of the transform's values.
+_INTERPOLATED = range(129, _WINDOW * 2 ** (CIRCLE_OCTAVES - 1) + 1)
+# The circles whose samples are taken at once.
+_NEIGHBOURS = 2
+# The phases of so many successive points share a factor. About the root of their number is best.
+_RUN = 32
 # The negative powers that are computed, over the period. They mirror the range of t, 1/12 to 1/6,
 # and are unevenly spaced, so that a periodic error cannot vanish at all of them.
 _PROBES = np.array([0.085, 0.097, 0.113, 0.127, 0.139, 0.151, 0.165])
 # A limit on time and memory, not on accuracy: past it a value is refused.
 _MOST_NODES = 2**18
 
-#: A transform's samples and their scale, by group of octaves and number of points.
+#: A transform's samples and their scale, by group of circles and number of points.
 Shared = dict[tuple[int, int], tuple[Complexes, float]]
 
 
@@ -72,6 +79,15 @@ class Estimate(NamedTuple):
 
 def period_for(t: Floats) -> Floats:
     return np.asarray(np.maximum(2.0 ** np.ceil(np.log2(6 * np.maximum(t, 1))), _SHORTEST))
+
+
+def shared_period(periods: Any) -> Any:
+    """The period of the circle that serves each among its `CIRCLE_OCTAVES` octaves."""
+    return WHOLE_CIRCLE * 2.0 ** (CIRCLE_OCTAVES * _circle_index(periods))
+
+
+def _circle_index(periods: Any) -> Any:
+    return np.maximum(np.ceil(np.log2(periods / WHOLE_CIRCLE) / CIRCLE_OCTAVES), 0)
 
 
 class Contour:
@@ -110,35 +126,38 @@ class Contour:
     ) -> tuple[Complexes, float] | None:
         """The values from a few of them, where a Chebyshev series holds them to rounding."""
         count = len(self._k)
-        if not 2 * _SAMPLES < count <= 1024 or self._k[-1] != count - 1:
+        if count not in _INTERPOLATED or self._k[-1] != count - 1:
             return None
         samples, polynomials = _chebyshev_basis(count)
         is_first_try = self._tilt * self._period == -MARGIN and not refinement
-        if transform.prefers_many_points and is_first_try and self._period >= 2**_FIRST_WINDOWED:
+        is_shared = WHOLE_CIRCLE < self._period == shared_period(self._period)
+        if transform.is_costly and is_first_try and is_shared:
             values, scale = self._with_neighbours(transform, count, shared)
         else:
             values, scale = transform.evaluate(self._points(samples), refinement)
-        level = values[:, _SAMPLES - 1, None].real
-        series = np.asarray(fft.dct(values[:, :_SAMPLES] - level)) / _SAMPLES
-        rounding = 3e-16 * np.abs(values[0, :_SAMPLES]).max() + 1e-14 * np.abs(series[0]).max()
+        sampled, on_cut = values[:, : len(samples)], values[:, len(samples) :]
+        level = sampled[:, -1:].real
+        series = np.asarray(fft.dct(sampled - level)) / len(samples)
+        rounding = 3e-16 * np.abs(sampled[0]).max() + 1e-14 * np.abs(series[0]).max()
         if not np.abs(series[0, -6:]).max() < rounding:
             return None
         series[:, 0] /= 2
-        return np.hstack([series @ polynomials + level, values[:, _SAMPLES:]]), scale
+        on_circle = series.real @ polynomials + level + 1j * (series.imag @ polynomials)
+        return np.hstack([on_circle, on_cut]), scale
 
     def _with_neighbours(
         self, transform: Series, count: int, shared: Shared
     ) -> tuple[Complexes, float]:
-        """The samples of several octaves cost little more than one's, and a curve needs them all.
+        """The samples of several circles cost little more than one's, and a curve needs them all.
 
         The groups are fixed, so that a value does not depend on what was asked for before.
         """
-        group, place = divmod(round(math.log2(self._period)) - _FIRST_WINDOWED, _NEIGHBOURS)
+        group, place = divmod(int(_circle_index(self._period)) - 1, _NEIGHBOURS)
         if (found := shared.get((group, count))) is None:
-            periods = 2.0 ** (_FIRST_WINDOWED + group * _NEIGHBOURS + np.arange(_NEIGHBOURS))
+            periods = self._period * 2.0 ** (CIRCLE_OCTAVES * (np.arange(_NEIGHBOURS) - place))
             w = (2j * np.pi * (_chebyshev_basis(count)[0] + 0.5) - MARGIN) / periods[:, None]
             found = shared[group, count] = transform.evaluate(w.ravel(), 0)
-        return found[0][:, place * _SAMPLES : (place + 1) * _SAMPLES], found[1]
+        return np.hsplit(found[0], _NEIGHBOURS)[place], found[1]
 
     def coefficients(self, t: Floats, *, cumulative: bool) -> Estimate:
         """P(X > t) if `cumulative`, otherwise P(X = t)."""
@@ -148,7 +167,8 @@ class Contour:
         if cumulative or (t.min() > 0 and self._scale == 0 and size.min() > 0.5):
             series = series - math.exp(-self._scale)
         if cumulative:
-            series, size = series / np.expm1(self._w), size / np.abs(np.expm1(self._w))
+            summing = 1 / np.expm1(self._w)
+            series, size = series * summing, size * np.abs(summing)
         circle = series[:, :count] * (2 / self._period)
         cut = series[:, count:].imag * self._cut_weights
         kept = circle * self._windows[0]
@@ -191,11 +211,24 @@ class Contour:
         return np.concatenate([rows @ self._phases(chunk).T for chunk in chunks], axis=1)
 
     def _phases(self, t: Floats) -> Complexes:
+        """(s / |s|)^-t for each t and each point. A product is quicker than an exponential."""
+        starts, run, place = self._runs
+        at_start, within = self._turned(t, 2 * starts), self._turned(t, 2.0 * np.arange(_RUN) + 1)
+        return np.asarray(at_start[:, run] * within[:, place])
+
+    @cached_property
+    def _runs(self) -> tuple[Floats, Any, Any]:
+        """Where the runs of points start, and each point's run and place in it."""
+        place = self._k % _RUN
+        starts, run = np.unique(self._k - place, return_inverse=True)
+        return starts, run, place.astype(np.intp)
+
+    def _turned(self, t: Floats, half_steps: Floats) -> Complexes:
         if self._period < 2**60:  # reduced exactly, since integers wrap at a power of two
-            turns = np.outer(t.astype(np.int64), (2 * self._k + 1).astype(np.int64))
+            turns = np.outer(t.astype(np.int64), half_steps.astype(np.int64))
             turns &= int(2 * self._period) - 1
             return np.asarray(np.exp(-1j * np.pi / self._period * turns))
-        return np.asarray(np.exp(-1j * np.pi * np.outer(t / self._period, 2 * self._k + 1)))
+        return np.asarray(np.exp(-1j * np.pi * np.outer(t / self._period, half_steps)))
 
 
 @lru_cache(maxsize=8)
@@ -204,9 +237,11 @@ def _chebyshev_basis(count: int) -> tuple[Floats, Floats]:
     # The variable is stretched so that a singularity at the margin is far from all points.
     unit = MARGIN / (2 * np.pi)
     span = math.asinh(count / unit)
-    samples = (np.cos(np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES) + 1) * (span / 2)
+    # It is then pi / 2 away, and the terms fall by about e^(-pi / span) each: e^-42 in all.
+    terms = np.arange(math.ceil(13.5 * span))
+    samples = (np.cos(np.pi * (terms + 0.5) / len(terms)) + 1) * (span / 2)
     x = np.arcsinh((np.arange(count) + 0.5) / unit) * (2 / span) - 1
-    return unit * np.sinh(samples) - 0.5, np.cos(np.outer(np.arange(_SAMPLES), np.arccos(x)))
+    return unit * np.sinh(samples) - 0.5, np.cos(np.outer(terms, np.arccos(x)))
 
 
 def _along_cut(transform: Series, period: float, tilt: float) -> tuple[Floats, Floats]:

@@ -1,16 +1,19 @@
-"""The sum of k^-gamma e^(kw) over k >= first, for 0 <= Im w <= pi.
+"""The sum of k^-gamma e^(kw) over k >= first, and its derivative, for 0 <= Im w <= pi.
 
 The positive real axis is a cut, taken from above. There the imaginary part keeps its own relative
 accuracy however small it is, which is what gives steep tails.
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from burstq._base.checks import Floats
+from burstq._core.special import polylog_series
 from burstq.laws.power_sums import power_sum
 from burstq.theory.discrete.complexes import Complexes, horner, terms_needed
 
@@ -19,20 +22,23 @@ LARGEST_REAL_PART = 1.5
 _SERIES_REACH = 3.5
 _ORDERS = 72
 
+#: A function's values and its derivatives, which share most of their work.
+WithSlope = tuple[Complexes, Complexes]
+
 
 class _Series:
     """Gamma(1 - gamma) (-z)^(gamma - 1) + sum of h(gamma - i) z^i / i!, without its constant.
 
-    h(s) is 1 / (s - 1) plus a regular part. Near an integer gamma one term of the sum and the
-    first term both blow up, so the two are always evaluated as one.
+    This is DLMF 25.12.12. h(s) is 1 / (s - 1) plus a regular part. Near an integer gamma one term
+    of the sum and the first term both blow up, so the two are always evaluated as one.
     """
 
     def __init__(self, gamma: float, regular: Floats) -> None:
         self._order = order = max(round(gamma - 1), 0)
-        self._delta = delta = gamma - 1 - order
-        self._merged = abs(delta) < 0.25
+        delta = gamma - 1 - order
+        merged = bool(abs(delta) < 0.25)
         offsets = gamma - 1 - np.arange(len(regular))
-        if self._merged:
+        if merged:
             offsets[order] = np.inf
         self._weights = regular + 1 / offsets
         self.constant = float(self._weights[0])
@@ -40,28 +46,25 @@ class _Series:
         # z is measured in this unit, so that 1 / i! does not underflow in a long series.
         count = len(regular)
         self._unit = 2.0 ** (count // 6).bit_length() if count > 2 * _ORDERS else 1.0
-        self._factors = np.cumprod(np.append(1.0, self._unit / np.arange(1, count)))
-        self._weights *= self._factors
+        factors = np.cumprod(np.append(1.0, self._unit / np.arange(1, count)))
+        self._weights *= factors
         j, k = np.arange(1, order + 1), np.arange(2, 32)
-        if self._merged:
-            self._shift = np.euler_gamma + float(special.zeta(k) / k @ delta ** (k - 1))
+        if merged:
+            shift = np.euler_gamma + float(special.zeta(k) / k @ delta ** (k - 1))
         else:
-            self._shift = math.lgamma(1 - delta) / delta
-        self._shift -= float(np.sum(np.log1p(delta / j) / delta if delta else 1 / j))
+            shift = math.lgamma(1 - delta) / delta
+        shift -= float(np.sum(np.log1p(delta / j) / delta if delta else 1 / j))
+        # The first term is -z^order / order! times e^(delta (log(-z) + shift)) / delta.
+        self._singular = float(factors[order]), order, delta, shift, merged
 
-    def __call__(self, z: Complexes, terms: int) -> Complexes:
-        delta = self._delta
-        log = np.empty_like(z)
-        log.real, log.imag = np.log(np.abs(z)) + self._shift, -np.arctan2(np.abs(z.imag), -z.real)
-        if delta:
-            log = (np.expm1 if self._merged else np.exp)(delta * log) / delta
-        z = z / self._unit if self._unit > 1 else z
-        log *= z**self._order * self._factors[self._order]
-        return horner(self._weights[: max(terms, self._order + 1)], z) - log
+    def __call__(self, z: Complexes, terms: int) -> WithSlope:
+        weights = self._weights[: max(terms, self._order + 1) + 1]  # one more for the derivative
+        both = polylog_series(z.ravel(), weights, self._unit, self._singular)
+        return both[::2].reshape(z.shape), both[1::2].reshape(z.shape)
 
 
 class PowerTail:
-    """The sum of (k / first)^-gamma e^(kw) over k >= first, less `constant`.
+    """The sum of (k / first)^-gamma e^(kw) over k >= first, less `constant`, and its derivative.
 
     The constant is the sum at w = 0, continued in gamma, so small differences do not cancel.
     """
@@ -80,45 +83,56 @@ class PowerTail:
             self._series = _Series(gamma, self._regular_zeta(exponents))
             self.constant = first * self._series.constant
 
-    def __call__(self, w: Complexes) -> Complexes:
-        result = np.empty_like(w)
+    def __call__(self, w: Complexes) -> WithSlope:
         if self._is_smooth:
-            near = w.real > -LARGEST_REAL_PART
-            result[near] = self._integral_and_ends(w[near])
-        else:
-            near = np.abs(w) * self._first <= _SERIES_REACH
-            z = self._first * w[near]
-            result[near] = self._first * self._series(z, terms_needed(z, 2 * np.pi))
-        if not near.all():
-            result[~near] = self._term_by_term(w[~near]) - self.constant
-        return result
+            return _piecewise(
+                w, w.real > -LARGEST_REAL_PART, self._integral_and_ends, self._by_terms
+            )
+        return _piecewise(w, np.abs(w) * self._first <= _SERIES_REACH, self._near, self._by_terms)
 
     @cached_property
     def _rest(self) -> "PowerTail":
         return PowerTail(self._gamma, self._first + self._smooth_from)
 
-    def _term_by_term(self, w: Complexes) -> Complexes:
+    def _near(self, w: Complexes) -> WithSlope:
+        z = self._first * w
+        value, slope = self._series(z, terms_needed(z, 2 * np.pi))
+        return self._first * value, self._first**2 * slope
+
+    def _by_terms(self, w: Complexes) -> WithSlope:
+        k = self._first + np.arange(self._smooth_from)
         weights = (1 + np.arange(self._smooth_from + 1) / self._first) ** -self._gamma
-        total = np.exp(self._first * w) * horner(weights[:-1], np.exp(w))
+        lead, y = np.exp(self._first * w), np.exp(w)
+        value, slope = lead * horner(weights[:-1], y), lead * horner(k * weights[:-1], y)
         slow = w.real > -LARGEST_REAL_PART
         if slow.any():
-            total[slow] += weights[-1] * (self._rest(w[slow]) + self._rest.constant)
-        return total
+            rest, rest_slope = self._rest(w[slow])
+            value[slow] += weights[-1] * (rest + self._rest.constant)
+            slope[slow] += weights[-1] * rest_slope
+        return value - self.constant, slope
 
-    def _integral_and_ends(self, w: Complexes) -> Complexes:
-        z = self._first * w
+    def _integral_and_ends(self, w: Complexes) -> WithSlope:
+        first, z = self._first, self._first * w
         size = np.abs(z)
         # The series cancels by e^(|z| - Re z); where that is large the fraction converges fast.
         near = (size - z.real < 4) & (size < 18 + self._smooth_from)
-        integral = np.empty_like(z)
-        if near.any():
-            largest = float(size[near].max())
-            terms = terms_needed(z[near], 2.0) if largest < 0.5 else int(2.6 * largest) + 24
-            integral[near] = self._series(z[near], terms)
-        if not near.all():
-            integral[~near] = _exponential_integral(self._gamma, -z[~near]) - self._series.constant
-        ends = w * horner(self._ends[1 : terms_needed(w, 2 * np.pi)], w)
-        return np.asarray(self._first * integral + np.expm1(z) * (ends + self._ends[0]) + ends)
+        integral, slope = _piecewise(z, near, self._integral_by_series, self._integral_by_fraction)
+        terms = terms_needed(w, 2 * np.pi)
+        ends = w * horner(self._ends[1:terms], w)
+        slopes = (self._ends * np.arange(_ORDERS))[1 : terms + 1]
+        ends_slope = first * (ends + self._ends[0]) + horner(slopes, w)
+        return (
+            first * integral + np.expm1(z) * (ends + self._ends[0]) + ends,
+            first**2 * slope + np.exp(z) * ends_slope,
+        )
+
+    def _integral_by_series(self, z: Complexes) -> WithSlope:
+        largest = float(np.abs(z).max(initial=0))
+        return self._series(z, terms_needed(z, 2.0) if largest < 0.5 else int(2.6 * largest) + 24)
+
+    def _integral_by_fraction(self, z: Complexes) -> WithSlope:
+        value = _exponential_integral(self._gamma, -z) - self._series.constant
+        return value, _exponential_integral(self._gamma - 1, -z)
 
     def _regular_zeta(self, exponents: Floats) -> Floats:
         """first^(s - 1) zeta(s, first) - 1 / (s - 1), for each s."""
@@ -135,6 +149,21 @@ class PowerTail:
                 values[i] = (power_sum(s, first, far - 1, first)[0] + ends) / first
                 values[i] -= span * special.exprel((1 - s) * span)
         return values
+
+
+def _piecewise(
+    x: Complexes,
+    near: Any,
+    if_near: Callable[[Complexes], WithSlope],
+    otherwise: Callable[[Complexes], WithSlope],
+) -> WithSlope:
+    if near.all():
+        return if_near(x)
+    value, slope = np.empty_like(x), np.empty_like(x)
+    value[~near], slope[~near] = otherwise(x[~near])
+    if near.any():
+        value[near], slope[near] = if_near(x[near])
+    return value, slope
 
 
 def _euler_maclaurin(gamma: float, first: float) -> Floats:

@@ -45,8 +45,8 @@ class Series(ABC):
         return False
 
     @property
-    def prefers_many_points(self) -> bool:
-        """Whether a call's fixed cost outweighs that of the few dozen points of one octave."""
+    def is_costly(self) -> bool:
+        """Whether values are slow to compute but smooth, so that octaves should share a few."""
         return False
 
     @property
@@ -106,18 +106,29 @@ class PriorityWait(Transform):
     """The mean of `WaitAtPriority` over the executed priorities; `walk` is that of the lowest."""
 
     @property
-    def prefers_many_points(self) -> bool:
+    def is_costly(self) -> bool:
         return self.walk.arrivals.grain <= _COARSE_GRAIN
 
     def __call__(self, w: Complexes) -> Complexes:
         return np.asarray(self.evaluate(w, 0)[0][0])
 
     def evaluate(self, w: Complexes, refinement: int) -> tuple[Complexes, float]:
-        walk, step = self.walk, 0.36 / 2**refinement
-        end = walk.share * walk.passage(w)
+        end = self.walk.share * self.walk.passage(w)
         # The path in v may replace the priorities only if no pole can lie between the two.
-        span = walk.arrivals.mean * np.abs(end).max()
-        direct = span < 0.5 or (w.real.max() < 0 and (span < 0.9 or walk.arrivals.empty > 0.5))
+        arrivals = self.walk.arrivals
+        span = arrivals.mean * np.abs(end).max()
+        clear = span < 0.5 or (w.real.max() < 0 and (span < 0.9 or arrivals.empty > 0.5))
+        # Along the cut both keep near the real axis, which has no pole up to the walk's edge.
+        is_direct = clear | (self.has_cut & (w.imag == 0))
+        values = np.empty((2, w.size), dtype=complex)
+        for direct in np.unique(is_direct):
+            among = is_direct == direct
+            values[:, among] = self._mean(w[among], end[among], refinement, direct=direct)
+        return values, 0.0
+
+    def _mean(self, w: Complexes, end: Complexes, refinement: int, *, direct: bool) -> Complexes:
+        """By a fine and a coarse rule, along the path in v if `direct`."""
+        walk, step = self.walk, 0.36 / 2**refinement
         low = math.log(np.nanmax(walk.arrivals.mean * np.abs(end / np.expm1(w)), initial=1.0))
         high = -math.log(min(np.abs(w.imag[w.imag > 0]).min(initial=1.0), 1.0))
         # Batches of size k leave their mark within 1 / k of either end of the path.
@@ -128,7 +139,9 @@ class PriorityWait(Transform):
             near_rim = walk.arrivals.grain * end.real.min() < 30
             rule = graded(0.7 * step, 1.5 + max(low, fine), 1.0 + near_rim * min(fine, 6))
         else:
-            rule = graded(step, 1.5 + low, 1.0)
+            # Im W on the cut gathers as x^gamma, that is, near the end of the path.
+            steep = math.log(self.gamma / 2) if self.has_cut else 0.0
+            rule = graded(step, 1.5 + low, max(1.0, steep))
         chunks = np.array_split(np.arange(w.size), 1 + w.size * rule[0].size // 2**13)
         parts = [
             self._along_path(w[i, None], end[i, None], *rule[:2])
@@ -136,7 +149,7 @@ class PriorityWait(Transform):
             else self._over_priorities(w[i, None], rule[0])
             for i in chunks
         ]
-        return 1 - rule[2] @ np.concatenate(parts).T, 0.0
+        return np.asarray(1 - rule[2] @ np.concatenate(parts).T)
 
     def _along_path(self, w: Complexes, end: Complexes, x: Floats, rest: Floats) -> Complexes:
         """With v = share (1 - F) as the variable, F and the share are explicit."""
@@ -150,10 +163,11 @@ class PriorityWait(Transform):
         s, d = np.exp(w), -np.expm1(w)
         missing = d + s * gap
         below = mu + (1 - mu) * missing
-        stretch = v / missing
-        wait = (mu - n * stretch * below) * (missing / d) * slope / (n * below * (1 - gap))
+        inverse = 1 / missing  # a complex division costs several products
+        stretch = v * inverse
+        wait = (mu / n - stretch * below) * (missing * (1 / d)) * slope / (below * (1 - gap))
         return np.asarray(
-            (1 - wait) * (below - mu * s * stretch * slope) * (speed / missing) / walk.share
+            (1 - wait) * (below - mu * s * stretch * slope) * (speed / walk.share * inverse)
         )
 
     def _over_priorities(self, w: Complexes, x: Floats) -> Complexes:
