@@ -102,3 +102,32 @@ def test_bars_take_the_style_of_bars(ax):
 def test_what_cannot_be_drawn_is_refused(ax, source, options, error, message):
     with pytest.raises(error, match=message):
         bq.plot.waiting_time(source, ax, **options)
+
+
+SHIFTS = bq.Schedule([0, 1], [1, 2], period=5)
+IN_SHIFTS = bq.ContinuousQueue(MM1.interarrival, MM1.service, servers=SHIFTS)
+
+
+@pytest.mark.parametrize("replicas", [1, 3])
+@pytest.mark.parametrize(
+    ("model", "until", "every", "edges"),
+    [
+        (MM1, 6, 2, [0, 2, 4, 6]),
+        (MM1, 4.5, 2, [0, 2, 4, 4.5]),
+        (MM1, 3, 10, [0, 3]),
+        (IN_SHIFTS, 100, 2, [0, 2, 4, 5]),
+        (IN_SHIFTS, 100, 7, [0, 5]),
+        (IN_SHIFTS, 3, 2, [0, 2, 3]),
+    ],
+)
+def test_the_last_stretch_ends_with_the_run_or_the_period(ax, model, until, every, edges, replicas):
+    run = bq.simulate(model, until=until, every=every, replicas=replicas, rng=1)
+    assert bq.plot.by_period(run, ax).lines[0].get_xdata() == pytest.approx(edges)
+
+
+def test_a_stations_stretches_end_with_its_networks_period(ax, tmp_path):
+    desks = {"a": bq.Station(MM1.service), "b": bq.Station(MM1.service, servers=SHIFTS)}
+    model = bq.Network(desks, arrivals={"a": MM1.interarrival}, routing={"a": {"b": 1}})
+    bq.simulate(model, until=100, every=2, replicas=2, rng=1).save(tmp_path / "run.bq")
+    run = bq.load(tmp_path / "run.bq").by_station["a"]
+    assert bq.plot.by_period(run, ax).lines[0].get_xdata() == pytest.approx([0, 2, 4, 5])

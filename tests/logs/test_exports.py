@@ -607,6 +607,12 @@ def test_names_that_leave_doubt_get_a_command_to_try(columns, command):
         bq.read_log(columns)
 
 
+def test_the_command_to_try_keeps_a_files_name_from_passing_for_a_flag(tmp_path):
+    (path := tmp_path / "-a.csv").write_text("in\n1\n")
+    with pytest.raises(ValueError, match=r"Try: burstq analyze \./-a\.csv --arrival in$"):
+        bq.read_log(path)
+
+
 def test_the_command_to_try_works():
     with pytest.raises(ValueError, match="--date-format %y%m%d") as error:
         bq.read_log(CASES / "yymmdd.csv")

@@ -1,6 +1,9 @@
 """Forecasts, against populations whose future is known."""
 
+import html
 import json
+import re
+import shlex
 
 import numpy as np
 import pytest
@@ -129,17 +132,20 @@ def test_a_log_without_departures_is_refused_by_the_columns_name():
         bq.forecast(bq.read_log({"in": [1, 2]}, arrival="in"), 1)
 
 
-def test_the_command_prints_draws_and_reports(tmp_path, capsys):
+def test_the_command_reports_and_the_reports_command_repeats_it(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     rows = "".join(f"{i},{i + i % 7 if i < 55 else ''}\n" for i in range(60))
-    (tmp_path / "log.csv").write_text("in,out\n" + rows)
-    words = f"forecast {tmp_path}/log.csv --arrival in --departure out --unit d"
-    words += " --horizon 20d --json"
-    assert main([*words.split(), "--html", str(tmp_path / "r.html")]) == 0
+    (tmp_path / "-log.csv").write_text("in,out\n" + rows)
+    words = "forecast ./-log.csv --arrival in --departure out --unit d --horizon 20d --closing 0.5"
+    assert main([*words.split(), "--json", "--html", "r.html"]) == 0
     data = json.loads(capsys.readouterr().out)
     assert data["backlog"]["median"][0] == len(data["open_tasks"]["age"]) == 5
     page = (tmp_path / "r.html").read_text()
     assert ">Forecast</h2>" in page
-    assert "burstq forecast log.csv --arrival in" in page
+    command = html.unescape(re.findall("<pre>(.*)</pre></footer>", page)[0])
+    assert command == f"burstq {words} --seed {data['seed']}"
+    assert main([*shlex.split(command)[1:], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == data
 
 
 @pytest.mark.parametrize("name", ["hadoop", "seamonkey"])

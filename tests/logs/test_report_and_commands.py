@@ -3,6 +3,8 @@ import io
 import json
 import re
 from html.parser import HTMLParser
+from pathlib import Path
+from unittest.mock import Mock
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 
 import burstq as bq
 from burstq.cli import main
+from burstq.logs.replay import service
 from burstq.plot import log as plots
 from burstq.plot.style import panels
 from burstq.report import write_report
@@ -121,3 +124,16 @@ def test_the_model_is_drawn_over_the_observed_waits():
     expected = [np.mean(records["wait"] * 60 >= t) for t in seconds]
     np.testing.assert_allclose(np.nan_to_num(shares), expected)
     assert lines["model"][1][0] == pytest.approx(shares[0], abs=0.1)
+
+
+def test_replay_infers_the_staffing_once_for_all_disciplines(capsys, monkeypatch):
+    path = Path(__file__).with_name("cases") / "shifts.csv"
+    log = bq.read_log(path, arrival="a", departure="e", service="s")
+    alone = [bq.replay(log, x, rng=1).to_dict() for x in ("fifo", "lifo", "random", "sjf")]
+    for name in ("inferred_servers", "serve"):
+        monkeypatch.setattr(service, name, Mock(wraps=getattr(service, name)))
+    flags = "--arrival a --departure e --service s --seed 1 --json"
+    assert main(["replay", str(path), *flags.split()]) == 0
+    assert json.loads(capsys.readouterr().out)["replays"] == json.loads(json.dumps(alone))
+    # One run for each discipline, and one with the peak staffing.
+    assert (service.inferred_servers.call_count, service.serve.call_count) == (1, 5)

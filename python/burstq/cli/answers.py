@@ -1,6 +1,5 @@
 """`burstq forecast`, `burstq what-if` and `burstq staff`."""
 
-import shlex
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,7 @@ import burstq
 from burstq._base.files import check_writable
 from burstq.cli.app import app
 from burstq.cli.common import Json, PlotFile, Seed, print_json
-from burstq.cli.log_options import flag, reading_a_log
+from burstq.cli.log_options import READING, flag, reading_a_log
 from burstq.cli.servers_option import Servers, servers_from
 
 if TYPE_CHECKING:
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
 
 Html = Annotated[Path | None, flag("FILE", "Also write the log's report, with this answer in it.")]
 Arrivals = Annotated[float, flag("FACTOR", "On the rate of arrivals: 1.2 is 20% more.")]
+_OUTPUTS = {"plot", "html", "json", "out"}
 
 
 @app.command()
@@ -60,7 +60,9 @@ def what_if(
     discipline: Annotated[
         str | None, flag("NAME", "fifo, lifo, random, priority, aging or sjf.")
     ] = None,
-    aging: Annotated[str | None, flag("TIME", "How long a task takes to gain a level.")] = None,
+    aging: Annotated[
+        str | None, flag("TIME", "How long a task takes to gain a level: 30d. Or a rate per s.")
+    ] = None,
     within: Annotated[str | None, flag("TIME", "The wait that counts as in time: 20s.")] = None,
     plot: PlotFile = None,
     html: Html = None,
@@ -135,7 +137,7 @@ class _Output:
             save_figure(figure, self._plot)
         if self._html is not None:
             analysis = replace(
-                burstq.analyze(log, rng=answer.seed), command=self._command(answer.seed)
+                burstq.analyze(log, rng=answer.seed), command=self._command(log, answer.seed)
             )
             burstq.write_report(analysis, self._html, answers=[answer])
         if self._json:
@@ -143,12 +145,14 @@ class _Output:
         else:
             print(answer)
 
-    def _command(self, seed: int) -> str:
+    def _command(self, log: "Log", seed: int) -> str:
+        """As for `analyze`: with the columns that were chosen, and without the outputs."""
+        from burstq.logs.wording import command_line
+
         given: dict[str, Any] = self._context.params | {"seed": seed}
-        words = ["burstq", str(self._context.info_name), Path(given.pop("file")).name]
+        words = list(log._provenance.flags)
         for option in self._context.command.params:
-            value = given.get(option.name or "")
-            if value not in (None, (), [], option.default):
-                for item in value if isinstance(value, list | tuple) else [value]:
-                    words += option.opts[:1] if item is True else [option.opts[0], str(item)]
-        return shlex.join(words)
+            name = str(option.name)
+            if name not in READING | _OUTPUTS and given[name] not in (None, option.default):
+                words += [option.opts[0], str(given[name])]
+        return command_line(str(self._context.info_name), log.name, words)

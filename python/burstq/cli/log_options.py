@@ -73,6 +73,9 @@ def _read(
     return log
 
 
+READING = frozenset(inspect.signature(_read).parameters)
+
+
 def reading_a_log(command: Callable[..., None]) -> Callable[..., None]:
     """Give `command` the options of `_read`. Its first argument reads the log with them."""
     *shared, _ = inspect.signature(_read).parameters.values()

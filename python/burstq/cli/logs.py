@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import burstq
 from burstq._base.files import check_writable
-from burstq._base.seeds import resolve_seed
 from burstq.cli.app import app
 from burstq.cli.common import Json, PlotFile, Seed, Threads, print_json
 from burstq.cli.log_options import conditions_of, flag, items, reading_a_log
@@ -99,6 +98,7 @@ def replay(
     The waits are shown beside the real ones.
     """
     from burstq.logs.replay.result import replay_table
+    from burstq.logs.replay.running import replay_each
 
     if plot is not None:
         from burstq.plot.log import replayed_waits
@@ -116,16 +116,14 @@ def replay(
     names = names or ["fifo", "lifo", "random", *(name for name in applies if applies[name])]
     # Beside "aging", "priority" is the plain one. With neither, the rate is refused, not ignored.
     aged = next((name for name in ("aging", "priority") if name in names), names[0])
-    options = _target(sla, hours, holidays)
-    options |= {
-        "deadline": _lengths("deadline", deadline),
-        "servers": servers_from(servers),
-        "rng": resolve_seed(seed),
-    }
-    replays = [
-        burstq.replay(log, name, aging=aging if name == aged else None, **options)
-        for name in dict.fromkeys(names)
-    ]
+    replays = replay_each(
+        log,
+        [(name, aging if name == aged else None) for name in dict.fromkeys(names)],
+        _lengths("deadline", deadline),
+        servers_from(servers),
+        **_target(sla, hours, holidays),
+        rng=seed,
+    )
     if plot is not None:
         figure, (ax,) = panels()
         replayed_waits(replays, ax)

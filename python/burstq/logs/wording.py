@@ -2,7 +2,7 @@
 
 import math
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from burstq.logs.durations import SECONDS
@@ -110,3 +110,9 @@ def shown(value: object) -> str:
 def listed(values: Sequence[object]) -> str:
     more = f" and {len(values) - _LISTED} more" if len(values) > _LISTED else ""
     return ", ".join(map(shown, values[:_LISTED])) + more
+
+
+def command_line(verb: str, file_name: str, flags: Iterable[str]) -> str:
+    """Quoted for a POSIX shell. A name that begins with a dash must not pass for a flag."""
+    name = "FILE" if file_name == "the data" else file_name
+    return shlex.join(["burstq", verb, f"./{name}" if name.startswith("-") else name, *flags])

@@ -14,6 +14,7 @@ from burstq._base.text import plot_text
 from burstq.comparison.selection import Selection
 from burstq.plot.style import COLOURS, bar_style, line_style, next_series, prepared, show_legend
 from burstq.simulation import Run
+from burstq.simulation.continuous.periods import stretch_edges
 from burstq.simulation.continuous.runs import ContinuousRun, NetworkRun
 from burstq.simulation.summary import main_figures
 
@@ -65,17 +66,16 @@ def by_period(
     """
     timed = instance("run", run, ContinuousRun, "the run of a ContinuousQueue or a Network")
     quantity, periods = choice("quantity", quantity, _OF_QUEUES), timed.by_period
-    if periods is None:
+    if periods is None or timed._periods is None:
         raise ValueError(refusal("run", "from simulate(..., every=w)", run))
     style = line_style(style)
     ax, heights = prepared(ax), periods[quantity].astype(float)
     if quantity == "arrived" or quantity in _LOSSES:
         whole = periods["duration" if quantity == "arrived" else "arrived"]
         heights = np.divide(heights, whole, out=np.full(len(whole), np.nan), where=whole > 0)
-    # Each value is drawn across its stretch; the last is taken to be as long as the one before.
-    starts = periods["start"]
-    widths = np.diff(starts) if len(starts) > 1 else periods["duration"]
-    times, heights = np.append(starts, starts[-1:] + widths[-1:]), np.append(heights, heights[-1:])
+    # Each value is drawn across its stretch.
+    times = stretch_edges(timed._periods, timed._folded_over)
+    heights = np.append(heights, heights[-1:])
     name = "_unnamed" if label is None else plot_text(str(label))
     look = {"drawstyle": "steps-post", "color": next_series(ax)["color"]}
     ax.plot(times, heights, label=name, **look | style)

@@ -10,7 +10,7 @@ from burstq._base.memory import check_fits
 from burstq.simulation.run import Run
 
 # All replicas share these.
-_SETTINGS = {"model", "seed", "n", "until", "warmup"}
+_SETTINGS = {"model", "seed", "n", "until", "warmup", "_folded_over"}
 
 
 def pool(replicas: Sequence[Run]) -> Run:

@@ -2,13 +2,13 @@
 
 import csv
 import io
-import shlex
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from burstq.logs.durations import duration
 from burstq.logs.log import Log
+from burstq.logs.wording import command_line
 from burstq.logs.working_hours import WorkingHours
 
 
@@ -20,14 +20,8 @@ def command_of(
     resamples: int | None,
     seed: int,
 ) -> str:
-    """Quoted for a POSIX shell. The arguments have been checked."""
-    name = "FILE" if log.name == "the data" else log.name
-    words = [
-        "burstq",
-        "analyze",
-        f"./{name}" if name.startswith("-") else name,
-        *log._provenance.flags,
-    ]
+    """The arguments have been checked."""
+    words = list(log._provenance.flags)
     if isinstance(sla, Mapping):
         words += ["--sla", _joined(f"{key}={_length(value)}" for key, value in sla.items())]
     elif sla is not None:
@@ -44,7 +38,7 @@ def command_of(
         words += ["--bin", _length(bin)]
     if resamples is not None:
         words += ["--resamples", str(resamples)]
-    return shlex.join([*words, "--seed", str(seed)])
+    return command_line("analyze", log.name, [*words, "--seed", str(seed)])
 
 
 def _length(value: object) -> str:

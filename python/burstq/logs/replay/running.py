@@ -1,6 +1,8 @@
 """`replay`."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -76,53 +78,80 @@ def replay(
     >>> log.wait, bq.replay(log, "fifo").log.wait
     (array([5., 2., 2.]), array([3., 3., 3.]))
     """
-    log, discipline = as_log(log), checks.choice("discipline", discipline, DISCIPLINES)
-    bar, seed = ProgressBar("Replaying", progress), resolve_seed(rng)
-    rate, due = aging_rate(discipline, aging), deadlines_of(log, deadline)
-    office, contenders = working_hours(hours, holidays), contenders_of(log)
-    observed, notes = breakdown_of(log, sla, office), log.notes
-    whole, log = log, contenders.queue
+    target: dict[str, Any] = {"sla": sla, "hours": hours, "holidays": holidays}
+    [result] = replay_each(
+        log, [(discipline, aging)], deadline, servers, **target, rng=rng, progress=progress
+    )
+    return result
+
+
+def replay_each(
+    log: Log,
+    disciplines: Sequence[tuple[str, float | str | None]],
+    deadline: object,
+    servers: int | Schedule | None,
+    *,
+    sla: object,
+    hours: str | None,
+    holidays: object,
+    rng: RngLike,
+    progress: bool | None = None,
+) -> list[Replay]:
+    """`replay` under each discipline, given with its aging. What they share is found once."""
+    whole = as_log(log)
+    names = [checks.choice("discipline", name, DISCIPLINES) for name, _ in disciplines]
+    bars, seed = [ProgressBar("Replaying", progress) for _ in names], resolve_seed(rng)
+    rates = [aging_rate(name, aging) for name, (_, aging) in zip(names, disciplines, strict=True)]
+    due, office = deadlines_of(whole, deadline), working_hours(hours, holidays)
+    contenders, observed = contenders_of(whole), breakdown_of(whole, sla, office)
+    log = contenders.queue
     if log.service is None and log.departure is None:
         raise ValueError("a replay needs a log with departures or service times, and this has none")
     if log.service is None and servers is not None:
         raise ValueError(refusal("servers", "None for a log without service times", servers))
     kept = None if log.service is None else KeptService(log, whole, servers, seed)
+    notes = (*kept.notes(), *whole.notes) if kept else whole.notes
+    assumption = (kept.assumption if kept else _SAME_INSTANTS) + contenders.assumption
     their_due = None if due is None else due[contenders.places]
-    keys = keys_of(contenders.tasks, discipline, rate, their_due, kept.times if kept else None)
-    with bar:
+
+    def served(name: str, rate: float | None, report: Callable[[float], None]) -> Log:
+        keys = keys_of(contenders.tasks, name, rate, their_due, kept.times if kept else None)
         if kept:
-            start, notes = kept.starts(keys, bar.update), (*kept.notes(), *notes)
-            replayed_log = kept.served(start)
-        else:
-            assert log.departure is not None
-            instants = np.sort(log.departure[~log.open])
-            engine = core.replay(log.arrival, keys, instants, seed_words(seed))
-            del keys
-            start = run_to_end(engine, bar.update)["executed"]
-            replayed_log = replace(log, departure=start)
-    replayed_log = contenders.restored(replayed_log, start)
-    replayed = breakdown_of(replayed_log, sla, office)
-    assert replayed.overall is not None
-    return Replay(
-        discipline=discipline,
-        aging=rate,
-        assumption=(kept.assumption if kept else _SAME_INSTANTS) + contenders.assumption,
-        observed=observed.overall,
-        replayed=replayed.overall,
-        observed_by_priority=observed.by_priority,
-        replayed_by_priority=replayed.by_priority,
-        observed_by_group=observed.by_group,
-        replayed_by_group=replayed.by_group,
-        observed_late=_late(whole, due),
-        replayed_late=_late(replayed_log, due),
-        servers=int(kept.servers.counts.max()) if kept else None,
-        staffing=kept.servers.columns() if kept else None,
-        seed=seed,
-        notes=notes,
-        log=replayed_log,
-        _is_random=discipline == "random"
-        or (log.service is not None and bool(np.isnan(log.service).any())),
-    )
+            start = kept.starts(keys, report)
+            return contenders.restored(kept.served(start), start)
+        assert log.departure is not None
+        engine = core.replay(log.arrival, keys, np.sort(log.departure[~log.open]), seed_words(seed))
+        del keys
+        start = run_to_end(engine, report)["executed"]
+        return contenders.restored(replace(log, departure=start), start)
+
+    def under(name: str, rate: float | None, bar: ProgressBar) -> Replay:
+        with bar:
+            replayed_log = served(name, rate, bar.update)
+        replayed = breakdown_of(replayed_log, sla, office)
+        assert replayed.overall is not None
+        return Replay(
+            discipline=name,
+            aging=rate,
+            assumption=assumption,
+            observed=observed.overall,
+            replayed=replayed.overall,
+            observed_by_priority=observed.by_priority,
+            replayed_by_priority=replayed.by_priority,
+            observed_by_group=observed.by_group,
+            replayed_by_group=replayed.by_group,
+            observed_late=_late(whole, due),
+            replayed_late=_late(replayed_log, due),
+            servers=int(kept.servers.counts.max()) if kept else None,
+            staffing=kept.servers.columns() if kept else None,
+            seed=seed,
+            notes=notes,
+            log=replayed_log,
+            _is_random=name == "random"
+            or (log.service is not None and bool(np.isnan(log.service).any())),
+        )
+
+    return list(map(under, names, rates, bars))
 
 
 def _late(log: Log, due: Floats | None) -> int | None:

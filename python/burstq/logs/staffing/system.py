@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from burstq._base.checks import Floats
+from burstq.logs.order_keys import order_keys
 from burstq.logs.staffing.engine import serve
 from burstq.logs.staffing.inference import fixed_pause, inferred_servers
 from burstq.logs.staffing.patience import Patience, patience_of
@@ -39,14 +40,9 @@ class System:
         self, demand: Demand, patience: Floats | None, servers: Servers, end: float, seed: int
     ) -> Served:
         work = replace(demand, service=demand.service + self.time_lost)
-        return Served.at(end, demand, *serve(work, patience, servers, self._keys(demand), seed))
-
-    def _keys(self, demand: Demand) -> Floats | None:
-        """The smallest goes first. All tasks age alike, so their order never changes."""
-        if self.discipline == "priority":
-            return self.aging * demand.arrival - demand.priority
-        keys = {"fifo": demand.arrival, "lifo": -demand.arrival, "sjf": demand.service}
-        return None if self.discipline == "random" else keys[self.discipline]
+        columns = {"service": demand.service, "priority": demand.priority}
+        keys = order_keys(self.discipline, demand.arrival, columns, self.aging)
+        return Served.at(end, demand, *serve(work, patience, servers, keys, seed))
 
     def rerun(self, seen: Served, servers: Servers, seed: int, count: int) -> list[Served]:
         """The log's own tasks, with what it does not show of them drawn afresh for each run."""

@@ -64,3 +64,13 @@ def by_period(sums: Columns) -> Columns:
         "mean_number_waiting": ratio("waiting_time", "duration"),
         "utilization": ratio("busy_time", "offered_time"),
     }
+
+
+def stretch_edges(sums: Columns, period: float | None) -> NDArray[Any]:
+    """Where each stretch starts, and where the last ends: with the period, or the longest run."""
+    starts = np.unique(sums["start"])
+    if not len(starts):
+        return starts
+    measured = sums["duration"][sums["start"] == starts[-1]].max()
+    width = np.diff(starts[-2:]).min(initial=measured)  # a folded stretch is measured many times
+    return np.append(starts, min(starts[-1] + width, period or math.inf))

@@ -48,11 +48,12 @@ class _StationsPlan(TimedPlan):
         """All of the setup but its stations."""
         names = dict.fromkeys(x.name for queue in queues for x in queue.classes or ())
         self._class_index = {name: index for index, name in enumerate(names)}
-        every = None
+        every, self._period = None, None
         if isinstance(width := request.options.get("every"), float):
             rates = [x.rate for x in sources.values() if isinstance(x, PoissonProcess | Hawkes)]
-            every = width, common_period([*rates, *(queue.servers for queue in queues)])
-            time = every[1] or self._length.expected_time(sources)
+            self._period = common_period([*rates, *(queue.servers for queue in queues)])
+            every = width, self._period
+            time = self._period or self._length.expected_time(sources)
             check_rows_fit(width, time, len(queues) * request.replicas)
 
         parts = [*sources.values(), *(x.servers for x in queues if x.servers != math.inf)]
@@ -93,7 +94,8 @@ class ContinuousPlan(_StationsPlan):
 
     def measurements(self, outcome: dict[str, Any]) -> dict[str, Any]:
         fields = queue_results(outcome, self._setup, self._edges, list(self._class_index))
-        return fields | {"_offered_time": offered_time(self.model.servers, outcome)}
+        offered = offered_time(self.model.servers, outcome)
+        return fields | {"_offered_time": offered, "_folded_over": self._period}
 
 
 class NetworkPlan(_StationsPlan):
@@ -140,7 +142,7 @@ class NetworkPlan(_StationsPlan):
                 sums = (part["stretches"][name] for part in compress(parts, counted))
                 outcome["stretches"][name] = sum(sums)
         whole = queue_results(outcome, self._setup, group_edges(None), names)
-        return whole | totals | {"_stations": stations}
+        return whole | totals | {"_stations": stations, "_folded_over": self._period}
 
 
 def _sure_to_be_executed(model: ContinuousQueue, arrivals: float) -> float:

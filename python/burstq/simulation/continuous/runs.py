@@ -103,6 +103,7 @@ class ContinuousRun(Run):
     _classes: dict[str, dict[str, Any]]
     _periods: Columns | None
     _lead_times: dict[int, NDArray[np.float64]]
+    _folded_over: float | None = None
 
     @property
     def utilization(self) -> float | None:
@@ -224,7 +225,8 @@ class NetworkRun(ContinuousRun):
         return {name: self._of_station(name) for name in self._stations}
 
     def _of_station(self, name: str) -> ContinuousRun:
-        settings = {key: getattr(self, key) for key in ("seed", "n", "until", "warmup")}
+        shared = "seed", "n", "until", "warmup", "_folded_over"
+        settings = {key: getattr(self, key) for key in shared}
         replicas = tuple(x._of_station(name) for x in self._replicas)
         model = self.model.stations[name]
         return ContinuousRun(model=model, **settings, **self._stations[name], _replicas=replicas)

@@ -1,7 +1,6 @@
 """A table that is no known export: its columns where names leave no doubt, or else advice."""
 
 import re
-import shlex
 from typing import NoReturn
 
 import polars as pl
@@ -12,7 +11,7 @@ from burstq.logs.reading.exports.survey import Survey
 from burstq.logs.reading.options import Options
 from burstq.logs.reading.request import Request, key
 from burstq.logs.reading.tasks.clock import compact_format
-from burstq.logs.wording import listed, option
+from burstq.logs.wording import command_line, listed, option
 
 _MOST_SURVEYED = 200
 _DAY = re.compile("(?:call)?(?:date|day)")
@@ -91,12 +90,11 @@ def advise(survey: Survey, request: Request, free: list[int]) -> NoReturn:
             f"no column of {request.name} seems to hold times, so name one with {option('arrival')}"
             + (f": its columns are {listed(header)}" if any(header) else "")
         )
-    name = "FILE" if request.file_name == "the data" else request.file_name
     flags = [x for role, value in guess.items() for x in ("--" + role.replace("_", "-"), value)]
     raise ValueError(
         f"the names in {request.name} do not settle when tasks arrived and left, so pass "
         f"{option('arrival')} and the others. It has {'; '.join(facts)}. "
-        f"Try: {terminal_text(shlex.join(['burstq', 'analyze', name, *flags]))}"
+        f"Try: {terminal_text(command_line('analyze', request.file_name, flags))}"
     )
 
 
