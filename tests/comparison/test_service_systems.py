@@ -127,7 +127,7 @@ def test_simulate_sets_the_means_and_shares_beside_theory(capsys):
     assert data["comparison"]["rows"][0]["exact"] == exact["blocked_share"] == pytest.approx(P[3])
     assert data["comparison"]["rows"][0]["measured"] == data["blocked"] / data["arrived"]
     assert "abandoned share" in command(capsys, line)
-    assert "only to a network" in command(capsys, f"{line} --station a")
+    assert "No such option: --station" in command(capsys, f"{line} --station a")
     assert "--plot does not apply" in command(capsys, f"{line} --quantity utilization --plot a.png")
 
 

@@ -319,6 +319,10 @@ bug_id,"bug_status","priority","opendate","changeddate"
         "CaseID,Opened,Closed,Responsible Agency,Status",
         "case_enquiry_id,open_dt,closed_dt,type,case_status",
         "service_request_id,requested_datetime,updated_datetime,service_name,status",
+        "Unique Key,Created Date,Closed Date,Problem (formerly Complaint Type),Status",
+        "sr_number,sr_created_date,sr_closed_date,sr_type_desc,sr_status_desc",
+        "case_topic,open_date,close_date,assigned_department,case_status",
+        "service_request_id,requested_date,closed_date,service_name,status_description",
     ],
 )
 def test_311_requests(saved, header):
@@ -332,6 +336,25 @@ def test_311_requests(saved, header):
         log = read(saved(content))
     equal(log.wait, WAITS)
     assert labels(log, header.split(",")[3]) == [["Noise"], ["Rats"], ["Noise"]]
+
+
+@pytest.mark.parametrize(
+    ("opened", "closed"),
+    [
+        ("2024-03-0{} 09:00:00.000", "2024-03-0{}"),
+        ("2024-03-0{}T09:00:00", "2024-03-0{}T00:00:00"),
+        ("03/0{}/2024 09:00:00 AM", "03/0{}/2024 12:00:00 AM"),
+    ],
+)
+def test_311_requests_closed_on_their_first_day_are_kept(saved, opened, closed):
+    days = [(4, 4), (5, 7)]
+    lines = [f"{a},{opened.format(a)},{closed.format(b)}\n" for a, b in days]
+    content = (
+        f"service_request_id,date_requested,date_closed\n{''.join(lines)}6,{opened.format(6)},"
+    )
+    log = read(saved(content))
+    equal(log.wait, [0, 2 * DAY - 9 * HOUR, NAN])
+    assert noted(log, "count as closed at once: 1")
 
 
 JOBS = [
@@ -424,6 +447,15 @@ def test_sacct_with_other_fields(saved):
     equal(log.open, [False, True, True])
     with pytest.raises(ValueError, match="--format JobID,Submit"):
         bq.read_log(saved("JobID|JobName|State|ExitCode\n1|a|COMPLETED|0:0\n"))
+
+
+def test_sacct_says_where_its_times_may_not_be_the_waits(saved):
+    planned = "JobID|Submit|Planned|Elapsed|State\n1|2024-03-04T09:00:00|00:10:00|00:30:00|FAILED\n"
+    assert noted(read(saved(planned)), "Planned leaves out the time before a job is eligible")
+    for start, is_noted in ((1709542800, True), (1709542801, False)):
+        time = {"submission": 1709542800, "eligible": 1709542800, "start": start, "end": start + 9}
+        log = read(saved(json.dumps({"jobs": [{"job_id": 1, "time": time}]})))
+        assert bool(noted(log, "became eligible as its start")) == is_noted
 
 
 def test_sacct_lengths_pending_and_withdrawn_jobs():
@@ -554,6 +586,18 @@ def test_mbox(saved, monkeypatch, block):
     assert labels(log, "From") == [["a@example.org"], []]
     assert labels(log, "Subject") == [["Grüße"], ["no date"]]
     assert labels(log, "Labels") == [[], ["Inbox", "Work"]]
+
+
+def test_mbox_of_a_mailing_list_and_encoded_labels(saved):
+    mail = """\
+From a at example.org  Mon Mar  4 09:00:00 2024
+From: a at example.org (A Person)
+X-Gmail-Labels: Inbox,=?UTF-8?Q?Caf=C3=A9?=
+
+"""
+    log = bq.read_log(saved(mail), groups=["From", "Labels"])
+    assert (log.origin, labels(log, "From")) == (1709542800, [["a@example.org"]])
+    assert labels(log, "Labels") == [["Café", "Inbox"]]
 
 
 def test_an_array_may_be_longer_than_a_line(saved, monkeypatch):

@@ -30,7 +30,15 @@ MADE_BY_BURSTQ |= {"Estimate"}
 MADE_BY_BURSTQ |= {"Forecast", "WhatIf", "StaffingPlan"}
 # The members that are dicts of columns.
 COLUMNS = {"columns", "records", "busy_records", "load_history", "survivors"}
-COLUMNS |= {"lost_records", "by_period"}
+COLUMNS |= {"lost_records", "by_period", "backlog", "open_tasks", "intervals", "staffing"}
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "tickets.csv"
+# Flags that bring JSON keys of their own, and the rest of their commands.
+FURTHER = {
+    "analyze --sla 4h": f"{shlex.quote(str(EXAMPLE))} --groups '' --resamples 10 --seed 1",
+    "simulate continuous --every 100": commands.COMMANDS["simulate continuous"]
+    + " --classes '[task_class(a, 1)]'",
+    "theory continuous --within 1 --share 0.5": commands.COMMANDS["theory continuous"],
+}
 
 
 def exported(module=bq, prefix=""):
@@ -56,6 +64,8 @@ def results():
     full = dataclasses.replace(entries.RANKED, deadline=due, patience=due)
     fit = entries.fit_of(True)
     log = bq.read_log(long_table(), arrival="a", departure="d", priority="p")
+    tickets = bq.read_log(EXAMPLE)
+    dated = bq.analyze(tickets, sla="4h", hours="Mon-Fri 09:00-17:00", resamples=10, rng=1)
     found = {
         "simulate(DiscreteQueue)": bq.simulate(entries.SINGLE, **short),
         "simulate(DiscreteQueue, above)": entries.run_of(entries.CLASSES),
@@ -71,8 +81,13 @@ def results():
         "fit_tail().goodness_of_fit()": fit.goodness_of_fit(5, rng=1),
         "fit_tail().compare()": fit.compare("lognormal"),
         "analyze()": bq.analyze(log, resamples=10, rng=1),
+        "analyze().findings[]": dated.findings[0],
+        "analyze().sla": dated.sla,
+        "analyze().rhythm": dated.rhythm,
+        "analyze().distortions[]": dated.distortions[0],
         "burst_statistics()": bq.burst_statistics(86400 * entries.ARRIVALS, rng=1),
         "read_log()": log,
+        "read_log().groups[]": tickets.groups["team"],
         "replay()": entries.a_replay(),
         "forecast()": entries.a_forecast(),
         "what_if()": entries.a_scenario(),
@@ -81,7 +96,14 @@ def results():
         "theory.lead_time()": bq.theory.lead_time(entries.EDF, 5),
         "theory.population_density()": bq.theory.population_density(entries.POPULATION),
     }
-    for quantity in ("waiting_time", "queue_length", "busy_period", "first_passage"):
+    for quantity in (
+        "waiting_time",
+        "queue_length",
+        "busy_period",
+        "first_passage",
+        "sojourn_time",
+        "number_waiting",
+    ):
         for model in entries.MODELS:
             with contextlib.suppress(bq.NoTheoryError):
                 call = f"theory.{quantity}({type(model).__name__})"
@@ -121,8 +143,9 @@ def members(path, owner):
     for name in public_members(owner):
         value = getattr(owner, name, None)
         yield f"{path}.{name}{signature(value) if inspect.isroutine(value) else ''}"
-        if name in COLUMNS and value is not None and not inspect.isclass(owner):
-            yield f"{path}.{name} has {' '.join(value() if callable(value) else value)}"
+        has_columns = name in COLUMNS and not inspect.isclass(owner)
+        if has_columns and isinstance(columns := value() if callable(value) else value, dict):
+            yield f"{path}.{name} has {' '.join(columns)}"
 
 
 def names():
@@ -145,9 +168,15 @@ def json_keys():
         commands.write_files(long_table())
         for command, given in commands.COMMANDS.items():
             if command != "reproduce" and command not in commands.REFUSED:
-                with contextlib.redirect_stdout(io.StringIO()) as out:
-                    assert main(shlex.split(f"{command} {given} --json")) == 0
-                yield from keys(f"burstq {command} --json: $", json.loads(out.getvalue()))
+                yield from printed_keys(command, given)
+        for command, given in FURTHER.items():
+            yield from printed_keys(command, given)
+
+
+def printed_keys(command, given):
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        assert main(shlex.split(f"{command} {given} --json")) == 0
+    return keys(f"burstq {command} --json: $", json.loads(out.getvalue()))
 
 
 def keys(path, data):

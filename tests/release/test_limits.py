@@ -18,6 +18,7 @@ bursty = BurstyQueue(0.3, 1, 2.5)
 mm1 = ContinuousQueue(Exponential(0.5), Exponential(1))
 endless = np.broadcast_to(1.5, 10**11)
 fit = fit_tail(Zeta(2.5).sample(100, rng=1))
+log = read_log({"a": range(50), "w": [1] * 50, "s": [1] * 50}, arrival="a", wait="w", service="s")
 for line in open(0):
     try:
         print("returned", eval(line), flush=True)
@@ -61,6 +62,14 @@ REFUSALS = {
     "simulate(bursty, 10, above=range(10**11))": "above must be",
     "fit.goodness_of_fit(10**7 + 1)": "resamples must be",
     "sweep(itertools.repeat(bursty), 10)": "models must number",
+    "main(['theory', 'fixed', '--p', '0', '--length', '2' + ' ' * 10**4])": "returned 1",
+    "what_if(log, arrivals=101)": "arrivals must be",
+    "what_if(log, add_servers=10**9 + 1)": "add_servers must be",
+    "staff(log, within=1, share=0.5, interval='299s')": "interval must be",
+    "forecast(log, 10**6)": "horizon must be",
+    "forecast(log, 1, closing=1001)": "closing must be",
+    "burst_statistics(endless)": MEMORY,
+    "estimate(bursty, up_to=10, rtol=1e-7)": "rtol must be",
     "main('sweep fixed --length 2 --p 0:1:1e-9'.split())": "returned 1",
 }
 

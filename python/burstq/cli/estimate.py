@@ -25,7 +25,7 @@ from burstq.values import to_data
 _BESIDE = "Show beside it a plain run of so many {} per replica."
 
 
-@for_every_model("estimate", "Estimate rare waits, with intervals that hold under heavy tails.")
+@for_every_model("estimate", "Estimate rare waits, with error bars for heavy tails.")
 def _estimate(
     model: Model,
     *,

@@ -35,9 +35,9 @@ _RANGE = re.compile(rf"(?<![\w.])({_NUMBER})\s*:\s*({_NUMBER})\s*:\s*({_NUMBER})
 
 def alternatives(flag: str, text: str) -> list[Any]:
     """Every value that `text` stands for: one, or several if it has commas or a range."""
+    if len(text) > _LONGEST_TEXT:
+        raise ValueError(f"{flag} must be at most {_LONGEST_TEXT:,} characters, got {len(text):,}")
     try:
-        if len(text) > _LONGEST_TEXT:
-            raise SyntaxError
         tree = ast.parse(_RANGE.sub(r"_range('\1', '\2', '\3')", text.strip()), mode="eval").body
         nodes = tree.elts if isinstance(tree, ast.Tuple) and tree.elts else [tree]
         return [value for node in nodes for value in _values(node)]

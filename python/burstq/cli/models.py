@@ -94,6 +94,9 @@ MODELS = [
             "queue_length",
             "at_priority",
             "group",
+            "task_class",
+            "within",
+            "share",
         },
         {
             "interarrival": "LAW of the time between arrivals, or a process: "
@@ -115,7 +118,7 @@ MODELS = [
         "network",
         Network,
         "Queues that send tasks on to each other, from a TOML file.",
-        {"tasks", "until", "every", "lost_records"},
+        {"tasks", "until", "every", "lost_records", "task_class", "station"},
         {},
     ),
     ModelFlags(

@@ -163,8 +163,7 @@ def _chosen_part(
     where: dict[str, Any] = {}
     queues: list[Any] = list(model.stations.values()) if isinstance(model, Network) else [model]
     if station is not None:
-        if not isinstance(model, Network):
-            raise ValueError("--station applies only to a network")
+        assert isinstance(model, Network)  # no other model has the flag
         where["station"] = choice("--station", station, list(model.stations))
         queues = [model.stations[station]]
     if task_class is not None:

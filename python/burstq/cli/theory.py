@@ -146,7 +146,8 @@ def _checked_quantity(model: Model, quantity: str | None, arguments: dict[str, A
     if quantity == "lead-time" and not arguments:
         raise ValueError("--quantity lead-time needs --queue-length, and a continuous queue")
     if quantity == "servers-needed" and not {"within", "share"} <= arguments.keys():
-        raise ValueError("--quantity servers-needed needs both --within and --share")
+        needed = "both --within and --share, and a continuous queue"
+        raise ValueError(f"--quantity servers-needed needs {needed}")
     return quantity
 
 

@@ -1,5 +1,6 @@
 """The exports that need no options. The first that fits is taken."""
 
+from burstq.logs.reading.exports.cities import REQUESTS_311
 from burstq.logs.reading.exports.description import Export
 from burstq.logs.reading.exports.slurm import SACCT, SACCT_JSON
 
@@ -118,32 +119,7 @@ KNOWN = (
         missing=("---", "unspecified"),
         advice="Add the column Opened to the list of bugs, and export it again",
     ),
-    # Open311's GeoReport v2, and the portals of New York, Chicago, San Francisco, Boston,
-    # Los Angeles, Philadelphia, San Diego and Austin.
-    Export(
-        name="311 requests",
-        signs=(
-            "service_request_id,Complaint Type,Unique Key,SR_NUMBER,case_enquiry_id,"
-            "Responsible Agency,Service Request Number,Service Request (SR) Number",
-            "requested_datetime,Created Date,Opened,open_dt,date_requested,Creation Date",
-        ),
-        arrival="requested_datetime,Created Date,Opened,open_dt,date_requested,Creation Date",
-        departure=(
-            "closed_datetime,Closed Date,Closed,closed_dt,date_closed,Close Date,Completion Date"
-        ),
-        groups=(
-            "Agency,agency_responsible,Responsible Agency,OWNER_DEPARTMENT,department,Owner",
-            "service_name,Complaint Type,SR_TYPE,RequestType,Category,type,SR Description",
-            "Borough",
-        ),
-        id="service_request_id,Unique Key,SR_NUMBER,case_enquiry_id,CaseID",
-        status="status,case_status,status_description,SR Status",
-        updated="updated_datetime,Resolution Action Updated Date,LAST_MODIFIED_DATE,Updated",
-        open="started,in process",
-        missing=("Unspecified",),
-        date_order="mdy",
-        has_impossible_rows=True,
-    ),
+    REQUESTS_311,
     Export(
         name="the Standard Workload Format",
         signs=("submit", "think_time", "outcome"),

@@ -29,7 +29,19 @@ def _jobs(chunk: pl.DataFrame, request: Request) -> pl.DataFrame:
         request.count(what, int(is_step.sum()))
         return chunk
     request.count("Job steps are not jobs, and were left out", int(is_step.sum()))
+    if "wait" in chunk.columns:
+        request.count(
+            "Ask sacct for Start and End: Planned leaves out the time before a job is eligible, "
+            "and does not show whether a cancelled job ran. Jobs read by it",
+            int((~is_step).sum()),
+        )
     if "start" in chunk.columns:
+        if (text("start") == text(side("eligible"))).all():
+            request.count(
+                "Older versions of sacct --json give the time when a job became eligible as its "
+                "start; if so, use --parsable2. Jobs with both times the same",
+                chunk.height,
+            )
         # Older versions give a job that was cancelled in the queue its end as its start.
         at_once = (text("start") == text("departure")) | (text("service") == "00:00:00")
         never_ran = text(side("state")).str.contains("CANCELLED|DEADLINE") & at_once
@@ -71,5 +83,5 @@ SACCT_JSON = Export(
     # A time that is not known is 0, or one of the two largest numbers of 32 bits.
     missing=("0", "4294967294", "4294967295"),
     tidy=_jobs,
-    tidy_needs={"state": "state.current"},
+    tidy_needs={"state": "state.current", "eligible": "time.eligible"},
 )

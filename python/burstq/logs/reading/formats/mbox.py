@@ -18,6 +18,8 @@ _MESSAGE = re.compile(r"\nFrom (\S*+)([^\n]*+)\n((?:[!-9;-~]+:[^\n]*\n(?:[ \t][^
 _FIELD = re.compile(rf"(?im)^({'|'.join(_FIELDS)}|X-Gmail-Labels):(.*(?:\n[ \t].*)*)")
 _NAMES = {name.lower(): name for name in _FIELDS} | {"x-gmail-labels": "Labels"}
 _LONGEST_HEADER = 2**20
+# Mailman's archives write an address as "name at host".
+_OBSCURED_HOST = re.compile(r"^ at \S+")
 
 
 def is_mbox(first: str) -> bool:
@@ -34,11 +36,13 @@ def mbox_table(first: str, rest: Iterator[str], request: Request) -> Table:
             for name, value in reversed(_FIELD.findall(header))
         }
         if (date := _instant(fields.get("Date", ""))) is None:
-            date = _instant(envelope)
+            date = _instant(_OBSCURED_HOST.sub("", envelope))
             request.count("Messages without a valid Date take that of their From line", bool(date))
         fields["Date"] = date or fields.get("Date", "")
         fields["From"] = _address(fields.get("From", ""))
         fields["Subject"] = _decoded(fields.get("Subject", ""))
+        if "Labels" in fields:
+            fields["Labels"] = _decoded(fields["Labels"])
         records.add(fields, number)
     return records.table()
 
@@ -72,7 +76,8 @@ def _instant(text: str) -> str | None:
 
 def _address(text: str) -> str:
     try:
-        return parseaddr(text[:1000])[1].lower() or text
+        address = text[:1000] if "@" in text else text[:1000].replace(" at ", "@", 1)
+        return parseaddr(address)[1].lower() or text
     except RecursionError:
         return text
 
