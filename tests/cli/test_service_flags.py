@@ -127,3 +127,13 @@ def test_a_bad_file_is_refused_in_one_line(run, right, wrong, words):
     status, out, err = run("simulate network shop/shop.toml")
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert words in err
+
+
+@pytest.mark.parametrize(
+    ("law", "are_ranges"),
+    [("bernoulli(0.5)", False), ("poisson(1e5)", True), ("uniform(0,10)", True)],
+)
+def test_priorities_are_headed_as_ranges_only_where_they_are(law, are_ranges, capsys):
+    line = f"simulate bursty --lam 0.3 --mu 1 --gamma 4 --priority {law} --steps 500 --seed 1"
+    assert main(line.split()) == 0
+    assert ("priority from" in capsys.readouterr().out) == are_ranges

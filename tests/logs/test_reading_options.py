@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from hypothesis import given, settings, strategies as st
 
@@ -219,3 +220,16 @@ def test_a_row_with_a_list_is_not_a_page(saved):
     page = {"exported": "2024-03-05", "orders": [order] * 4}
     for options in ({}, {"arrival": "created"}):
         assert len(bq.read_log(saved(json.dumps(page)), **options)) == 4
+
+
+def test_columns_hold_the_groups_and_who_abandoned():
+    table = {"a": [2, 1, 3], "d": [4, 4, 4], "tags": ["x;y", "x", ""], "wait": ["m", "n", "m"]}
+    log = bq.read_log(
+        table, arrival="a", departure="d", groups=["tags", "wait"], abandoned_when={"wait": "n"}
+    )
+    frame = pl.DataFrame(log.columns())
+    assert frame.select("wait", "abandoned", "tags", "wait (group)").rows() == [
+        (3, True, "x", "n"),
+        (2, False, "x, y", "m"),
+        (1, False, "(none)", "m"),
+    ]

@@ -11,6 +11,8 @@ from scipy import stats
 
 import burstq as bq
 from burstq.cli import main
+from burstq.logs.backtest import judged
+from burstq.logs.staffing.queue import StaffedQueue
 from logs import call_centres as centres
 from logs.call_centres import DAY, HOUR, WEEK, log_of, table_of
 from support import FALSE_ALARM
@@ -95,3 +97,14 @@ def test_a_bad_target_is_refused(options, cause):
     log = log_of(table_of(centres.STEADY, HOUR, 1))
     with pytest.raises(ValueError, match=cause):
         bq.staff(log, **{"within": 30, "share": 0.8} | options)
+
+
+@pytest.mark.parametrize(("held", "is_doubted"), [(3, True), (7, False)])
+def test_bands_that_hold_too_seldom_are_a_reason_for_doubt(held, is_doubted):
+    # Of 11 bands that hold with chance 0.8, 3 or fewer do once in 4,000, and 7 or fewer once in 6.
+    bands, actual = np.tile([0.7, 0.8, 0.9], 11), np.repeat([0.8, 0.95], [held, 11 - held])
+    backtest = judged("the share", np.arange(11.0), bands, actual, {}, 0.8)
+    log = bq.read_log({"a": [0, 1], "w": [0, 1], "s": [2, 2]}, arrival="a", wait="w", service="s")
+    warnings = " ".join(StaffedQueue(log, "staff", 1).warnings(backtest))
+    assert ("above its 80% band in 8 of 11 stretches, and below it in 0" in warnings) == is_doubted
+    assert bool(warnings) == is_doubted

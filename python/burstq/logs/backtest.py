@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import bdtr
 
 from burstq._base.checks import Floats
 from burstq.results import Result
+
+_BY_CHANCE = 0.001
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -40,14 +43,22 @@ class Backtest(Result):
         is_better = best is None or self.error is None or self.error < self.naive_errors[best]
         return None if is_better else best
 
+    def _bands_held_too_seldom(self) -> bool:
+        """Beyond chance, if the cases are independent."""
+        held = round((self.coverage or 0) * self.cases)
+        return bool(bdtr(held, self.cases, self.confidence) < _BY_CHANCE)
+
     def _summary(self, cases: str, unit: str, scale: float = 1) -> str:
         if self.error is None or self.coverage is None:
             return "There was no backtest: the log is too short."
-        naive = ", ".join(f'{scale * x:.3g} for "{name}"' for name, x in self.naive_errors.items())
+        naive = " and ".join(
+            f'"{name}" by {scale * x:.3g}' for name, x in self.naive_errors.items()
+        )
         return (
             f"Backtest on {self.cases} {cases}: {self.quantity} was off by "
-            f"{scale * self.error:.3g} {unit} on average, against {naive}. The "
-            f"{100 * self.confidence:.4g}% bands held {self.coverage:.0%} of the time."
+            f"{scale * self.error:.3g} {unit} on average, and the naive "
+            f"answer{'s' * (len(self.naive_errors) > 1)} {naive}. The {100 * self.confidence:.4g}% "
+            f"band around each prediction held the real value {self.coverage:.0%} of the time."
         )
 
 

@@ -116,10 +116,20 @@ class Log:
         executed = self._executed()
         return None if executed is None else executed - self.arrival
 
-    def columns(self) -> dict[str, Floats]:
-        """The columns that the log has, and `wait`, ready for a data frame."""
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The columns that the log has, and `wait`, ready for a data frame.
+
+        `abandoned` is there if any task abandoned. A group is text, with commas between a task's
+        labels; if its name is taken, " (group)" is added.
+        """
         names = "arrival", "start", "departure", "wait", "priority", "service", "due"
-        return {name: column for name in names if (column := getattr(self, name)) is not None}
+        columns = {name: column for name in names if (column := getattr(self, name)) is not None}
+        if self.abandoned.any():
+            columns["abandoned"] = self.abandoned
+        for name, labels in self.groups.items():
+            texts = np.array([", ".join(cell) or NO_LABEL for cell in labels.cells], object)
+            columns[f"{name} (group)" if name in columns else name] = texts[labels.codes]
+        return columns
 
     def _executed(self) -> Floats | None:
         """When each task's wait ended, by service or by giving up; NaN if it has not."""

@@ -168,7 +168,8 @@ def group_waits(analysis: Analysis, ax: Axes | None = None, *, column: str | Non
     as_typed(ax.yaxis.findobj(Text))
     ax.tick_params(axis="y", length=0, labelsize="small")
     ax.grid(axis="y", color="#e6eaed")
-    return mark_lengths(ax, "median wait (dot) and p90 (tick)", analysis._in_steps)
+    apart_from = ",\nwithout mass closures" * bool(analysis._distortion("mass_closure"))
+    return mark_lengths(ax, f"median wait (dot) and p90 (tick){apart_from}", analysis._in_steps)
 
 
 def _shortened(label: str) -> str:

@@ -102,5 +102,5 @@ def show_legend(ax: Axes) -> None:
 
 def model_title(ax: Axes, model: object) -> None:
     text = f"Network of {', '.join(model.stations)}" if isinstance(model, Network) else repr(model)
-    lines = textwrap.wrap(text, 70, max_lines=4, placeholder=" ...")
+    lines = textwrap.wrap(text, 56, max_lines=5, placeholder=" ...")
     ax.set_title("\n".join(map(plot_text, lines)), fontsize="small")

@@ -6,6 +6,7 @@ from typing import Any
 
 from burstq._base.text import Table
 from burstq.histogram import NAMED_QUANTILES, LogHistogram
+from burstq.laws.counts import CountLaw
 from burstq.simulation.measurements import Measurements
 from burstq.values import to_data
 
@@ -28,7 +29,10 @@ def summary_tables(run: Measurements) -> list[Table]:
         notes.insert(0, f"Utilization: {utilization:.4g}.")
     tables = [Table(["", "mean", *LEVELS], rows, title=title, notes=notes)]
     if groups := _priority_groups(run):
-        tables.append(_table("Waiting time by priority", groups))
+        table = _table("Waiting time by priority", groups)
+        if _has_one_class_in_each_group(run):
+            table = dataclasses.replace(table, header=["priority", *table.header[1:]])
+        tables.append(table)
     for kind, parts in _named_parts(run).items():
         figures = [{kind: name, **main_figures(part)} for name, part in parts.items()]
         tables.append(_table(f"By {kind}", _without_unused(figures, run)))
@@ -118,6 +122,11 @@ def _statistics(histogram: LogHistogram) -> dict[str, float | None]:
     quantiles = histogram.quantile(list(LEVELS.values())).tolist()
     levels = [int(x) if histogram.discrete and x < 1e15 else x for x in quantiles]
     return {"mean": histogram.mean(), **dict(zip(LEVELS, levels, strict=True))}
+
+
+def _has_one_class_in_each_group(run: Any) -> bool:
+    are_narrow = all(x.high == x.low + 1 for x in run.by_priority.values())
+    return are_narrow and isinstance(getattr(run.model, "priority", None), CountLaw)
 
 
 def _priority_groups(run: Measurements) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ from burstq._base.checks import Floats
 from burstq.logs.log import Log
 from burstq.logs.mass_closures import mass_closures
 from burstq.logs.provenance import Provenance
+from burstq.logs.wording import option
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,9 @@ class Contenders:
             )
         if self.whole.service is None and (closures := mass_closures(self.whole)):
             words += (
-                f" Mass closures closed {sum(x.tasks for x in closures):,}, probably with little "
-                "effort, yet here each takes a turn. Leave them out for a fairer replay."
+                f" Mass closures closed {sum(x.tasks for x in closures):,} tasks, probably with "
+                "little effort, yet here each takes a turn. For a fairer replay, stop before them "
+                f"with {option('end')}, or leave them out with {option('where')}."
             )
         return words
 

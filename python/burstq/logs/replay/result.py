@@ -108,7 +108,8 @@ def replay_table(replays: Sequence[Replay]) -> Table:
                     ]
                 )
                 label = ""
-    header = ["group" if first.replayed_by_group else "priority", "discipline", "executed"]
+    only_priorities = first.replayed_by_priority and not first.replayed_by_group
+    header = ["priority" if only_priorities else "group", "discipline", "executed"]
     header += ["median", "p90", "p99", "open", "median age", "oldest", *["on time"] * has_target]
     notes = ["Median, p90 and p99 are waits of executed tasks; ages are those of tasks left open."]
     notes += [

@@ -108,6 +108,15 @@ class StaffedQueue:
             )
         elif naive := backtest._beaten_by():
             yield f'In the backtest this did no better than the naive answer "{naive}".'
+        if backtest._bands_held_too_seldom():
+            columns = backtest.columns
+            above = int(np.sum(columns["actual"] > columns["high"]))
+            below = int(np.sum(columns["actual"] < columns["low"]))
+            yield (
+                "Take the predicted shares as rough: in the backtest, the share served in time was "
+                f"above its {percent(backtest.confidence)} band in {above} of {backtest.cases} "
+                f"stretches, and below it in {below}."
+            )
         if closures := mass_closures(self.log):
             tasks = closures[0].tasks
             yield f"A mass closure of {tasks:,} tasks breaks the past: no queue does that."
@@ -117,8 +126,13 @@ class StaffedQueue:
         order = _ORDERS[system.discipline]
         if system.aging:
             order += f", a level being worth {say(1 / system.aging)} of waiting"
+        servers = str(self.servers)
+        if np.ptp(self.servers.counts):
+            counts, tasks = np.unique(self.servers.at(self.log.arrival), return_counts=True)
+            share = percent(tasks.max() / tasks.sum())
+            servers += f" (most often {counts[tasks.argmax()]:,}, for {share} of the arrivals)"
         yield (
-            f"Inferred from the log: {self.servers}, {say(system.time_lost)} lost after each task, "
+            f"Inferred from the log: {servers}, {say(system.time_lost)} lost after each task, "
             f"and service {order}. Servers are counted as the most that were seen at work at "
             "once, which may be fewer than were on duty."
         )

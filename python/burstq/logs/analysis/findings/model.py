@@ -32,7 +32,7 @@ def about_model(analysis: Figures) -> list[str]:
         )
         return ["The calibrated model could not be checked against the waits.", kind, reason]
     if check.verdict == "rejected":
-        return ["The data do not support the model: do not predict from it."]
+        return ["A simple queue with random bursts does not fit this log: do not predict from it."]
     p99s = [run.quantile(0.99) * analysis.calibration.step for run in check._simulated]
     words = [
         kind,

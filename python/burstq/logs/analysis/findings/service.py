@@ -80,5 +80,5 @@ def _order(analysis: Figures, order: ServiceOrder) -> list[str]:
     if distance > 1 - _NEAR:
         return [f"Tasks are executed {'roughly ' * (distance < 1)}newest first.", *words]
     lean = "newer tasks tend to go first" if distance > 0.6 else "age hardly matters"
-    lean = "older tasks only tend to go first" if distance < 0.4 else lean
+    lean = "older tasks are favoured, but newer ones often overtake" if distance < 0.4 else lean
     return [f"The order is far from first in, first out: {lean}.", *words]
