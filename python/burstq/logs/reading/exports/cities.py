@@ -17,12 +17,13 @@ def _same_day_closures(chunk: pl.DataFrame, request: Request) -> pl.DataFrame:
     """Some cities give only the day of closing, which would put the quickest before their start."""
     if {chunk.schema.get(x) for x in ("arrival", "departure")} != {pl.String}:
         return chunk
-    arrival, day = chunk["arrival"], chunk["departure"].str.replace(_MIDNIGHT, "")
+    arrival = pl.col("arrival").str.strip_chars()
+    day = pl.col("departure").str.strip_chars().str.replace(_MIDNIGHT, "")
     is_same = arrival.str.starts_with(day + " ") | arrival.str.starts_with(day + "T")
-    is_same &= day.str.contains(r"^[0-9][-/0-9]+$") & ~arrival.str.contains(_MIDNIGHT)
+    is_same &= ~day.str.contains(":") & ~arrival.str.contains(_MIDNIGHT)
     request.count(
         "Requests closed on their first day, at no stated time, count as closed at once",
-        int(is_same.sum()),
+        chunk.select(is_same.sum()).item(),
     )
     return chunk.with_columns(departure=pl.when(is_same).then("arrival").otherwise("departure"))
 
