@@ -119,6 +119,28 @@ def test_textbook_models(model, n):
     assert check(model, n) >= 4
 
 
+@pytest.mark.parametrize(("preemptive", "mean"), [(False, 3.326), (True, 3.579)])
+def test_shortest_first_lengthens_the_busy_period_of_several_servers(preemptive, mean):
+    """The means are from 10^7 periods of a separate simulation, with standard errors of 0.002.
+
+    In an order that is blind to service times the mean is 3.25.
+    """
+    model = Q(E(1.8), E(1), servers=3, discipline="sjf", preemptive=preemptive)
+    runs = bq.simulate(model, 100_000, rng=1, replicas=32, threads=1).replicas
+    assert assert_mean_is([run.busy_period.mean() for run in runs], mean) < mean - 3.25
+
+
+@pytest.mark.parametrize("preemptive", [False, True])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"classes": kinds({}, {})}, {"batch": bq.Poisson(1)}, {"capacity": 9}, {"patience": E(1)}],
+    ids=lambda options: "".join(options),
+)
+def test_shortest_first_on_several_servers_has_no_theory_but_the_load(options, preemptive):
+    model = Q(E(1.8), E(1), servers=3, discipline="sjf", preemptive=preemptive, **options)
+    assert {name for name, exact, _ in answers(model) if exact} <= {"use"}
+
+
 def random_queue(pick):
     """Options in any combination, at a load of about 0.6."""
     services = [E(1), E(1), E(1), D(1), G(2, 2), bq.Uniform(0.5, 1.5)]

@@ -80,10 +80,13 @@ class ContinuousSolution(Solution):
             raise self.unknown(what, why)
 
     def require_poisson(self, what: str) -> None:
-        """M/G/1 or M/M/c."""
+        """M/G/1, or M/M/c in an order that is blind to service times."""
         self.require_poisson_arrivals(what)
         if self.servers > 1 and not self.memoryless:
             raise self.unknown(what, "with several servers the service must be exponential")
+        if self.servers > 1 and self.discipline == "sjf":
+            # Long tasks are left to the end, when they cannot keep all servers busy.
+            raise self.unknown(what, "with several servers the order must ignore the service times")
 
     def _offered(self) -> float:
         if self.offered > 1e12:

@@ -72,8 +72,6 @@ class BatchSolution(ContinuousSolution):
 
     def busy_period(self) -> RealResult:
         self._require_solved(BUSY)
-        if self.discipline == "sjf" and self.servers > 1:
-            raise self.unknown(BUSY, "the order depends on the service times")
         batch, empty = self._model.batch, float(self._while_a_server_is_free()[0])
         idle_period = self._model.interarrival.mean() / batch.sf(0)
         mean = idle_period * (1 - empty) / empty if empty else math.inf

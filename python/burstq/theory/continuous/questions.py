@@ -24,8 +24,6 @@ def erlang_c(model: ContinuousQueue) -> float:
     queue = queue_solution(model, what)
     queue.require_stable(what)
     queue.require_poisson(what)
-    if queue.discipline == "sjf" and queue.servers > 1:
-        raise queue.unknown(what, "the order depends on the service times")
     return queue.all_busy()
 
 

@@ -154,11 +154,7 @@ class QueueSolution(ContinuousSolution):
             return RealMeanOnly(name, classes.mean_wait(self._service) * self._unit, why)
         if self._is_srpt:
             return RealMeanOnly(name, self._under_srpt(WAIT)[0], why)
-        if (
-            self.preemptive
-            or shares is not None
-            or (self.discipline == "sjf" and self._model.servers > 1)
-        ):
+        if self.preemptive or shares is not None:
             raise self.unknown(WAIT, why)
         residual = self.all_busy() * self._service.moment(2) / 2 * self._unit
         if self.discipline == "sjf":
