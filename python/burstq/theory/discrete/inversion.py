@@ -174,9 +174,11 @@ class Contour:
         kept = circle * self._windows[0]
         band = circle[0] * (self._windows[0] - self._windows[1])
 
-        probes = -np.floor(period_for(t).max() * _PROBES)
-        residuals = (self._phases(probes) @ kept[0]).real
-        residuals += np.exp(np.outer(-probes, self._cut - self._tilt)) @ cut[0]
+        residuals = np.zeros(1)
+        if count:
+            probes = -np.floor(np.outer(np.unique(period_for(t)), _PROBES).ravel())
+            residuals = (self._phases(probes) @ kept[0]).real
+            residuals += np.exp(np.outer(-probes, self._cut - self._tilt)) @ cut[0]
         # Independent errors of 4 units in the last place add in quadrature. The few probes may
         # miss the largest error, hence their factor, like those below an empirical margin.
         rounding = 8e-16 * np.linalg.norm(size[:count] * self._windows[0] / self._period)
@@ -202,6 +204,8 @@ class Contour:
         return Estimate(values[0], noise, 8 * np.abs(sums[-1]), integral)
 
     def _sums(self, rows: Complexes, t: Floats) -> Complexes:
+        if not self._k.size:
+            return np.zeros((len(rows), len(t)), dtype=complex)
         if len(t) * len(self._k) > 8 * self._period:
             spectrum = np.zeros((len(rows), int(self._period)), dtype=complex)
             spectrum[:, self._k.astype(np.intp)] = rows
