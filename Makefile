@@ -53,7 +53,7 @@ $(VENV)/.pip:
 
 $(VENV)/.burstq: $(VENV)/.pip pyproject.toml $(RUST)
 	@echo "Building burstq; the first time takes a few minutes."
-	$(PIP) --editable .
+	$(PIP) --editable '.[logs]'
 	touch $@
 
 $(VENV)/.group-%: $(VENV)/.pip pyproject.toml

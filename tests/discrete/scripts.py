@@ -47,13 +47,14 @@ PRIORITIES = st.one_of(
     st.integers(0, 9).map(lambda i: 0.5 + i / 2**45),
     st.integers(0, 999).map(lambda i: 0.5 + i / 2**18),
 )
+BATCHES = st.lists(PRIORITIES, max_size=12)
+SERVICES = st.one_of(st.integers(0, 2), st.integers(0, 12))
 AGING = st.sampled_from([0.0, 0.0, 2**-46, 2**-7, 0.125, 0.5, 1.0, 1e300])
 
 
 @st.composite
-def scripts(draw):
-    counts = st.one_of(st.integers(0, 2), st.integers(0, 12))
-    steps = draw(st.lists(st.tuples(st.lists(PRIORITIES, max_size=12), counts), min_size=1))
+def scripts(draw, counts=SERVICES, batches=BATCHES):
+    steps = draw(st.lists(st.tuples(batches, counts), min_size=1))
     batches, services = map(list, zip(*steps, strict=True))
     sizes = st.sampled_from([1, 2, 3, 9, 10**6])
     return Script(
@@ -78,6 +79,10 @@ def assert_matches_twin(script, discipline, aging=0.0):
 
     assert sum(outcome["backlog"]) == len(history.waiting)
     assert_counts_match(outcome, history, script)
+    # Without records the engine takes shortcuts of its own.
+    unrecorded = script.engine(discipline, aging, records=False)
+    assert_counts_match(unrecorded, history, script)
+    assert unrecorded["backlog"] == outcome["backlog"]
     return outcome, history
 
 

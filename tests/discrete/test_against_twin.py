@@ -8,7 +8,15 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from discrete.scripts import AGING, DISCIPLINES, Script, assert_matches_twin, long_script, scripts
+from discrete.scripts import (
+    AGING,
+    DISCIPLINES,
+    PRIORITIES,
+    Script,
+    assert_matches_twin,
+    long_script,
+    scripts,
+)
 from support import rows_of
 from twin import discrete as twin
 
@@ -16,6 +24,31 @@ from twin import discrete as twin
 @given(scripts(), AGING)
 def test_priority_queue_matches_twin(script, aging):
     assert_matches_twin(script, "priority", aging)
+
+
+SPARSE = st.one_of(st.builds(list), st.lists(PRIORITIES, max_size=3))
+
+
+@given(scripts(st.just(1), SPARSE) | scripts(st.integers(0, 1), SPARSE), AGING)
+def test_a_single_server_matches_twin(script, aging):
+    assert_matches_twin(script, "priority", aging)
+
+
+@pytest.mark.parametrize("resolution", [2**-4, 2**-19, 2**-40])
+@pytest.mark.parametrize("lam", [0.3, 0.5])
+def test_busy_periods_of_every_length_match_twin(lam, resolution):
+    """Many priorities share their leading bits, or all of them."""
+    rng, steps = np.random.default_rng(3), 20_000
+    sizes = np.minimum(rng.zipf(2.5, steps), 300) * (rng.random(steps) < lam)
+    # Periods on either side of the limit for short ones, each after a pause that ends all before.
+    sizes[:3000] = 0
+    sizes[100:3000:200] = range(120, 135)
+    sizes[102:3000:200] = 2
+    batches = [
+        (1 - resolution * rng.integers(0, 8, size) - rng.integers(0, 99, size) / 2**10)
+        for size in sizes
+    ]
+    assert_matches_twin(Script([x.tolist() for x in batches], [1] * steps, warmup=50), "priority")
 
 
 @given(scripts(), st.sampled_from(["fifo", "lifo"]))

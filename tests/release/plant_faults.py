@@ -10,6 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 RUST, PYTHON = "rust/core/src/", "python/burstq/"
 TWIN, LAWS = "discrete/test_against_twin.py", "values/test_count_laws.py"
+SHORT_PERIODS = RUST + "discrete/priority/short_periods.rs"
 ENGINE = RUST + "continuous/"
 QUEUES, SYSTEMS = "continuous/test_twin.py", "continuous/test_service_twin.py"
 
@@ -17,8 +18,12 @@ QUEUES, SYSTEMS = "continuous/test_twin.py", "continuous/test_service_twin.py"
 FAULTS = [
     ("a wait is one too long", RUST + "discrete/engine.rs",
      "add(departure - arrival)", "add(departure - arrival + 1)", TWIN),
-    ("service comes before the arrival", RUST + "discrete/timeline.rs",
-     "let executed = present.min(capacity);", "let executed = length.min(capacity);", TWIN),
+    ("service comes before the arrival", RUST + "discrete/lindley.rs",
+     "(*net).max(0);", "arrived.min(CAP) as i16;", TWIN),
+    ("a task that arrives on another's turn does not overtake it", SHORT_PERIODS,
+     "steps[lane] <= turn[lane]", "steps[lane] < turn[lane]", TWIN),
+    ("only the later of two tied tasks is worked out again", SHORT_PERIODS,
+     "(seen(tied).start..=tied)", "(tied..=tied)", TWIN),
     ("a newcomer wins a tie with an older task", RUST + "discrete/priority/mod.rs",
      "newcomer.arrival) < carried_key", "newcomer.arrival) <= carried_key", TWIN),
     ("the radix sort skips its low digit", RUST + "discrete/priority/newcomers.rs",
@@ -35,6 +40,8 @@ FAULTS = [
      "discrete/test_options_against_twin.py"),
     ("the sampler's tail accepts every candidate", RUST + "counts/zeta_tail.rs",
      "trial < 1.0 - DROP ||", "trial < 1.0 ||", LAWS),
+    ("the polylogarithm's derivative loses a term", RUST + "special/polylog.rs",
+     " + f64::from(self.merged)", "", "theory/discrete/test_generating.py"),
     ("a value on an edge falls into the bin below", RUST + "histogram/cells.rs",
      "usize::from(bits >= edge) +", "usize::from(bits > edge) +", "values/test_histogram.py"),
     ("the heap's ties leave newest first", RUST + "priority_queue.rs",
