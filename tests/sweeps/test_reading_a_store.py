@@ -60,7 +60,10 @@ def test_the_command_shows_what_the_sweep_showed(tmp_path, monkeypatch, capsys):
     assert main(["load", "run.bq", "--out", "run.bq"]) == main(["load", "."]) == 1
     assert bq.load("run.bq").n == 100
 
-    found = bq.estimate(bq.DiscreteQueue(bq.Poisson(0.5), bq.Bernoulli(1)), up_to=2, rtol=0.3)
+    model = bq.DiscreteQueue(bq.Poisson(0.5), bq.Bernoulli(1))
+    found = bq.estimate(model, up_to=8, rtol=0.3, rng=1)
     found.save("estimate.bq")
+    waits = range(9)
+    assert (bq.load("estimate.bq").waiting_time.sf(waits) == found.waiting_time.sf(waits)).all()
     rows = json.loads(printed("load estimate.bq --json"))["comparison"]["rows"]
-    assert rows[-1]["measured"] == found.waiting_time.sf(2)
+    assert rows[-1]["measured"] == found.waiting_time.sf(8)

@@ -38,9 +38,10 @@ pub fn lowest(count: usize) -> u64 {
 
 /// Sets the bits at these places, counted through all the words.
 pub fn set(words: &mut [u64], places: std::ops::Range<usize>) {
-    for word in places.start / 64..places.end.div_ceil(64) {
+    let touched = places.start / 64..places.end.div_ceil(64);
+    for (bits, word) in words[touched.clone()].iter_mut().zip(touched) {
         let below = |place: usize| lowest(place.saturating_sub(64 * word));
-        words[word] |= below(places.end) & !below(places.start);
+        *bits |= below(places.end) & !below(places.start);
     }
 }
 

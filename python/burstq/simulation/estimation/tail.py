@@ -30,6 +30,8 @@ class EstimatedTail:
         shape = len(self._totals), len(self._points)
         if self._shares.shape != shape or self._bias.shape != self._points.shape:
             raise ValueError("an estimate must have a share for each replica and point")
+        # Sums round differently in another layout, and a loaded estimate must repeat every digit.
+        object.__setattr__(self, "_shares", np.ascontiguousarray(self._shares))
 
     def sf(self, t: ArrayLike) -> Any:
         """P(X > t)."""
