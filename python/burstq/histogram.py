@@ -174,13 +174,13 @@ class LogHistogram:
                 f"weighted by time, got {kinds[0]} and {kinds[1]}"
             )
         filled = [h for h in (self, other) if len(h.counts)]
-        edges = self.edges
+        edges, centers = self.edges, [h.centers for h in filled]
         if filled:
-            low, high = min(h.centers[0] for h in filled), max(h.centers[-1] for h in filled)
+            low, high = min(x[0] for x in centers), max(x[-1] for x in centers)
             edges = bin_edges(low, high, self.bins_per_decade, self.discrete)
         counts, on_edge = np.zeros((2, len(edges) - 1), self.counts.dtype)
-        for part in filled:
-            first = np.searchsorted(edges, part.centers[0], side="right") - 1
+        for part, middles in zip(filled, centers, strict=True):
+            first = np.searchsorted(edges, middles[0], side="right") - 1
             counts[first : first + len(part.counts)] += part.counts
             on_edge[first : first + len(part.counts)] += part._on_edge
         return LogHistogram(

@@ -43,16 +43,19 @@ def answers(model, **part):
 
 
 def check(model, n):
-    """Returns the number of answers that were checked."""
+    """Returns how many answers other than 0 were checked. If the whole has none, nothing is run."""
     parts = [({}, lambda run: run)]
     for x in getattr(model, "classes", None) or ():
         parts.append(({"task_class": x.name}, lambda run, name=x.name: run.by_class[name]))
     for x in getattr(model, "stations", ()):
         parts.append(({"station": x}, lambda run, name=x: run.by_station[name]))
+    asked = [(part, select, answers(model, **part)) for part, select in parts]
+    if not any(exact for _, exact, _ in asked[0][2]):
+        return 0
     runs = bq.simulate(model, n, warmup=n // 10, rng=1, replicas=32, threads=1).replicas
     count = 0
-    for part, select in parts:
-        if not (found := answers(model, **part)):
+    for part, select, found in asked:
+        if not found:
             continue
         names, exact, measures = map(np.array, zip(*found, strict=True))
         measured = np.array([[measure(x) for measure in measures] for x in map(select, runs)])
@@ -186,6 +189,5 @@ def test_options_in_combination(seed):
     checked = 0
     for model in models:
         print(model)
-        if any(exact for _, exact, _ in answers(model)):
-            checked += check(model, 15_000)
+        checked += check(model, 15_000)
     assert checked >= 20
