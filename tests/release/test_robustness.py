@@ -68,7 +68,8 @@ def test_the_good_arguments_are_accepted(name):
 @pytest.mark.parametrize("command", [x for x in commands.COMMANDS if x not in commands.REFUSED])
 def test_the_good_flags_are_accepted(command):
     flag = "--at" if command.startswith("theory") else "--seed"
-    assert "error" not in commands.check_command(command, flag, "1")
+    given = ("FILE", "saved.bq") if command == "load" else (flag, "1")  # it takes neither flag
+    assert "error" not in commands.check_command(command, *given)
 
 
 @pytest.mark.parametrize("command", commands.COMMANDS)
