@@ -1,8 +1,8 @@
 //! The waits in short busy periods, without sorting, if every busy step executes one task.
 //!
 //! Only better tasks of the same busy period delay a task. The earlier ones keep the server until
-//! some step, and each later one that has arrived by then puts that step off by one. Sixteen
-//! consecutive tasks work this out together, in the lanes of a vector. A task's cost grows with
+//! some step, and each later one that has arrived by then puts that step off by one. A row
+//! of consecutive tasks works this out together, in the lanes of a vector. A task's cost grows with
 //! its busy period, so the long ones are left to the sort.
 
 use std::ops::Range;
@@ -11,7 +11,8 @@ use crate::bits;
 use crate::discrete::block::{Block, StepBits, TASK_ROOM};
 use crate::histogram::IntegerCounter;
 
-const LANES: usize = 16;
+/// With fewer, the compiler vectorises the lanes only in part.
+const LANES: usize = 32;
 const ROWS: usize = TASK_ROOM / LANES;
 /// The most tasks in a short busy period. At about this many, sorting costs the same.
 const SHORT: usize = 128;
@@ -125,7 +126,7 @@ impl ShortPeriods {
                         &ranks[seen.clone()],
                         &steps[seen.clone()],
                         task - seen.start,
-                        0,
+                        true,
                         wait,
                     );
                 }
@@ -150,18 +151,19 @@ fn fill_rows(periods: &mut ShortPeriods, tasks: &[u16], ranks: &[u64]) {
         waits.as_chunks_mut::<LANES>().0.iter_mut().zip(&reach[..tasks.len().div_ceil(LANES)]);
     for (first, (waits, &Reach { earlier, later })) in (MARGIN..).step_by(LANES).zip(rows) {
         let seen = first - earlier..first + LANES + later;
-        row_waits(&keys[seen.clone()], &steps[seen], earlier, TIED, waits);
+        row_waits(&keys[seen.clone()], &steps[seen], earlier, false, waits);
     }
 }
 
-/// The waits of the N tasks that follow the `earlier` ones. If a task has the key of one of those,
-/// the bits of `tied` are set in its wait. Returning the waits would keep this from vectorising.
+/// The waits of the N tasks that follow the `earlier` ones. Among equal `whole_keys` the earlier
+/// task goes first; other equal keys make the later one `TIED`. Returning the waits would keep
+/// this from vectorising.
 #[inline(always)]
 fn row_waits<K: Copy + Ord, const N: usize>(
     keys: &[K],
     steps: &[i16],
     earlier: usize,
-    tied: u16,
+    whole_keys: bool,
     waits: &mut [u16; N],
 ) {
     let (own, arrival) = (&keys[earlier..][..N], &steps[earlier..][..N]);
@@ -172,8 +174,9 @@ fn row_waits<K: Copy + Ord, const N: usize>(
     let before = earlier + N - 1;
     for (keys, steps) in keys[..before].windows(N).zip(steps[..before].windows(N)).rev() {
         for lane in 0..N {
-            ahead[lane] += i16::from(keys[lane] <= own[lane]);
-            ties[lane] |= if keys[lane] == own[lane] { tied } else { 0 };
+            let equal = keys[lane] == own[lane];
+            ahead[lane] += i16::from((keys[lane] < own[lane]) | (equal & whole_keys));
+            ties[lane] |= if equal & !whole_keys { TIED } else { 0 };
             turn[lane] = turn[lane].max(steps[lane].wrapping_add(ahead[lane]));
         }
     }
