@@ -149,6 +149,15 @@ def test_a_journey_does_not_count_in_a_networks_utilization():
     assert run.utilization == run.by_station["desk"].utilization > 0
 
 
+def test_no_arrival_preempts_while_the_last_shift_is_finishing():
+    """Two tasks are in service from 1 to 5, and from 2 on only one server is on duty."""
+    tasks = {"service": bq.Trace([4, 4, 1]), "priority": bq.Trace([0, 0, 9])}
+    order = {"discipline": "priority", "preemptive": True}
+    model = Q(bq.Trace([1, 0, 2]), servers=bq.Schedule([0, 2], [2, 1]), **tasks, **order)
+    records = bq.simulate(model, until=math.inf, records=True).records
+    assert records["departure"].tolist() == [5, 5, 6]
+
+
 def test_idle_shifts_are_skipped():
     """Each gap is 10^12 periods and half of one, so that every other task finds no server."""
     model = Q(D(2e12 + 1), D(0.5), servers=bq.Schedule([0, 1], [1, 0], period=2))
